@@ -1,0 +1,2 @@
+# CEC 2006: polynomial objective, 4 inequalities
+_target_: problems.builtin.g01_g13.g09

@@ -1,0 +1,2 @@
+# CEC 2006: linear objective, 2 inequalities
+_target_: problems.builtin.g20_g24.g24

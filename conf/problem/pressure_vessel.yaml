@@ -1,0 +1,2 @@
+# Pressure vessel of least cost, with stepped plate thicknesses
+_target_: problems.builtin.vessel.pressure_vessel

@@ -1,0 +1,2 @@
+# Coil spring of least weight
+_target_: problems.builtin.springs.spring

@@ -1,0 +1,2 @@
+# Three-bar truss of least volume
+_target_: problems.builtin.trusses.three_bar_truss

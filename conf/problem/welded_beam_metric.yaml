@@ -1,0 +1,2 @@
+# The classic welded beam in mm, N and MPa
+_target_: problems.builtin.welded_beams.welded_beam_metric

@@ -1,0 +1,35 @@
+"""Finds the built-in problems: the names in `__all__` of each module in `problems.builtin`."""
+
+import difflib
+import importlib
+import pkgutil
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from problems import builtin
+from problems.problem import Problem
+from problems.returns import ProblemError
+
+
+@cache
+def catalog() -> dict[str, Problem | Callable[..., Problem]]:
+    """By name: a problem, or a function from its parameters to the problem."""
+    modules = [
+        importlib.import_module(found.name)
+        for found in pkgutil.iter_modules(builtin.__path__, "problems.builtin.")
+    ]
+    return {name: getattr(m, name) for m in modules for name in getattr(m, "__all__", ())}
+
+
+def get(name: str, **parameters: Any) -> Problem:
+    """A built-in problem, such as get("g06") or get("ackley", n=30)."""
+    if name not in catalog():
+        nearest = difflib.get_close_matches(name, catalog(), n=1, cutoff=0)[0]
+        raise ProblemError(f"no problem is called {name!r}. Did you mean {nearest!r}?")
+    entry = catalog()[name]
+    if not isinstance(entry, Problem):
+        return entry(**parameters)
+    if parameters:
+        raise ProblemError(f"{name} has no parameters, but got {', '.join(parameters)}")
+    return entry

@@ -1,0 +1,188 @@
+"""Reads the variables, objective and limits that a YAML problem declares.
+
+Simulators and response surfaces share them. Both compute named outputs from named variables.
+"""
+
+import difflib
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from problems._types import Array, Result
+from problems.problem import Problem
+from problems.returns import ProblemError
+from problems.variables import Choice, Integer, Real, Variable
+
+_VARIABLE_FORMS = (
+    "{min: 0, max: 1}, {min: 0, max: 1, step: 0.25}, {min: 1, max: 9, integer: true} "
+    "or {values: [6, 8, 12]}"
+)
+_LIMIT_FORMS = "{max: 250}, {min: 10}, {min: 10, max: 40} or {equals: 3}"
+_RELATIONS = {"min": ">=", "max": "<=", "equals": "="}
+
+
+class Limit(NamedTuple):
+    quantity: str
+    relation: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """`sign` is -1 to maximise. `limits` has the inequalities first."""
+
+    variables: list[Variable]
+    objective: str
+    sign: float
+    limits: list[Limit]
+
+    @property
+    def names(self) -> list[str]:
+        return [variable.name for variable in self.variables]
+
+    @property
+    def outputs(self) -> list[str]:
+        """What the objective and the limits name, other than variables."""
+        named = dict.fromkeys([self.objective, *(limit.quantity for limit in self.limits)])
+        return [name for name in named if name not in self.names]
+
+    def problem(
+        self,
+        compute: Callable[[Array], Array],
+        best_known: Any,
+        notes: Sequence[str] = (),
+        **options: Any,
+    ) -> Problem:
+        """`compute` gives the outputs of a point, or of each row of a batch."""
+        quantities = [*self.names, *self.outputs]
+        rows = [Limit(self.objective, "", 0.0), *self.limits]
+        columns = [quantities.index(row.quantity) for row in rows]
+        values = np.array([row.value for row in rows])
+        signs = np.array([self.sign, *(-1 if row.relation == ">=" else 1 for row in self.limits)])
+        end = 1 + sum(limit.relation != "=" for limit in self.limits)
+
+        def declared(x: Array) -> Result:
+            table = (np.concatenate([x, compute(x)], axis=-1)[..., columns] - values) * signs
+            return table[..., 0], table[..., 1:end], table[..., end:]
+
+        if self.sign < 0:
+            notes = [*notes, f"{self.objective} is maximised, so the objective is its negative."]
+        return Problem(
+            declared,
+            self.variables,
+            best_known=None if best_known is None else self.sign * finite(best_known, "best_known"),
+            constraint_names=[f"{name} {sign} {value:.12g}" for name, sign, value in self.limits],
+            notes=notes,
+            **options,
+        )
+
+
+def declare(variables: Any, minimize: Any, maximize: Any, limits: Any) -> Declaration:
+    read = [
+        _variable(name, keys)
+        for name, keys in _entries(variables, "variables", "width: {min: 0, max: 1}")
+    ]
+    if (minimize is None) == (maximize is None):
+        raise ProblemError("name one objective: either `minimize: NAME` or `maximize: NAME`")
+    key, objective = ("minimize", minimize) if maximize is None else ("maximize", maximize)
+    listed = _entries(limits, "limits", "stress: {max: 250}") if limits else []
+    sides = [limit for name, keys in listed for limit in _limits(name, keys)]
+    sides.sort(key=lambda limit: limit.relation == "=")
+    declaration = Declaration(read, text(objective, key), 1.0 if maximize is None else -1.0, sides)
+    if not declaration.outputs:
+        raise ProblemError("the objective and the limits name only variables: name an output too")
+    return declaration
+
+
+def finite(value: Any, where: str) -> float:
+    """A finite number. Text counts, since YAML 1.1 reads 1e-3 as text."""
+    try:
+        if not isinstance(value, bool) and math.isfinite(float(value)):
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ProblemError(f"{where} is {value!r}; expected a finite number")
+
+
+def text(value: Any, where: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ProblemError(f"{where} is {value!r}; expected one name. Quote it if it is one")
+    return value.strip()
+
+
+def one_of(value: Any, valid: Collection[str], where: str) -> None:
+    if not (isinstance(value, str) and value in valid):
+        raise ProblemError(
+            f"{where}: unknown {value!r}. Did you mean {nearest(str(value), valid)!r}? "
+            f"Valid: {', '.join(valid)}"
+        )
+
+
+def nearest(name: str, valid: Iterable[str], cutoff: float = 0) -> str | None:
+    options = {option.casefold(): option for option in valid}
+    close = difflib.get_close_matches(name.casefold(), options, n=1, cutoff=cutoff)
+    return options[close[0]] if close else None
+
+
+def _entries(value: Any, where: str, example: str) -> list[tuple[str, Any]]:
+    if not isinstance(value, Mapping) or not value:
+        raise ProblemError(f"{where} is {value!r}; expected one entry a name, as in `{example}`")
+    return [(text(name, f"a name in {where}"), keys) for name, keys in value.items()]
+
+
+def _check_keys(keys: Any, valid: Collection[str], where: str, forms: str) -> None:
+    if not isinstance(keys, Mapping) or not keys:
+        raise ProblemError(f"{where} is {keys!r}; expected {forms}")
+    for key, value in keys.items():
+        if value is None and not (isinstance(key, str) and key.isalpha()):  # {max: 1,5}, {max:1}
+            raise ProblemError(
+                f"{where} reads as {keys!r}. Put a space after each colon, and write numbers "
+                "with a decimal point and no commas"
+            )
+        if meant := {"lower": "min", "upper": "max"}.get(key):
+            raise ProblemError(f"{where}: unknown {key!r}. Did you mean {meant!r}?")
+        one_of(key, valid, where)
+
+
+def _variable(name: str, keys: Any) -> Variable:
+    where = f"variables.{name}"
+    _check_keys(keys, ("min", "max", "step", "integer", "values"), where, _VARIABLE_FORMS)
+    if keys.keys() == {"values"} and isinstance(keys["values"], list) and keys["values"]:
+        return Choice([finite(value, f"one of {where}.values") for value in keys["values"]], name)
+    integer = keys.get("integer", False)
+    ranged = keys.keys() >= {"min", "max"} and "values" not in keys
+    if not ranged or not isinstance(integer, bool):
+        raise ProblemError(f"{where} is {keys!r}; expected {_VARIABLE_FORMS}")
+    lower, upper = _range(keys, where)
+    step = finite(keys["step"], f"{where}.step") if "step" in keys else None
+    if integer and (lower % 1 or upper % 1 or (step or 1) % 1):
+        raise ProblemError(f"{where} is an integer, so min, max and step must be whole numbers")
+    if integer and step is None:
+        return Integer(int(lower), int(upper), name)
+    return Real(lower, upper, name, step=step)
+
+
+def _limits(name: str, keys: Any) -> list[Limit]:
+    where = f"limits.{name}"
+    _check_keys(keys, _RELATIONS, where, _LIMIT_FORMS)
+    if "equals" in keys and len(keys) > 1:
+        raise ProblemError(f"{where} is {keys!r}; expected {_LIMIT_FORMS}")
+    if len(keys) == 2:
+        lower, upper = _range(keys, where)
+        if lower == upper:
+            return [Limit(name, "=", lower)]
+    return [
+        Limit(name, relation, finite(keys[key], f"{where}.{key}"))
+        for key, relation in _RELATIONS.items()
+        if key in keys
+    ]
+
+
+def _range(keys: Mapping[str, Any], where: str) -> tuple[float, float]:
+    lower, upper = finite(keys["min"], f"{where}.min"), finite(keys["max"], f"{where}.max")
+    if lower > upper:
+        raise ProblemError(f"{where}: min ({lower:g}) is above max ({upper:g}). Swap them")
+    return lower, upper

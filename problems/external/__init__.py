@@ -1,0 +1,1 @@
+"""Runs an external simulator: its command, its process and its reply."""

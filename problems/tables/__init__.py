@@ -1,0 +1,1 @@
+"""Reads columns of numbers from a table, as people and spreadsheets save one."""

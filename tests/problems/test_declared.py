@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+
+from problems import ProblemError
+from problems.declared import declare
+
+KEYS = {"variables": {"x": {"min": 0, "max": 9}}, "minimize": "y", "maximize": None, "limits": None}
+
+
+def test_limits_become_g_and_h_and_a_maximum_a_minimum():
+    limits = {"z": {"equals": 1}, "y": {"min": 2, "max": "1e2"}, "x": {"max": 3}}
+    declaration = declare(KEYS["variables"], None, "y", limits)
+    problem = declaration.problem(lambda x: np.array([10.0, 7.0]), best_known=12)
+    f, g, h = problem.evaluate([4])
+    assert declaration.outputs == ["y", "z"]
+    assert (f, g.tolist(), h.tolist(), problem.best_known) == (-10, [-8, -90, 1], [6], -12)
+    assert problem.constraint_names == ["y >= 2", "y <= 100", "x <= 3", "z = 1"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"variables": ["x"]}, "one entry a name"),
+        ({"variables": {"x": [0, 1]}}, r"variables.x is \[0, 1\]; expected \{min: 0, max: 1\}"),
+        ({"variables": {"x": {"min": 0}}}, "expected {min"),
+        ({"variables": {"x": {"lower": 0, "upper": 1}}}, "Did you mean 'min'"),
+        ({"variables": {"x": {"min": 2, "max": 1}}}, "Swap them"),
+        ({"variables": {"x": {"min": 0, "max": "5 mm"}}}, "variables.x.max is '5 mm'"),
+        ({"variables": {"x": {"min": 0.5, "max": 3, "integer": True}}}, "whole numbers"),
+        ({"variables": {True: {"min": 0, "max": 1}}}, "Quote it"),  # YAML's `on`
+        ({"limits": {"y": {"max": 1, 5: None}}}, "decimal point"),  # {max: 1,5}
+        ({"limits": {"y": {"max:1": None}}}, "space after each colon"),
+        ({"limits": {"y": {"max": 1, "equals": 1}}}, "or {equals: 3}"),
+        ({"limits": {"y": 250}}, "expected {max: 250}"),
+        ({"maximize": "y"}, "name one objective"),
+        ({"minimize": "x"}, "name an output too"),
+    ],
+)
+def test_a_bad_declaration_is_refused(keys, message):
+    with pytest.raises(ProblemError, match=message):
+        declare(**KEYS | keys)
