@@ -1,0 +1,69 @@
+"""ARDE: DE/rand/1/bin inside an active range that follows the population.
+
+Onuki, Kitayama, Yamazaki and Arakawa, Proposal of Adaptive Range Differential Evolution.
+
+Our choices: a variable that leaves the active range is drawn again inside it, and `a` is 0.07.
+Together they give the paper's counts of evaluations, and fail no more often than DE does on its
+functions. The feasibility rules stand in for the paper's penalty, which our copy does not give,
+and the population is replaced a generation at a time.
+"""
+
+import math
+from typing import Annotated
+
+from numpy.random import Generator
+
+from algorithms.evaluator import Evaluator
+from algorithms.operators import rand1bin, repair, select, uniform
+from algorithms.parameters import Probability, Range, Weight
+from problems._types import Array
+from problems.jit import compiled
+
+
+def arde(
+    evaluate: Evaluator,
+    rng: Generator,
+    population: Annotated[int, Range(4)],
+    F: Weight,
+    CR: Probability,
+    a: Annotated[float, Range(0, 1, open=True)],
+    epsilon: Probability,
+) -> None:
+    lower, upper = evaluate.lower, evaluate.upper
+    left, right = lower.copy(), upper.copy()
+    parents = evaluate(uniform(rng, population, lower, upper))
+    while True:
+        trial = rand1bin(rng, parents.x, F, CR)  # eq. 1
+        repair(rng, trial, parents.x, left, right, "redraw")  # eq. 11
+        select(parents, evaluate(trial))  # eq. 2, 3
+        _set_range(left, right, parents.x, parents.best, lower, upper, a, epsilon)
+
+
+@compiled
+def _set_range(
+    left: Array,
+    right: Array,
+    x: Array,
+    best: int,
+    lower: Array,
+    upper: Array,
+    a: float,
+    epsilon: float,
+) -> None:
+    """Fill `left` and `right` with the active range of the population `x`."""
+    size, n = x.shape
+    for j in range(n):
+        width = upper[j] - lower[j]
+        if width == 0:
+            continue
+        mean = variance = 0.0
+        for i in range(size):
+            mean += x[i, j]
+        mean /= size
+        for i in range(size):
+            deviation = (x[i, j] - mean) / width  # in widths, so that no square overflows
+            variance += deviation * deviation
+        sigma = width * max(math.sqrt(variance / size), epsilon)  # eq. 12, 13
+        reach = sigma * math.sqrt(-2 * math.log(a))  # eq. 7, 8
+        left[j] = max(min(mean, x[best, j]) - reach, lower[j])  # eq. 10
+        right[j] = min(max(mean, x[best, j]) + reach, upper[j])  # eq. 9

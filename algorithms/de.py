@@ -1,0 +1,33 @@
+"""Differential evolution, DE/rand/1/bin, with feasibility rules.
+
+Storn and Price (1997), Differential Evolution: A Simple and Efficient Heuristic for Global
+Optimization over Continuous Spaces. The rules are from Deb (2000), An Efficient Constraint
+Handling Method for Genetic Algorithms.
+
+Our choices: the population is replaced a generation at a time; a trial point wins a tie, so that
+the search can cross a plateau; `bounds` says what happens to a variable that leaves its range.
+"""
+
+from typing import Annotated
+
+from numpy.random import Generator
+
+from algorithms.evaluator import Evaluator
+from algorithms.operators import Repair, rand1bin, repair, select, uniform
+from algorithms.parameters import Probability, Range, Weight
+
+
+def de(
+    evaluate: Evaluator,
+    rng: Generator,
+    population: Annotated[int, Range(4)],
+    F: Weight,
+    CR: Probability,
+    bounds: Repair,
+) -> None:
+    lower, upper = evaluate.lower, evaluate.upper
+    parents = evaluate(uniform(rng, population, lower, upper))
+    while True:
+        trial = rand1bin(rng, parents.x, F, CR)
+        repair(rng, trial, parents.x, lower, upper, bounds)
+        select(parents, evaluate(trial))

@@ -1,0 +1,221 @@
+"""The evaluator: an algorithm's only view of a problem, and the owner of a run's correctness."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy import array, empty  # `np.` is a slow look-up, and this is the hot path
+from numpy.typing import ArrayLike
+
+from algorithms.islands import Island, Step, in_process
+from algorithms.population import Population, better
+from algorithms.trace import thin
+from problems._types import Array, Source
+from problems.jit import in_place, unchecked
+from problems.problem import EQUALITY_TOLERANCE, Problem
+
+Algorithm: TypeAlias = Callable[..., object]
+Host: TypeAlias = Callable[["Evaluator", Sequence[Island]], Step]
+
+
+class Stop(BaseException):
+    """The run is over. Not an Exception, so that `except Exception` cannot swallow it."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best point of a run by the feasibility rules, and how the run got there."""
+
+    x: Array
+    objective: float
+    violation: float
+    g: Array
+    h: Array
+    evaluations: int
+    failed_evaluations: int  # points with a NaN or infinite value
+    trace: Array
+
+
+class Evaluator:
+    """Call it with points of shape (k, n) to get their Population.
+
+    It clips and snaps the points, counts each one and keeps the best. At exactly the budget or the
+    target it ends the run by raising, so an algorithm can simply loop for ever.
+
+    lower, upper: the bounds, shape (n,).
+    discrete: which variables are integer, stepped or listed, shape (n,).
+    listed: for each variable, its values if it is stepped or listed, else an empty array.
+    budget, used: evaluations in all, and so far.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        budget: int,
+        target: float | None = None,
+        source: Source | None = None,
+        host: Host = in_process,
+    ) -> None:
+        self._space = space = problem._space
+        self.lower, self.upper = problem.lower, problem.upper
+        self.discrete = space.discrete.copy()
+        self.listed = [values.copy() for values in space.listed]
+        self._budget, self._used, self._failed = budget, 0, 0
+        self._source, self._host = source or problem._source(), host
+        self._optimum = None if problem.best_known is None else float(problem.best_known)
+        self._target = -math.inf if target is None else float(target)
+        # A user's function must not be called past the target, so it gets one point at a time.
+        self._singly = target is not None and not problem.compile
+        self._over = False
+        self._inequalities = 0
+        self._best = np.empty(0)  # [x..., f, g..., h...]
+        self._trace, self._traced = np.empty((1024, 3)), 0
+
+    @property
+    def budget(self) -> int:
+        return self._budget
+
+    @property
+    def used(self) -> int:
+        return self._used
+
+    def __call__(self, points: ArrayLike) -> Population:
+        if self._over:
+            raise Stop
+        x, space = array(points, float, order="C", ndmin=2), self._space
+        if x.ndim != 2 or not _clip(x, space.bounds):
+            raise ValueError(
+                f"evaluate takes one or more points, of shape (k, {len(self.lower)}), not {x.shape}"
+            )
+        if self._singly and len(x) > 1:
+            first, *rest = map(self, x)
+            return sum(rest, first)
+        snapped = x if space.continuous else space.snap(x)
+        if self._used + len(x) > self._budget:
+            snapped = snapped[: self._budget - self._used]
+        values, inequalities = self._source(snapped)
+        f, violation = self._record(snapped, values, inequalities)
+        return Population(x, f, violation, values, inequalities)
+
+    def snap(self, points: Array) -> Array:
+        """Points (k, n) as the problem would see them. Costs no evaluation."""
+        x = np.clip(points, self._space.lower, self._space.upper)
+        return self._space.snap(np.ascontiguousarray(x))
+
+    def settle(self, islands: Sequence[Island]) -> Step:
+        """Give each island a home: see `algorithms.islands`."""
+        return self._host(self, islands)
+
+    def _record(self, points: Array, values: Array, inequalities: int) -> tuple[Array, Array]:
+        """Score and count evaluated points, in order. Raises Stop if they end the run."""
+        count = len(points)
+        if not self._used:
+            self._best = np.empty(points.shape[1] + values.shape[1])
+            self._inequalities = inequalities
+        if self._traced + count > len(self._trace):
+            kept = thin(self._trace[: self._traced], self._optimum)
+            self._trace = np.concatenate([kept, np.empty((1024 + count, 3))])
+            self._traced = len(kept)
+        f, violation = empty(count), empty(count)
+        self._used, self._traced, failed, reached = _account(
+            points, values, inequalities, f, violation,
+            self._best, self._trace, self._traced, self._used, self._optimum or 0.0, self._target,
+        )  # fmt: skip
+        self._failed += failed
+        if reached or self._used >= self._budget:
+            self._over = True
+            raise Stop
+        return f, violation
+
+    def _outcome(self) -> Outcome:
+        if not self._used:
+            raise ValueError("the algorithm returned without evaluating a point")
+        n, m = len(self.lower), self._inequalities
+        x, (f,), g, h = np.split(self._best, [n, n + 1, n + 1 + m])
+        trace = thin(self._trace[: self._traced], self._optimum).copy()
+        return Outcome(x, float(f), float(trace[-1, 2]), g, h, self._used, self._failed, trace)
+
+
+def solve(
+    algorithm: Algorithm,
+    parameters: dict[str, Any],
+    problem: Problem,
+    budget: int,
+    seed: int | np.random.Generator | None,
+    target: float | None = None,
+    source: Source | None = None,
+    host: Host = in_process,
+) -> Outcome:
+    """One run. With a `target`, it ends at the first feasible f that close to the best known."""
+    evaluate = Evaluator(problem, budget, target, source, host)
+    with suppress(Stop):
+        algorithm(evaluate, np.random.default_rng(seed), **parameters)
+    return evaluate._outcome()
+
+
+@unchecked
+def _clip(x: Array, bounds: Array) -> bool:
+    """Clip in place. Returns whether `x` holds any points, and of the right length."""
+    if not len(x) or x.shape[1] != len(bounds):
+        return False
+    for j in range(len(bounds)):
+        low, high = bounds[j, 0], bounds[j, 1]
+        for i in range(len(x)):
+            if not low <= x[i, j] <= high:
+                x[i, j] = high if x[i, j] > high else low  # a NaN goes to the lower bound
+    return True
+
+
+@unchecked
+def _account(
+    points: Array,
+    values: Array,
+    inequalities: int,
+    f: Array,
+    violation: Array,
+    best: Array,
+    trace: Array,
+    traced: int,
+    used: int,
+    optimum: float,
+    target: float,
+) -> tuple[int, int, int, bool]:
+    """Fill `f` and `violation`, and put each improvement in `best` and `trace`.
+
+    Returns the new `used` and `traced`, the failed points, and whether the target was reached.
+    """
+    n, width = points.shape[1], values.shape[1]
+    failed, all_finite = 0, _finite(values)
+    for i in range(len(points)):
+        total = 0.0
+        for j in range(inequalities):
+            total += max(0.0, values[i, 1 + j])
+        for j in range(1 + inequalities, width):
+            total += max(0.0, abs(values[i, j]) - EQUALITY_TOLERANCE)
+        if all_finite or _finite(values[i : i + 1]):
+            f[i], violation[i] = values[i, 0], total
+        else:
+            f[i], violation[i] = np.inf, np.inf
+            failed += 1
+        used += 1
+        if traced == 0 or better(f[i], violation[i], trace[traced - 1, 1], trace[traced - 1, 2]):
+            trace[traced, 0], trace[traced, 1], trace[traced, 2] = used, f[i], violation[i]
+            traced += 1
+            for j in range(n):
+                best[j] = points[i, j]
+            for j in range(width):
+                best[n + j] = values[i, j]
+            if violation[i] == 0.0 and f[i] - optimum <= target:
+                return used, traced, failed, True
+    return used, traced, failed, False
+
+
+@in_place
+def _finite(values: Array) -> bool:
+    finite: Any = True
+    for value in values.flat:
+        finite &= abs(value) < np.inf
+    return finite

@@ -1,0 +1,164 @@
+"""A dense quadratic programme whose constraints may give way, so that it always has a solution.
+
+Goldfarb and Idnani (1983), A Numerically Stable Dual Method for Solving Strictly Convex Quadratic
+Programs. We add two-sided rows, and a cap on each multiplier: a row whose multiplier reaches its
+cap leaves the active set and stays violated. That minimises the ℓ1 penalty function exactly.
+"""
+
+import math
+
+import numpy as np
+
+from problems._types import Array
+from problems.jit import compiled
+
+
+@compiled
+def solve_qp(
+    basis: Array, gradient: Array, rows: Array, low: Array, high: Array, caps: Array
+) -> tuple[Array, Array]:
+    """Minimise gradient·d + d·B·d / 2 + the sum of caps · (how far rows·d is from [low, high]).
+
+    `basis` is any J with J'J = inverse(B), and is overwritten. Each row is of length 1 or 0.
+    Returns d and the rows' multipliers, which are positive at `high` and negative at `low`.
+    """
+    count, n = rows.shape
+    d, w, r, triangle = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros((n, n))
+    # A row is `beyond` its range by -1, 0 or 1. While it is active or entering, its `side` says
+    # which way it presses on its `limit`, and u how hard.
+    beyond, side, limit, u = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
+    active, entering = np.zeros(n + 1, np.int64), -1
+    size: int = np.int64(0)  # type: ignore[assignment]  # with a literal, numba compiles twice
+    for k in range(n):
+        _add(d, -dot(basis[k], gradient), basis[k])
+    for _ in range(10 * count):
+        if entering < 0:
+            for k in range(size):  # undo the rounding errors on the active rows
+                miss = side[active[k]] * (dot(rows[active[k]], d) - limit[active[k]])
+                _add(d, -miss / triangle[k, k], basis[k])
+            entering = _most_violated(d, rows, low, high, beyond, side, limit)
+            if entering < 0:
+                break
+        active[size], outside = entering, 0.0
+        for k in range(n):
+            w[k] = side[entering] * dot(basis[k], rows[entering])
+            outside += w[k] * w[k] if k >= size else 0.0
+        outside = outside if outside > 1e-26 * dot(w, w) else 0.0  # 0: a sum of the active rows
+        # Press until the entering row is met, or a multiplier reaches 0 or its cap.
+        t, blocking, capped = caps[entering] - u[entering], size, True
+        for k in range(size - 1, -1, -1):
+            r[k] = (w[k] - dot(triangle[k, k + 1 : size], r[k + 1 : size])) / triangle[k, k]
+            room = (u[active[k]] - (caps[active[k]] if r[k] < 0 else 0.0)) / r[k]
+            if r[k] != 0 and room < t:
+                t, blocking, capped = room, k, r[k] < 0
+        needed = side[entering] * (dot(rows[entering], d) - limit[entering]) / outside
+        if outside > 0 and needed <= t:
+            t, blocking = needed, -1
+        if not t < np.inf:
+            break
+        u[entering] += t
+        for k in range(n):
+            if k < size:
+                u[active[k]] -= t * r[k]
+            elif outside > 0:
+                _add(d, -t * w[k], basis[k])
+        if blocking < 0:
+            _enter(basis, triangle, w, size)
+            size, entering = size + 1, -1
+            continue
+        leaving = active[blocking]
+        beyond[leaving] += side[leaving] if capped else 0.0
+        side[leaving] = u[leaving] = 0.0
+        if leaving == entering:
+            entering = -1
+        else:
+            size -= 1
+            _leave(basis, triangle, active, blocking, size)
+    for i in range(count):
+        u[i] = side[i] * u[i] + (beyond[i] * caps[i] if beyond[i] else 0.0)
+    return d, u
+
+
+@compiled
+def inverse_factor(matrix: Array) -> Array:
+    """The inverse of Cholesky's factor: a `basis` for solve_qp. NaN unless positive definite."""
+    n = len(matrix)
+    basis = np.zeros((n, n))
+    for i in range(n):
+        basis[i, i], pivot = 1.0, matrix[i, i]
+        for k in range(i):
+            entry = dot(basis[k, : k + 1], matrix[i])
+            pivot -= entry * entry
+            _add(basis[i, : k + 1], -entry, basis[k])
+        root = math.sqrt(pivot) if pivot > 0 else np.nan
+        for j in range(i + 1):
+            basis[i, j] /= root
+    return basis
+
+
+@compiled
+def dot(a: Array, b: Array) -> float:
+    total = 0.0
+    for j in range(len(a)):
+        total += a[j] * b[j]
+    return total
+
+
+@compiled
+def _add(a: Array, times: float, b: Array) -> None:
+    for j in range(len(a)):
+        a[j] += times * b[j]
+
+
+@compiled
+def _most_violated(
+    d: Array, rows: Array, low: Array, high: Array, beyond: Array, side: Array, limit: Array
+) -> int:
+    """The inactive row that is furthest from its range, given its side and limit; -1 if none."""
+    chosen, worst, way, end = -1, 1e-14 * math.sqrt(dot(d, d)), 0.0, 0.0
+    for i in range(len(rows)):
+        if side[i]:
+            continue
+        value = dot(rows[i], d)
+        top = high[i] if beyond[i] == 0 else low[i] if beyond[i] < 0 else np.inf
+        bottom = low[i] if beyond[i] == 0 else high[i] if beyond[i] > 0 else -np.inf
+        if value - top > worst:
+            chosen, worst, way, end = i, value - top, 1.0, top
+        if bottom - value > worst:
+            chosen, worst, way, end = i, bottom - value, -1.0, bottom
+    if chosen >= 0:
+        side[chosen], limit[chosen] = way, end
+    return chosen
+
+
+@compiled
+def _enter(basis: Array, triangle: Array, w: Array, size: int) -> None:
+    """Turn the basis until the new row lies in its first size + 1 vectors."""
+    for k in range(len(w) - 1, size, -1):
+        if w[k]:
+            _rotate(basis[k - 1], basis[k], w[k - 1], w[k])
+            w[k - 1] = math.hypot(w[k - 1], w[k])
+    for k in range(size + 1):
+        triangle[k, size] = w[k]
+
+
+@compiled
+def _leave(basis: Array, triangle: Array, active: Array, place: int, size: int) -> None:
+    """Close the gap at `place` in the active set, which now has `size` rows."""
+    for k in range(place, size):
+        active[k] = active[k + 1]
+        for i in range(size + 1):
+            triangle[i, k] = triangle[i, k + 1] if i <= k + 1 else 0.0
+    for k in range(place, size):
+        a, b = triangle[k, k], triangle[k + 1, k]
+        _rotate(triangle[k], triangle[k + 1], a, b)
+        _rotate(basis[k], basis[k + 1], a, b)
+
+
+@compiled
+def _rotate(first: Array, second: Array, a: float, b: float) -> None:
+    """The Givens rotation that turns (a, b) into (length, 0), applied to two vectors."""
+    length = math.hypot(a, b)
+    cos, sin = a / length, b / length
+    for j in range(len(first)):
+        first[j], second[j] = cos * first[j] + sin * second[j], cos * second[j] - sin * first[j]

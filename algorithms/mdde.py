@@ -1,0 +1,66 @@
+"""MDDE: differential evolution with several offspring a parent, and a diversity mechanism.
+
+Mezura-Montes, Coello Coello and Velázquez-Reyes, Increasing Successful Offspring and Diversity in
+Differential Evolution for Engineering Design. Line numbers are those of its Figure 1.
+
+Our choices: a variable that leaves its range is drawn again, and the population is replaced a
+generation at a time. Together they reproduce the paper's tables.
+"""
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.evaluator import Evaluator
+from algorithms.operators import Repair, rand1bin, repair, uniform
+from algorithms.parameters import Count, Probability, Range, Weight
+from algorithms.population import better
+from algorithms.randomness import Random, draw, stochastic
+from problems._types import Array, Indices
+
+
+def mdde(
+    evaluate: Evaluator,
+    rng: Generator,
+    population: Annotated[int, Range(4)],
+    offspring: Count,
+    F_min: Weight,
+    F_max: Weight,
+    CR: Probability,
+    Sr: Probability,
+    bounds: Repair,
+) -> None:
+    lower, upper = evaluate.lower, evaluate.upper
+    parents = evaluate(uniform(rng, population, lower, upper))  # lines 3-4
+    while True:
+        F = F_min + rng.random() * (F_max - F_min)  # line 6
+        trial = np.concatenate([rand1bin(rng, parents.x, F, CR) for _ in range(offspring)])  # 8-17
+        repair(rng, trial, parents.x, lower, upper, bounds)
+        pool = parents + evaluate(trial)
+        parents = pool[_survivors(rng, pool.f, pool.violation, population, Sr)]
+
+
+def _check(parameters: dict[str, Any]) -> None:
+    low, high = parameters["F_min"], parameters["F_max"]
+    if low > high:
+        raise ValueError(f"F_min ({low}) is above F_max ({high}). For a fixed F, make them equal")
+
+
+mdde.check = _check  # type: ignore[attr-defined]
+
+
+@stochastic
+def _survivors(rng: Random, f: Array, violation: Array, size: int, Sr: float) -> Indices:
+    """The row that takes each parent's place. Parent i's children are rows i + size, i + 2 size…"""
+    rows = np.empty(size, np.int64)
+    for i in range(size):
+        u = i + size
+        for child in range(u + size, len(f), size):  # lines 18-24
+            if better(f[child], violation[child], f[u], violation[u]):
+                u = child
+        if draw(rng) < Sr:  # lines 26-31: the objective alone decides
+            rows[i] = u if f[u] <= f[i] else i
+        else:  # lines 33-37
+            rows[i] = u if better(f[u], violation[u], f[i], violation[i]) else i
+    return rows

@@ -1,0 +1,28 @@
+"""The anytime trace: rows [evaluations, f, violation] of the best point so far.
+
+It is thinned to about a hundred rows, yet is exact at each checkpoint, at the first feasible
+point, at the first point within each error level of the best known, and at the end.
+"""
+
+import numpy as np
+
+from problems._types import Array
+
+_LEADING = (10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 25, 28, 30, 35, 40, 45, 50, 55, 60, 70, 80, 90)
+CHECKPOINTS = np.array([*range(1, 10), *(m * 10**k for k in range(12) for m in _LEADING)], float)
+
+# Five a decade, from 1e-8 to 1e2. Whole powers are parsed, so that 1e-4 is exactly the literal.
+ERROR_LEVELS = np.array([float(f"1e{k // 5}") * 10 ** (k % 5 / 5) for k in range(-40, 11)])
+
+
+def thin(rows: Array, best_known: float | None) -> Array:
+    """Keep the rows that the promise above needs. Thinning again, with more rows, keeps it."""
+    if len(rows) < 3:
+        return rows
+    evaluations, f, violation = rows.T
+    period = CHECKPOINTS.searchsorted(evaluations)
+    level = 0 if best_known is None else ERROR_LEVELS.searchsorted(f - best_known)
+    stage = np.where(violation == 0, level, -1)
+    keep = np.ones(len(rows), dtype=bool)
+    keep[1:-1] = (period[1:-1] != period[2:]) | (stage[1:-1] != stage[:-2])
+    return rows[keep]

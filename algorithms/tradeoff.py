@@ -1,0 +1,82 @@
+"""The adaptive trade-off model, which chooses ATMDE's survivors (its §4.2).
+
+Our copy of the paper lacks equations 16-19, so the formulas are rebuilt from its prose.
+Our choices: φ is the feasible share of parents and offspring together; G is the plain sum of the
+violations until a point is feasible, and from then on is scaled a constraint at a time.
+"""
+
+import numpy as np
+
+from algorithms.excess import excess
+from algorithms.population import Population
+from problems._types import Array, Indices
+from problems.jit import compiled
+
+
+def survivors(pool: Population, size: int) -> Indices:
+    """The `size` rows of parents and offspring that go on."""
+    infeasible = np.count_nonzero(pool.violation)
+    if not infeasible:  # §4.2.3
+        return pool.f.argsort(kind="stable")[:size]
+    if infeasible == len(pool):  # §4.2.1
+        return _peel_fronts(pool.f, pool.violation, np.lexsort((pool.f, pool.violation)), size)
+    G = _scaled_violation(pool.violation, pool.values, pool.inequalities)  # §4.2.2
+    return _fitness(pool.f, G).argsort(kind="stable")[:size]
+
+
+@compiled
+def _scaled_violation(violation: Array, values: Array, inequalities: int) -> Array:
+    """The sum of a point's violations, each divided by that constraint's largest in the pool."""
+    G = np.empty(len(values))
+    for i in range(len(G)):
+        G[i] = 0.0 if violation[i] < np.inf else np.inf
+    for j in range(values.shape[1] - 1):
+        largest = 0.0
+        for i in range(len(G)):
+            if G[i] < np.inf:
+                largest = max(largest, excess(values, inequalities, i, j))
+        if largest > 0.0:
+            for i in range(len(G)):
+                if G[i] < np.inf:
+                    G[i] += excess(values, inequalities, i, j) / largest
+    return G
+
+
+@compiled
+def _peel_fronts(f: Array, G: Array, order: Indices, size: int) -> Indices:
+    """Take the less violating half of the front that is non-dominated in (f, G), again and again.
+
+    `order` sorts the rows by G and then f, and is used up.
+    """
+    rows, front = np.empty(size, np.int64), np.empty(len(order), np.int64)
+    taken = 0
+    while taken < size:
+        count, last = 0, -1
+        for k in range(len(order)):
+            i = order[k]
+            if i >= 0 and (last < 0 or f[i] < f[last] or (f[i] == f[last] and G[i] == G[last])):
+                front[count], last = k, i
+                count += 1
+        for k in range(min((count + 1) // 2, size - taken)):
+            rows[taken], order[front[k]] = order[front[k]], -1
+            taken += 1
+    return rows
+
+
+@compiled
+def _fitness(f: Array, G: Array) -> Array:
+    """G plus the converted f, scaled to [0, 1], where only some rows are feasible."""
+    feasible, f_best, f_worst, f_top = 0, np.inf, -np.inf, -np.inf
+    for i in range(len(f)):
+        if G[i] == 0:
+            feasible += 1
+            f_best, f_worst = min(f_best, f[i]), max(f_worst, f[i])
+        if G[i] < np.inf:
+            f_top = max(f_top, f[i])
+    phi = feasible / len(f)
+    floor = phi * f_best + (1 - phi) * f_worst  # no infeasible point counts as better than this
+    fitness = np.empty(len(f))
+    for i in range(len(f)):
+        converted = f[i] if G[i] == 0 else max(floor, f[i])
+        fitness[i] = G[i] + ((converted - f_best) / (f_top - f_best) if f_top > f_best else 0.0)
+    return fitness

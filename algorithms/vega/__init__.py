@@ -1,0 +1,53 @@
+"""VEGA for constraints: one subpopulation for the objective, and one for each constraint.
+
+Coello Coello, Treating Constraints as Objectives for Single-Objective Evolutionary Optimization.
+
+Our choices: a feasible string beats one that violates only others' constraints, which beats one
+that violates its own; each string plays two tournaments inside its subpopulation, and the winners
+mate across all of them; each subpopulation keeps its fittest string; `crossover` is the chance that
+a pair swaps a digit, and `mutation` that a string has one digit mutated; Δ is rounded up.
+"""
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.evaluator import Evaluator
+from algorithms.parameters import Positive, Probability, Range
+from algorithms.vega.breeding import Breeder
+from algorithms.vega.digits import Decimals, Digits
+from algorithms.vega.selection import check_tied, duties
+
+Size = Annotated[int, Range(2)]
+
+
+def vega(
+    evaluate: Evaluator,
+    rng: Generator,
+    subpopulation: Size,
+    crossover: Probability,
+    mutation: Probability,
+    b: Positive,
+    decimals: Decimals,
+    tied: list[list[int]],
+) -> None:
+    digits = Digits(evaluate, decimals)
+    breed = Breeder(digits, crossover, mutation, b)
+    strings = digits.random(rng, subpopulation)
+    scored = evaluate(digits.points(strings))  # the objective's; now we can count the constraints
+    duty = duties(scored, tied)
+    if len(duty) > 1:
+        others = digits.random(rng, subpopulation * (len(duty) - 1))
+        strings = np.concatenate([strings, others])
+        scored += evaluate(digits.points(others))
+    while True:
+        strings = breed(rng, strings, scored, duty, evaluate.used / evaluate.budget)
+        scored = evaluate(digits.points(strings))
+
+
+def _check(parameters: dict[str, Any]) -> None:
+    check_tied(parameters["tied"])
+
+
+vega.check = _check  # type: ignore[attr-defined]

@@ -1,0 +1,88 @@
+"""One generation of VEGA: selection, uniform crossover and non-uniform mutation (its §5)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.population import Population
+from algorithms.randomness import Random, below, draw, stochastic
+from algorithms.vega.digits import Digits, Strings
+from algorithms.vega.selection import Duties, fitness, tournaments
+from problems._types import Array, Indices
+
+
+@dataclass(frozen=True)
+class Breeder:
+    digits: Digits
+    crossover: float
+    mutation: float
+    b: float
+
+    def __call__(
+        self, rng: Generator, strings: Strings, scored: Population, duty: Duties, age: float
+    ) -> Strings:
+        """The next strings, each subpopulation led by its fittest. `age` is the paper's t / T."""
+        return _generation(
+            rng, strings, scored.f, scored.violation, scored.values, scored.inequalities, duty,
+            self.digits.low, self.digits.high, self.crossover, self.mutation, (1 - age) ** self.b,
+        )  # fmt: skip
+
+
+@stochastic
+def _generation(
+    rng: Random,
+    strings: Strings,
+    f: Array,
+    violation: Array,
+    values: Array,
+    inequalities: int,
+    duty: Duties,
+    low: Indices,
+    high: Indices,
+    crossover: float,
+    mutation: float,
+    reach: float,
+) -> Strings:
+    size = len(strings) // len(duty)
+    case, cost = fitness(f, violation, values, inequalities, duty)
+    winners, fittest = tournaments(rng, case, cost, size)
+    children = _cross(rng, strings, winners, crossover)
+    _mutate(rng, children, low, high, mutation, reach)
+    for k in range(len(duty)):
+        for p in range(strings.shape[1]):
+            children[k * size, p] = strings[fittest[k], p]
+    return children
+
+
+@stochastic
+def _cross(rng: Random, strings: Strings, parents: Indices, rate: float) -> Strings:
+    """Figure 8: each pair of parents swaps each digit by chance. An odd one out is copied."""
+    length = strings.shape[1]
+    children, swaps = np.empty((len(parents), length), np.int8), np.empty(length, np.int8)
+    for i in range(0, len(parents), 2):
+        for p in range(length):  # a loop of its own, so that the next has no branch
+            swaps[p] = draw(rng) < rate
+        k = min(i + 1, len(parents) - 1)
+        mother, father = parents[i], parents[k]
+        for p in range(length):
+            a, b = strings[mother, p], strings[father, p]
+            children[i, p], children[k, p] = a + (b - a) * swaps[p], b - (b - a) * swaps[p]
+    return children
+
+
+@stochastic
+def _mutate(
+    rng: Random, strings: Strings, low: Indices, high: Indices, rate: float, reach: float
+) -> None:
+    """Move one digit of a string by chance, in place. `reach` is the exponent (1 - t / T)^b."""
+    for i in range(len(strings)):
+        if draw(rng) < rate:
+            p = below(rng, len(low))
+            share = 1 - draw(rng) ** reach  # eq. 51
+            share = max(share, 1e-9)  # which rounding would turn to 0 at the very end of a run
+            if draw(rng) < 0.5:  # eq. 50
+                strings[i, p] += math.ceil(share * (high[p] - strings[i, p]))
+            else:
+                strings[i, p] -= math.ceil(share * (strings[i, p] - low[p]))

@@ -1,0 +1,95 @@
+"""VEGA on islands: each subpopulation evolves by itself, and migrants replace mating across them.
+
+The paper proposes this (its §6 and §8) and gives no design, so all of it is our choice. An island
+sends copies of its fittest string and of random children. They replace random children of each
+neighbour, at most half of them, and are evaluated there with the rest.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.evaluator import Evaluator
+from algorithms.islands import Evaluate
+from algorithms.parameters import Count, Positive, Probability, Range
+from algorithms.vega import Size, vega
+from algorithms.vega.breeding import Breeder
+from algorithms.vega.digits import Decimals, Digits, Strings
+from algorithms.vega.selection import Duties, duties
+from problems._types import Indices
+
+Topology = Literal["ring", "star", "complete"]
+
+
+def vega_islands(
+    evaluate: Evaluator,
+    rng: Generator,
+    subpopulation: Size,
+    crossover: Probability,
+    mutation: Probability,
+    b: Positive,
+    decimals: Decimals,
+    tied: list[list[int]],
+    topology: Topology,
+    interval: Count,
+    migrants: Annotated[int, Range(0)],
+    max_islands: Annotated[int, Range(2)],
+) -> None:
+    digits = Digits(evaluate, decimals)
+    breed = Breeder(digits, crossover, mutation, b)
+    probe = evaluate(digits.points(digits.random(rng, 1)))  # to count the constraints
+    duty = duties(probe, tied, max_islands)
+    islands = [
+        _Island(own, digits.random(own, subpopulation), duty[k : k + 1], breed, migrants)
+        for k, own in enumerate(np.random.default_rng(rng.integers(2**63)).spawn(len(duty)))
+    ]
+    step, sources = evaluate.settle(islands), _sources(topology, len(islands))
+    size = len(islands) * subpopulation
+    leaving = np.empty((len(islands), 0, len(digits.low)), np.int8)
+    while True:
+        # Near the end a step is shorter, so that the islands share what is left evenly.
+        starts = range(evaluate.used, evaluate.budget, size)[:interval]
+        ages = [min((used + size) / evaluate.budget, 1.0) for used in starts]
+        orders = [_Order(leaving[rows].reshape(-1, len(digits.low)), ages) for rows in sources]
+        leaving = np.array(step([len(ages) * subpopulation] * len(islands), orders))
+
+
+vega_islands.check = vega.check  # type: ignore[attr-defined]
+
+
+def _sources(topology: Topology, count: int) -> list[Indices]:
+    """For each island, the islands whose migrants it receives. Island 0 is the objective's."""
+    receiver, sender = np.indices((count, count))
+    linked = {
+        "ring": sender == (receiver - 1) % count,
+        "star": (sender == 0) | (receiver == 0),
+        "complete": True,
+    }[topology] & (sender != receiver)
+    return [np.flatnonzero(row) for row in linked]
+
+
+class _Order(NamedTuple):
+    arrivals: Strings
+    ages: list[float]  # t / T after each generation to run
+
+
+@dataclass
+class _Island:
+    rng: Generator
+    strings: Strings  # not yet evaluated: the fittest so far, then its children in random order
+    duty: Duties
+    breed: Breeder
+    migrants: int
+
+    def step(self, evaluate: Evaluate, message: _Order) -> Strings:
+        """Take the arrivals in, run some generations, and return the migrants that leave."""
+        arrivals, room = message.arrivals, len(self.strings) // 2
+        if len(arrivals) > room:
+            arrivals = arrivals[self.rng.permutation(len(arrivals))[:room]]
+        self.strings[len(self.strings) - len(arrivals) :] = arrivals
+        for age in message.ages:
+            scored = evaluate(self.breed.digits.points(self.strings))
+            self.strings = self.breed(self.rng, self.strings, scored, self.duty, age)
+        return self.strings[: self.migrants]

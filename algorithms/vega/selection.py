@@ -1,0 +1,92 @@
+"""Which constraints each of VEGA's subpopulations answers for, and how it selects (its §3.1)."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from algorithms.excess import excess
+from algorithms.population import Population, better
+from algorithms.randomness import Random, below, stochastic
+from problems import ProblemError
+from problems._types import Array, Indices
+from problems.jit import compiled
+
+# One row a subpopulation, one column a constraint. The objective's row has none marked.
+Duties: TypeAlias = NDArray[np.bool_]
+
+_FEASIBLE, _VIOLATES_OTHERS, _VIOLATES_OWN, _UNDEFINED = range(4)
+
+
+def check_tied(tied: list[list[int]]) -> None:
+    numbers = [number for group in tied for number in group]
+    if not all(tied) or min(numbers, default=1) < 1 or len(set(numbers)) < len(numbers):
+        raise ValueError(
+            f"tied is {tied}, but takes groups of constraints such as [[1,2],[3,4]]: "
+            "numbered from 1, each at most once, and no group empty"
+        )
+
+
+def duties(sample: Population, tied: list[list[int]], most: int | None = None) -> Duties:
+    """The objective's row, then one for each constraint or tied group, of the sample's problem.
+
+    Neighbouring groups are joined, as evenly as they can be, to leave at `most` that many rows.
+    """
+    constraints = sample.values.shape[1] - 1
+    leader = np.arange(constraints)
+    for members in tied:
+        if max(members) > constraints:
+            raise ProblemError(
+                f"tied names constraint {max(members)}, but the problem has {constraints}. "
+                "The g's are numbered from 1, and the h's follow"
+            )
+        leader[np.array(members) - 1] = min(members) - 1
+    leaders, group = np.unique(leader, return_inverse=True)
+    rows = len(leaders) if most is None else min(len(leaders), most - 1)
+    return np.arange(-1, rows)[:, None] == group * rows // max(len(leaders), 1)
+
+
+@compiled
+def fitness(
+    f: Array, violation: Array, values: Array, inequalities: int, duty: Duties
+) -> tuple[Array, Array]:
+    """Each string's case, and its cost within that case. The lower case wins, then the lower cost.
+
+    The strings are those of equal subpopulations, in the order of `duty`.
+    """
+    size = len(f) // len(duty)
+    case, cost = np.empty(len(f)), np.empty(len(f))
+    for k in range(len(duty)):
+        constrained = False
+        for j in range(duty.shape[1]):
+            constrained |= duty[k, j]
+        for i in range(k * size, (k + 1) * size):
+            case[i], cost[i] = _UNDEFINED if violation[i] == np.inf else _FEASIBLE, f[i]
+            if constrained and 0 < violation[i] < np.inf:
+                own, v = 0.0, 0.0
+                for j in range(duty.shape[1]):
+                    amount = excess(values, inequalities, i, j)
+                    own += amount * duty[k, j]
+                    v += amount > 0
+                case[i], cost[i] = (_VIOLATES_OWN, own) if own > 0 else (_VIOLATES_OTHERS, v)
+    return case, cost
+
+
+@stochastic
+def tournaments(rng: Random, case: Array, cost: Array, size: int) -> tuple[Indices, Indices]:
+    """The winners of all subpopulations, shuffled together, and the fittest string of each.
+
+    Every string meets the ones a random distance before and after it in its own subpopulation.
+    """
+    winners, fittest = np.empty(len(case), np.int64), np.empty(len(case) // size, np.int64)
+    for k in range(len(fittest)):
+        best, distance = k * size, 1 + below(rng, size - 1)
+        for i in range(k * size, (k + 1) * size):
+            rival = i + distance if i + distance < (k + 1) * size else i + distance - size
+            place = below(rng, i + 1)  # Fisher and Yates's shuffle, as the list grows
+            winners[i] = winners[place]
+            winners[place] = i if better(cost[i], case[i], cost[rival], case[rival]) else rival
+            if not better(cost[best], case[best], cost[i], case[i]):  # a tie goes to the newer
+                best = i
+        fittest[k] = best
+    return winners, fittest
