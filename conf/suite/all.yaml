@@ -1,0 +1,2 @@
+# Every problem, those of --config-dir too
+problems: ['*']

@@ -1,0 +1,22 @@
+"""feasibly's Python interface: `minimize` one problem, `sweep` a grid, `load` a store."""
+
+from typing import TYPE_CHECKING, Any
+
+from runner import _siblings
+from runner.errors import UsageError
+
+if TYPE_CHECKING:
+    from runner.api import load, minimize, sweep
+
+__all__ = ["UsageError", "load", "minimize", "sweep"]
+
+_siblings.claim()
+
+
+def __getattr__(name: str) -> Any:
+    """Import the interface on first use, so that the command line starts fast."""
+    if name not in __all__:
+        raise AttributeError(f"module 'runner' has no attribute {name!r}")
+    from runner import api
+
+    return getattr(api, name)

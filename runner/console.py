@@ -1,0 +1,20 @@
+"""Where the runner prints: results to `out`, progress and warnings to `err`."""
+
+from rich.console import Console
+
+# Users' names and messages pass through these, so nothing is read as markup or as an emoji code.
+out = Console(markup=False, emoji=False, highlight=False)
+err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+
+def say(message: str, style: str | None = None) -> None:
+    """One message to `err`, left to the terminal to wrap so that commands can be copied."""
+    err.print(message, style=style, soft_wrap=True)
+
+
+def warn(message: str) -> None:
+    say(f"warning: {message}", "yellow")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,18 @@
+"""Errors that the command line shows as one message, without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class UsageError(ValueError):
+    """Bad usage or input. The message names the cause and the fix; the exit status is 2."""
+
+
+def unknown(kind: str, name: str, valid: Iterable[str], where: str = "") -> UsageError:
+    """The error for a misspelt name, with the nearest valid one."""
+    options = {option.lower(): option for option in valid}
+    nearest = difflib.get_close_matches(name.lower(), options, n=1, cutoff=0)
+    hint = f" Did you mean {options[nearest[0]]!r}?" if nearest else ""
+    if 1 < len(options) <= 16:
+        hint += f" Valid: {', '.join(options.values())}."
+    return UsageError(f"unknown {kind} {name!r}{where}.{hint}")

@@ -1,0 +1,15 @@
+"""From overrides to a frozen plan. All that can be refused is refused here, before work starts."""
+
+from runner.plan.components import declaration, resolve_algorithm, resolve_problem
+from runner.plan.expand import make_plan
+from runner.plan.model import Cell, Component, Plan
+
+__all__ = [
+    "Cell",
+    "Component",
+    "Plan",
+    "declaration",
+    "make_plan",
+    "resolve_algorithm",
+    "resolve_problem",
+]

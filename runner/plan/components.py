@@ -1,0 +1,208 @@
+"""Resolves the name of an algorithm or a problem to its code and parameters."""
+
+import copy
+import dataclasses
+import inspect
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from problems import Problem, ProblemError
+from problems._sources import digest
+from runner._siblings import ROOT
+from runner.errors import UsageError, unknown
+from runner.plan import dependencies
+from runner.plan.configs import Configs, interpolated
+from runner.plan.loading import FIELDS, Loader, not_a_problem
+from runner.plan.model import Component, Origin
+from runner.plan.parameters import REQUIRED, Parameter, declared, settle
+from runner.usercode import explain, file_of, is_users
+
+KINDS = {"simulator": "problems.simulator.simulator", "surface": "problems.surface.surface"}
+
+
+class Recipe:
+    """An algorithm or a problem before overrides: loaded, with the parameters that it takes."""
+
+    def __init__(self, group: str, name: str, configs: Configs, live: object = None) -> None:
+        self.group, self.name = group, name
+        self.loader = Loader()
+        self.files: set[Path] = set()  # all that its components depend on
+        self._keys: dict[str, Any] = {}
+        self._fingerprint = ""
+        self._islands = False
+        if live is not None:
+            self.origin, modules = self._pickle(live)
+            self.loaded: Any = live
+        else:
+            self.origin = self._locate(configs)
+            with self._reading() as self.files:
+                self.loaded = self.loader.load(self.origin)
+            modules = self._modules()
+        self.files |= dependencies.sources([*modules, ROOT / "algorithms" / "evaluator.py"])
+        self._sources, self._code = set(self.files), digest(self.files)
+        theirs = [file for file in self.files if is_users(file)]
+        roots = [f for f in dependencies.import_folders() if any(f in t.parents for t in theirs)]
+        self._shipped = dataclasses.replace(self.origin, roots=tuple(map(str, roots)))
+        self.parameters = self._parameters()
+
+    def algorithm(self, overrides: Mapping[str, Any]) -> Component:
+        params = self._settle(overrides)
+        try:
+            getattr(self.loaded, "check", dict)(params)
+        except ValueError as error:
+            raise UsageError(f"{self.name}: {error}") from None
+        code = self._code + self._fingerprint
+        return Component(self.name, self._shipped, params, code, self._islands)
+
+    def problem(self, overrides: Mapping[str, Any]) -> tuple[Component, Problem]:
+        draft = Component(self.name, self.origin, self._settle(overrides), "")
+        with self._reading() as data:
+            problem = self.loader.problem(draft)
+        data |= {self._data_file(Path(file)) for file in problem.files}
+        self.files |= data
+        code = (digest(self._sources | data) if data else self._code) + self._fingerprint
+        # The params are hashed sorted, but the order of a YAML's variables is that of x.
+        code += "".join(repr([*keys]) for keys in draft.params.values() if isinstance(keys, dict))
+        return Component(self.name, self._shipped, draft.params, code), problem
+
+    def _locate(self, configs: Configs) -> Origin:
+        if is_file(self.name):
+            return Origin(_file_target(self.name, [Path()]))
+        file = configs.file(self.group, self.name)
+        self._keys = configs.get(self.group, self.name)
+        self._islands = bool(self._keys.pop("_islands_", False))
+        target = self._keys.pop("_target_", None)
+        if target is None and self.group == "problem" and "kind" in self._keys:
+            kind = str(self._keys.pop("kind"))
+            if kind not in KINDS:
+                raise unknown("kind", kind, KINDS, f" in {file}")
+            return Origin(KINDS[kind], folder=str(file.parent))
+        if not isinstance(target, str) or "." not in target:
+            kinds = ", or `kind: simulator` or `kind: surface`" * (self.group == "problem")
+            raise UsageError(
+                f"{file} does not say what to run. Add `_target_: FILE.py:NAME`{kinds}"
+            )
+        folders = [file.parent, file.parent.parent, Path()]
+        module, _, name = target.rpartition(".")
+        as_file = f"{module.replace('.', '/')}.py"
+        ours = target.startswith(("problems.", "algorithms.")) and (ROOT / as_file).exists()
+        if not (ours or is_file(target)) and any((f / as_file).exists() for f in folders):
+            target = f"{as_file}:{name}"
+        return Origin(_file_target(target, folders) if is_file(target) else target)
+
+    def _pickle(self, live: object) -> tuple[Origin, set[Path]]:
+        import cloudpickle
+
+        try:
+            self._fingerprint, modules = dependencies.fingerprint(live)
+            return Origin(pickled=cloudpickle.dumps(live)), modules
+        except Exception as error:
+            raise UsageError(
+                f"{self.name} cannot be sent to a worker: {error}. Create that object inside the "
+                "function, or use `minimize`, which runs in this process"
+            ) from None
+
+    def _modules(self) -> set[Path]:
+        if is_file(self.origin.target):
+            file = Path(self.origin.target.rpartition(":")[0])
+            return {file, *self.loader.imported[self.origin]}
+        module = file_of(sys.modules[self.origin.target.rpartition(".")[0]])
+        return {module} if module and module.suffix == ".py" else set()
+
+    def _parameters(self) -> dict[str, Parameter]:
+        if self.group == "algorithm":
+            try:
+                inspect.signature(self.loaded).bind_partial(None, None)
+            except (TypeError, ValueError):
+                raise UsageError(
+                    f"{self.name} is not an algorithm: expected a function of "
+                    "(evaluate, rng, its parameters...)"
+                ) from None
+            return declared(self.loaded, skip=2)
+        fields = {key: Parameter() for key in FIELDS if key in self._keys}
+        if isinstance(self.loaded, Problem):
+            return fields
+        if not callable(self.loaded):
+            raise not_a_problem(self.name)
+        parameters = declared(self.loaded)
+        if self.origin.folder:  # one of KINDS, which checks its own values
+            return {k: Parameter(default=p.default) for k, p in parameters.items() if k != "folder"}
+        if "x" in parameters and "x" not in self._keys and parameters["x"].default is REQUIRED:
+            raise not_a_problem(self.name)
+        return fields | parameters
+
+    def _settle(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        keys = copy.deepcopy(self._keys)
+        for path, value in overrides.items():
+            *parents, last = path.split(".")
+            node = keys
+            for parent in parents:
+                node = node.get(parent) if isinstance(node, dict) else None  # type: ignore[assignment]
+            if not isinstance(node, dict):
+                raise UsageError(f"{self.name} has no {self.group}.{path}. See it with --cfg job")
+            node[last] = value
+        return settle(self.name, self.group, self.parameters, interpolated(self.group, keys))
+
+    @property
+    def _folders(self) -> list[Path]:
+        file = self.origin.target.rpartition(":")[0]
+        return [Path(file).parent, Path.cwd()] if file else [Path.cwd()]
+
+    def _data_file(self, file: Path) -> Path:
+        for folder in self._folders:
+            if (folder / file).is_file():
+                return Path(os.path.abspath(folder / file))
+        raise UsageError(f"{self.name} lists {file} in its files, but there is no such file")
+
+    @contextmanager
+    def _reading(self) -> Iterator[set[Path]]:
+        """Run the user's code: note the data that it reads, and treat its errors as bad input."""
+        try:
+            with dependencies.data_files(self._folders if is_file(self.origin.target) else []) as f:
+                yield f
+        except UsageError:
+            raise
+        except (Exception, SystemExit) as error:
+            if isinstance(error, ProblemError) and not is_file(self.origin.target):
+                cause = str(error).removeprefix(f"{self.name}: ")
+                raise UsageError(f"{self.name}: {cause}") from None
+            raise UsageError(f"cannot load {self.name}:\n{explain(error)}") from None
+
+
+def is_file(name: str) -> bool:
+    return ":" in name or name.endswith(".py")
+
+
+def _file_target(text: str, folders: Sequence[Path]) -> str:
+    path, _, name = text.rpartition(":")
+    if not path.endswith(".py") or not name:
+        raise UsageError(f"expected FILE.py:NAME, as in beam.py:beam, but got {text!r}")
+    candidates = [folder / Path(path).expanduser() for folder in folders]
+    for file in candidates:
+        if file.is_file():
+            return f"{file.resolve()}:{name}"
+    neighbours = (str(Path(path).with_name(f.name)) for f in candidates[0].parent.glob("*.py"))
+    raise unknown("file", path, neighbours, f" in {folders[0].resolve()}")
+
+
+def resolve_algorithm(
+    name: str, config_dirs: Sequence[Path] = ()
+) -> tuple[Callable[..., Any], dict[str, Any]]:
+    """An algorithm's function and its default parameters."""
+    recipe = Recipe("algorithm", name, Configs(config_dirs))
+    return recipe.loaded, recipe.algorithm({}).params
+
+
+def resolve_problem(name: str, config_dirs: Sequence[Path] = ()) -> Problem:
+    return Recipe("problem", name, Configs(config_dirs)).problem({})[1]
+
+
+def declaration(name: str, config_dirs: Sequence[Path] = ()) -> tuple[dict[str, Any], Path]:
+    """The keys of a problem's YAML file, and its folder. Loads nothing that they name."""
+    configs = Configs(config_dirs)
+    keys = interpolated("problem", configs.get("problem", name))
+    return keys, configs.file("problem", name).parent

@@ -1,0 +1,124 @@
+"""The YAML files: ours in conf/, and the user's from --config-dir, which win on a shared name."""
+
+import copy
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from problems.tables.text import unicode_text
+from runner._siblings import ROOT
+from runner.errors import UsageError, unknown
+
+# A wheel keeps conf/ inside the package, to leave that name free.
+CONF = next(folder for folder in (ROOT / "runner" / "conf", ROOT / "conf") if folder.is_dir())
+GROUPS = ("algorithm", "problem", "suite", "experiment")
+
+Option = tuple[str, str]  # group, name
+
+
+@cache
+def defaults() -> dict[str, Any]:
+    return yaml.safe_load((CONF / "config.yaml").read_bytes())
+
+
+class Configs:
+    def __init__(self, folders: Sequence[Path] = ()) -> None:
+        for folder in folders:
+            if not any((folder / group).is_dir() for group in GROUPS):
+                cause = "has none of the folders" if folder.is_dir() else "is no folder with any of"
+                raise UsageError(
+                    f"--config-dir {folder} {cause} {', '.join(GROUPS)}. "
+                    "A problem's file, for one, is DIR/problem/NAME.yaml"
+                )
+        self.folders = [*(folder.resolve() for folder in folders), CONF]
+        self._composed: dict[Option, dict[str, Any]] = {}
+
+    @cached_property
+    def files(self) -> dict[str, dict[str, Path]]:
+        """By group and name, in order of name."""
+        return {
+            group: dict(sorted({f.stem: f for f in self._yaml_files(group)}.items()))
+            for group in (*GROUPS, "engine")
+        }
+
+    def file(self, group: str, name: str) -> Path:
+        if name in self.files[group]:
+            return self.files[group][name]
+        for folder in self.folders:
+            if (other := folder / group / f"{name}.yml").exists():
+                raise UsageError(f"Hydra reads only .yaml files: rename {other}")
+        raise unknown(group, name, self.files[group])
+
+    def get(self, group: str, name: str) -> dict[str, Any]:
+        """An option's keys, with its `defaults` merged in and interpolations left as they are."""
+        self.compose([(group, name)])
+        return copy.deepcopy(self._composed[group, name])
+
+    def compose(self, options: Iterable[Option]) -> None:
+        """Most of a Hydra composition is fixed cost, so do many at once, each into its own key."""
+        new = [option for option in dict.fromkeys(options) if option not in self._composed]
+        if not new:
+            return
+        files = [self.file(*option) for option in new]
+        try:
+            self._composed.update(zip(new, self._through_hydra(new), strict=True))
+        except Exception as error:  # Hydra, OmegaConf and YAML each raise their own
+            if len(new) == 1:
+                raise UsageError(f"cannot read {files[0]}: {_cause(error)}") from None
+            for option in new:  # one at a time, to name the file
+                self.compose([option])
+
+    def _yaml_files(self, group: str) -> Iterable[Path]:
+        return (f for d in reversed(self.folders) for f in (d / group).glob("[!.]*.yaml"))
+
+    def _through_hydra(self, options: Sequence[Option]) -> list[dict[str, Any]]:
+        # The Compose API's loader, without its global state: the caller may be a Hydra app.
+        from hydra._internal.config_loader_impl import ConfigLoaderImpl
+        from hydra._internal.utils import create_config_search_path
+        from hydra.types import RunMode
+        from omegaconf import OmegaConf
+
+        from runner.plan.yaml_files import YamlFiles
+
+        path = create_config_search_path(None)
+        for folder in reversed(self.folders):
+            path.prepend("feasibly", f"{YamlFiles.scheme()}://{folder}")
+        overrides = [f"+{group}@_{i}='{name}'" for i, (group, name) in enumerate(options)]
+        with warnings.catch_warnings(action="ignore"):
+            config = ConfigLoaderImpl(path).load_configuration(None, overrides, RunMode.RUN)
+        composed: list[Any] = [OmegaConf.to_container(config[f"_{i}"]) for i in range(len(options))]
+        if not all(isinstance(keys, dict) for keys in composed):
+            raise ValueError("expected lines of `key: value`")
+        return composed
+
+
+def interpolated(group: str, keys: dict[str, Any]) -> dict[str, Any]:
+    """Resolve ${...}. That comes after the overrides, so that it sees them."""
+    if "${" not in repr(keys):
+        return keys
+    from hydra.core.utils import setup_globals
+    from omegaconf import OmegaConf
+    from omegaconf.errors import OmegaConfBaseException
+
+    setup_globals()  # Hydra's resolvers, such as ${now:%Y}
+    try:
+        resolved: Any = OmegaConf.to_container(OmegaConf.create({group: keys}), resolve=True)
+    except OmegaConfBaseException as error:
+        raise UsageError(f"cannot resolve ${{...}} in the {group}: {_cause(error)}") from None
+    return resolved[group]
+
+
+def summary(file: Path) -> str:
+    """A file's first line, if that is a comment."""
+    first = unicode_text(file.read_bytes()).partition("\n")[0]
+    return first[1:].strip() if first.startswith("#") and "@package" not in first else ""
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
+        return f"line {error.problem_mark.line + 1}: {error.problem}"
+    return str(error).strip().partition("\n")[0]

@@ -1,0 +1,137 @@
+"""Expands grids into cells."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from runner.errors import UsageError, unknown
+from runner.plan.bundle import Bundle
+from runner.plan.components import Recipe, is_file
+from runner.plan.configs import Configs
+from runner.plan.grids import Grid, Live, grids_of, names
+from runner.plan.model import Cell, Plan
+from runner.plan.overrides import MAX_CELLS, MAX_RUNS, Axes, Pattern, parse, take_config_dirs
+from runner.plan.parameters import checked
+from runner.plan.settings import HINTS, check_keys, plan_settings, single
+from runner.usercode import is_users
+
+Recipes = dict[tuple[str, str], Recipe]
+GROUPS = ("algorithm", "problem")
+
+
+def make_plan(overrides: Sequence[str], multirun: bool = True, live: Live | None = None) -> Plan:
+    """`overrides` may hold --config-dir too. `live` adds objects to the algorithms and problems."""
+    live = live or {}
+    folders, rest = take_config_dirs(overrides)
+    configs, axes = Configs(folders), parse(rest)
+    check_keys(axes)
+    multirun = multirun or "suite" in axes or "experiment" in axes
+    for key, values in axes.items():
+        if not multirun and (len(values) > 1 or isinstance(values[0], Pattern)):
+            raise UsageError(f"{key} has several values. To sweep them, add -m")
+
+    grids, settings = grids_of(axes, configs, live), plan_settings(axes, configs, multirun)
+    recipes: Recipes = {}
+    notes: list[str] = []
+    for group in GROUPS:  # algorithms first, so that a typo need not wait for 42 problems to load
+        used = dict.fromkeys(name for grid in grids for name in grid.chosen[group])
+        objects = live.get(group, {})
+        configs.compose((group, name) for name in used if not (is_file(name) or name in objects))
+        recipes |= {(group, name): Recipe(group, name, configs, objects.get(name)) for name in used}
+        notes += _reach_of_overrides(axes, recipes, [group])
+    for grid in grids:
+        # An experiment's own overrides may be misspelt too, or be for what the command left out.
+        if grid.name and not axes.keys() & {"algorithm", "problem", "suite"}:
+            own = {key: values for key, values in grid.axes.items() if key not in axes}
+            list(_reach_of_overrides(own, recipes, GROUPS))
+    seeds = [_seeds(grid.axes, multirun) for grid in grids]
+    _check_size(grids, seeds, recipes)
+    cells = [c for g, s in zip(grids, seeds, strict=True) for c in _cells(g, s, recipes, notes)]
+    if axes.get("target", [None])[0] is not None and all(c.best_known is None for c in cells):
+        raise UsageError("target needs a problem with a best known value: set its best_known")
+    return Plan(
+        tuple(cells),
+        experiments=tuple(names("experiment", axes.get("experiment", ()), configs)),
+        overrides=tuple(overrides),
+        notes=tuple(dict.fromkeys(notes)),
+        bundle=Bundle.of({f for recipe in recipes.values() for f in recipe.files if is_users(f)}),
+        **settings,
+    )
+
+
+def _reach_of_overrides(axes: Axes, recipes: Recipes, groups: Sequence[str]) -> Iterator[str]:
+    """Refuse a parameter that nothing has, and say so where only some have it."""
+    for key in axes:
+        group, _, path = key.partition(".")
+        if group not in groups or not path:
+            continue
+        all_of = [recipe for recipe in recipes.values() if recipe.group == group]
+        have = [recipe.name for recipe in all_of if path.partition(".")[0] in recipe.parameters]
+        if not have:
+            valid = dict.fromkeys(name for recipe in all_of for name in recipe.parameters)
+            owners = ", ".join(recipe.name for recipe in all_of[:8])
+            raise unknown("parameter", path, valid, f" of {owners}")
+        if len(have) < len(all_of):
+            yield f"{key} applies only to {', '.join(have)}: no other {group} here has it"
+
+
+def _own_axes(axes: Axes, recipe: Recipe) -> Axes:
+    paths = {key.partition(".")[2]: key for key in axes if key.startswith(f"{recipe.group}.")}
+    return {p: axes[key] for p, key in paths.items() if p.partition(".")[0] in recipe.parameters}
+
+
+def _variants(grid: Grid, group: str, recipes: Recipes) -> Iterator[tuple[Recipe, dict[str, Any]]]:
+    for name in grid.chosen[group]:
+        axes = _own_axes(grid.axes, recipes[group, name])
+        for values in itertools.product(*axes.values()):
+            yield recipes[group, name], dict(zip(axes, values, strict=True))
+
+
+def _seeds(axes: Axes, multirun: bool) -> Sequence[int]:
+    runs, seeds = single(axes, "runs", 30 if multirun else 1), axes.get("seed", [None])
+    if seeds[0] is None:
+        return range(min(runs, 2**62))
+    if isinstance(seeds, range):
+        for end in (seeds[0], seeds[-1]):
+            checked("seed", HINTS["seed"], end)
+        return seeds
+    return tuple(dict.fromkeys(checked("seed", HINTS["seed"], seed) for seed in seeds))
+
+
+def _check_size(grids: Sequence[Grid], seeds: Sequence[Sequence[int]], recipes: Recipes) -> None:
+    cells = runs = 0
+    for grid, its_seeds in zip(grids, seeds, strict=True):
+        count = len(grid.axes.get("budget", [None])) * len(grid.axes.get("target", [None]))
+        for group, chosen in grid.chosen.items():
+            own = (_own_axes(grid.axes, recipes[group, name]) for name in chosen)
+            count *= sum(math.prod(map(len, axes.values())) for axes in own)
+        cells, runs = cells + count, runs + count * len(its_seeds)
+    if runs > MAX_RUNS or cells > MAX_CELLS:
+        raise UsageError(
+            f"the grid has {runs:,} runs of {cells:,} settings, past the limit of {MAX_RUNS:,} "
+            f"runs or {MAX_CELLS:,} settings. Sweep fewer values, or split it into several commands"
+        )
+
+
+def _cells(grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str]) -> Iterator[Cell]:
+    budgets, targets = (
+        [v if v is None else checked(key, HINTS[key], v) for v in grid.axes.get(key, [None])]
+        for key in ("budget", "target")
+    )
+    algorithms = [
+        recipe.algorithm(given) for recipe, given in _variants(grid, "algorithm", recipes)
+    ]
+    seen = set()
+    for recipe, given in _variants(grid, "problem", recipes):
+        component, problem = recipe.problem(given)
+        notes += problem.notes
+        best = None if problem.best_known is None else float(problem.best_known)
+        if best is None and targets != [None]:
+            notes.append(f"{recipe.name} has no best known value, so no target: it uses its budget")
+        for algorithm, budget, target in itertools.product(algorithms, budgets, targets):
+            limits = budget or int(problem.budget), None if best is None else target
+            cell = Cell(algorithm, component, *limits, best, seeds, grid.name)
+            if cell.id not in seen:
+                seen.add(cell.id)
+                yield cell

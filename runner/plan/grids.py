@@ -1,0 +1,96 @@
+"""The grids that a command asks for: one, or those of its experiments."""
+
+import fnmatch
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from runner.errors import UsageError
+from runner.plan.components import is_file
+from runner.plan.configs import Configs, defaults
+from runner.plan.overrides import Axes, Pattern, parse
+from runner.plan.settings import check_keys
+
+Live = Mapping[str, Mapping[str, object]]  # by group and name: objects handed to `sweep`
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    chosen: dict[str, list[str]]  # the algorithms' and the problems' names
+    axes: Axes
+
+
+def grids_of(axes: Axes, configs: Configs, live: Live) -> list[Grid]:
+    chosen = _chosen(axes, configs, live)
+    experiments = names("experiment", axes.get("experiment", ()), configs)
+    if not experiments:
+        if not chosen["problem"]:
+            raise UsageError("name a problem, as in problem=g06 or suite=cec2006. See `list`")
+        return [
+            Grid("", chosen | {"algorithm": chosen["algorithm"] or [defaults()["algorithm"]]}, axes)
+        ]
+
+    grids = []
+    configs.compose(("experiment", name) for name in experiments)
+    for experiment in experiments:
+        for name, own in _experiment(experiment, configs).items():
+            if "runs" in axes:
+                own.pop("seed", None)
+            narrowed = {
+                group: [name for name in theirs if name in (chosen[group] or theirs)]
+                for group, theirs in _chosen(own, configs, {}).items()
+            }
+            if all(narrowed.values()):
+                grids.append(Grid(f"{experiment}.{name}", narrowed, own | axes))
+    if not grids:
+        raise UsageError(
+            f"no grid of {', '.join(experiments)} has such an algorithm and problem. "
+            "With an experiment, algorithm= and problem= choose among its own"
+        )
+    return grids
+
+
+def names(group: str, values: Sequence[Any], configs: Configs) -> list[str]:
+    """Checked names, with each glob(...) spelt out."""
+    found: list[str] = []
+    for value in values:
+        if isinstance(value, Pattern):
+            matches = value.filter(list(configs.files[group]))
+            if not matches:
+                raise UsageError(f"{group}={value.text} matches nothing. See `list`")
+            found += matches
+        elif group in ("algorithm", "problem") and is_file(str(value)):
+            found.append(os.path.normpath(str(value)))
+        elif value is not None:
+            found.append(configs.file(group, str(value)).stem)
+    return list(dict.fromkeys(found))
+
+
+def _chosen(axes: Axes, configs: Configs, live: Live) -> dict[str, list[str]]:
+    listed = {group: list(axes.get(group, ())) for group in ("algorithm", "problem")}
+    for suite in names("suite", axes.get("suite", ()), configs):
+        problems = configs.get("suite", suite).get("problems")
+        if not isinstance(problems, list) or not problems:
+            raise UsageError(f"{configs.file('suite', suite)} needs a list `problems: [...]`")
+        for name in map(str, problems):
+            listed["problem"] += fnmatch.filter(configs.files["problem"], name) or [name]
+    return {
+        group: list(dict.fromkeys([*names(group, values, configs), *live.get(group, ())]))
+        for group, values in listed.items()
+    }
+
+
+def _experiment(name: str, configs: Configs) -> dict[str, Axes]:
+    grids = configs.get("experiment", name).get("grids")
+    if not isinstance(grids, dict) or not all(isinstance(grid, list) for grid in grids.values()):
+        raise UsageError(
+            f"{configs.file('experiment', name)} needs `grids:`, and under it a list of "
+            'overrides for each grid, as in main: ["algorithm=de", "problem=g06"]'
+        )
+    parsed = {str(key): parse(list(map(str, grid))) for key, grid in grids.items()}
+    for axes in parsed.values():
+        check_keys(axes)
+        axes.setdefault("algorithm", [defaults()["algorithm"]])
+    return parsed

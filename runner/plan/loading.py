@@ -1,0 +1,80 @@
+"""Turns a plan's plain data into the functions and problems that it names."""
+
+import dataclasses
+import importlib
+import inspect
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from problems import Problem
+from runner.errors import UsageError, unknown
+from runner.plan.bundle import under
+from runner.plan.model import Component, Origin
+from runner.usercode import importing, run_file
+
+FIELDS = ("budget", "best_known")  # that YAML may set on any problem
+
+
+class Loader:
+    """Loads each thing once. `root` is where the user's paths start: see `Bundle.install`."""
+
+    def __init__(self) -> None:
+        self.root = Path("/")
+        self._objects: dict[Origin, Any] = {}
+        self._problems: dict[tuple[Origin, str], Problem] = {}
+        self.imported: dict[Origin, set[Path]] = {}
+
+    def load(self, origin: Origin) -> Any:
+        if origin not in self._objects:
+            self._objects[origin] = self._load(origin)
+        return self._objects[origin]
+
+    def problem(self, component: Component) -> Problem:
+        key = component.origin, component.json
+        if key not in self._problems:
+            self._problems[key] = self._build(component)
+        return self._problems[key]
+
+    def _load(self, origin: Origin) -> Any:
+        if not origin.pickled and ":" not in origin.target:
+            module, _, name = origin.target.rpartition(".")
+            return _member(importlib.import_module(module), name, module)
+        roots = [under(self.root, root) for root in origin.roots]
+        if origin.pickled:
+            with importing(roots):
+                return pickle.loads(origin.pickled)
+        path, _, name = origin.target.rpartition(":")
+        file = under(self.root, path)
+        with importing([file.parent, *roots]) as self.imported[origin]:
+            return _member(run_file(file, origin.target), name, file.name)
+
+    def _build(self, component: Component) -> Problem:
+        made, params = self.load(component.origin), component.arguments()
+        takes = () if isinstance(made, Problem) else inspect.signature(made).parameters
+        fields = {key: params.pop(key) for key in FIELDS if key in params and key not in takes}
+        if "folder" in takes and component.origin.folder:
+            params["folder"] = under(self.root, component.origin.folder)
+        problem = made if isinstance(made, Problem) else made(**params)
+        if not isinstance(problem, Problem):
+            raise not_a_problem(component.name)
+        return dataclasses.replace(problem, **fields) if fields else problem
+
+
+def not_a_problem(name: str) -> UsageError:
+    return UsageError(
+        f"{name} is neither a Problem nor a function that returns one. Wrap your function, as in "
+        "`beam = Problem(design, [Real(0, 1), ...])`, and name that"
+    )
+
+
+def _member(module: object, name: str, where: str) -> Problem | Callable[..., Any]:
+    if not hasattr(module, name):
+        theirs = [
+            key
+            for key, value in vars(module).items()
+            if isinstance(value, Problem) or getattr(value, "__module__", "") == module.__name__  # type: ignore[attr-defined]
+        ]
+        raise unknown("name", name, theirs, f" in {where}")
+    return getattr(module, name)

@@ -1,0 +1,114 @@
+"""What a plan is made of: plain data, which can go to any worker."""
+
+import copy
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from runner.plan.bundle import Bundle
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where an algorithm or a problem comes from."""
+
+    target: str = ""  # module.name, or /absolute/file.py:name
+    pickled: bytes = b""  # in place of a target: an object that was handed to `sweep`
+    folder: str = ""  # of the user's YAML file, if there is one
+    roots: tuple[str, ...] = ()  # folders, other than the file's own, that it imports from
+
+    @property
+    def builtin(self) -> bool:
+        return self.target.startswith(("algorithms.", "problems.builtin."))
+
+    @property
+    def simulator(self) -> bool:
+        return self.target.startswith("problems.simulator.")
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """An algorithm or a problem, with every parameter settled."""
+
+    name: str
+    origin: Origin
+    params: dict[str, Any]
+    code: str  # a digest of the code and data files that it depends on
+    islands: bool = False
+
+    @cached_property
+    def json(self) -> str:
+        return json.dumps(self.params, sort_keys=True)
+
+    def arguments(self) -> dict[str, Any]:
+        """A copy of `params` for one run, which may change a list in it."""
+        return copy.deepcopy(self.params)
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """The runs that differ in their seed alone."""
+
+    algorithm: Component
+    problem: Component
+    budget: int
+    target: float | None
+    best_known: float | None
+    seeds: Sequence[int]
+    grid: str = ""  # experiment.grid
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        """The cell as the store holds it."""
+        return {
+            "algorithm": self.algorithm.name,
+            "problem": self.problem.name,
+            "params": self.algorithm.json,
+            "problem_params": self.problem.json,
+            "budget": self.budget,
+            "target": self.target,
+            "code": _hash([self.algorithm.code, self.problem.code]),
+        }
+
+    @cached_property
+    def id(self) -> str:
+        return _hash(self.columns)
+
+    @property
+    def builtin(self) -> bool:
+        return self.algorithm.origin.builtin and self.problem.origin.builtin
+
+    def run_id(self, seed: int) -> str:
+        return f"{self.id}-{seed}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    cells: tuple[Cell, ...]
+    output: Path
+    engine: str
+    workers: int | None = None
+    address: str | None = None
+    timeout: float | None = None
+    retries: int = 2
+    shard: tuple[int, int] | None = None  # (0 … n - 1, n)
+    experiments: tuple[str, ...] = ()
+    overrides: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # to print once, before any run
+    bundle: Bundle = field(default_factory=Bundle)
+
+    @property
+    def size(self) -> int:
+        return size_of(self.cells)
+
+
+def size_of(cells: Sequence[Cell]) -> int:
+    return sum(len(cell.seeds) for cell in cells)
+
+
+def _hash(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
