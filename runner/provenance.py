@@ -1,0 +1,66 @@
+"""What made a run: versions, commit, platform and settings. Stored with it, as JSON."""
+
+import contextlib
+import json
+import platform
+import subprocess
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from problems._sources import digest
+from runner._siblings import ROOT
+from runner.plan import Plan
+
+NUMERIC = ("numpy", "numba", "scipy")
+
+
+def provenance(plan: Plan) -> str:
+    settings = ("engine", "workers", "address", "timeout", "retries", "shard")
+    return json.dumps(
+        {
+            "versions": {
+                "python": platform.python_version(),
+                **{name: version(name) for name in ("feasibly", *NUMERIC, "ray", "hydra-core")},
+            },
+            "commit": _commit(),
+            "platform": platform.platform(),
+            "overrides": plan.overrides,
+            "config": {key: getattr(plan, key) for key in settings},
+        }
+    )
+
+
+@cache
+def installation() -> dict[str, Any]:
+    """What must be the same on two machines for their runs to be the same."""
+    packages = ("problems", "algorithms", "runner")
+    code = digest(file for name in packages for file in (ROOT / name).rglob("*.py"))
+    return {"feasibly's code": code} | {name: version(name) for name in NUMERIC}
+
+
+def differences(ours: dict[str, Any], theirs: dict[str, Any]) -> str:
+    changed = [name for name in ours if ours[name] != theirs.get(name)]
+    return "; ".join(f"{name} is {ours[name]} here, {theirs.get(name)} there" for name in changed)
+
+
+def version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+@cache
+def _commit() -> str | None:
+    """Of the checkout, with -dirty if it has changes, or of the git URL that pip was given."""
+    with contextlib.suppress(OSError, subprocess.SubprocessError):
+        if (ROOT / ".git").exists():
+            command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+            return subprocess.check_output(command, cwd=ROOT, stderr=subprocess.DEVNULL).decode()[
+                :-1
+            ]
+    with contextlib.suppress(metadata.PackageNotFoundError, KeyError):
+        origin = metadata.distribution("feasibly").read_text("direct_url.json") or "{}"
+        return json.loads(origin)["vcs_info"]["commit_id"]
+    return None

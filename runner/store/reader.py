@@ -1,0 +1,66 @@
+"""Reads stores, finished or not, and never changes them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from runner.console import warn
+from runner.errors import UsageError
+from runner.store.files import Damaged, check_format, listing, locked, read_file
+from runner.store.schema import PLANS, RUNS, TRACE_COLUMNS
+
+Folders = Iterable[str | PathLike[str]]
+
+
+def read(
+    folders: Folders,
+    columns: Sequence[str] | None = None,
+    traces: bool = False,
+    cells: Iterable[str] | None = None,
+) -> pd.DataFrame:
+    """One row a run, from all the stores. `cells` keeps the runs of these cell ids alone."""
+    wanted = list(columns or (name for name in RUNS.names if name not in TRACE_COLUMNS))
+    wanted = list(dict.fromkeys(wanted + TRACE_COLUMNS * traces))
+    needed = list(dict.fromkeys([*wanted, "run_id", "status", "finished"]))
+    ids = None if cells is None else set(cells)
+
+    tables = [RUNS.empty_table().select(needed)]
+    for table in _tables(folders, "runs", RUNS, needed):
+        if ids is not None:
+            keep = [cell_of(run) in ids for run in table["run_id"].to_pylist()]
+            table = table.filter(pa.array(keep, pa.bool_()))
+        tables.append(table)
+    frame = pa.concat_tables(tables).to_pandas()
+    if frame["run_id"].duplicated().any():  # "ok" sorts after "failed"
+        frame = frame.sort_values(["status", "finished"]).drop_duplicates("run_id", keep="last")
+    order = [name for name in ("problem", "algorithm", "params", "seed") if name in wanted]
+    return frame.sort_values([*order, "run_id"], ignore_index=True)[wanted]
+
+
+def planned(folders: Folders) -> pd.DataFrame:
+    """One row for each cell that a sweep into these stores set out to run, with its seeds."""
+    return pa.concat_tables([PLANS.empty_table(), *_tables(folders, "plans", PLANS)]).to_pandas()
+
+
+def cell_of(run_id: str) -> str:
+    return run_id.partition("-")[0]
+
+
+def _tables(
+    folders: Folders, part: str, schema: pa.Schema, columns: Sequence[str] | None = None
+) -> Iterator[pa.Table]:
+    for store in map(Path, folders):
+        if not check_format(store):
+            found = "holds no store" if store.exists() else "does not exist"
+            raise UsageError(f"{store} {found}. Give the folder that a sweep had as `output`")
+        with locked(store, write=False):
+            for file in listing(store / part):
+                try:
+                    yield read_file(file, schema, columns)
+                except Damaged as why:
+                    warn(f"left out {file}: {why}. The next sweep into {store} sets it aside")
+                except OSError as error:
+                    raise UsageError(f"cannot read {file}: {error.strerror}") from None

@@ -1,0 +1,56 @@
+"""The store's format. Any change here needs a new FORMAT, and a migration from the old ones."""
+
+import pyarrow as pa
+
+FORMAT = 1
+FORMAT_KEY = b"feasibly.format"
+
+_TIME = pa.timestamp("us", tz="UTC")
+_NUMBERS = pa.list_(pa.float64())
+
+# With the seed, these settle a run's result. The runs that share them are a cell.
+_CELL = {
+    "algorithm": pa.string(),
+    "problem": pa.string(),
+    "params": pa.string(),  # JSON
+    "problem_params": pa.string(),  # JSON
+    "budget": pa.int64(),
+    "target": pa.float64(),
+    "code": pa.string(),  # a digest of the code and data files that the run depends on
+}
+_TRACE = {
+    "trace_evaluations": pa.list_(pa.int64()),
+    "trace_objective": _NUMBERS,
+    "trace_violation": _NUMBERS,
+}
+CELL_COLUMNS = list(_CELL)
+TRACE_COLUMNS = list(_TRACE)
+
+RUNS = pa.schema(
+    {
+        "run_id": pa.string(),
+        **_CELL,
+        "seed": pa.int64(),
+        "status": pa.string(),  # ok or failed
+        "error": pa.string(),
+        "objective": pa.float64(),
+        "violation": pa.float64(),
+        "feasible": pa.bool_(),
+        "x": _NUMBERS,
+        "g": _NUMBERS,
+        "h": _NUMBERS,
+        "evaluations": pa.int64(),
+        "failed_evaluations": pa.int64(),
+        "best_known": pa.float64(),
+        "seconds": pa.float64(),
+        "finished": _TIME,
+        "provenance": pa.string(),  # JSON
+        **_TRACE,
+    },
+    metadata={FORMAT_KEY: str(FORMAT)},
+)
+
+PLANS = pa.schema(
+    {**_CELL, "seeds": pa.list_(pa.int64()), "planned": _TIME},
+    metadata={FORMAT_KEY: str(FORMAT)},
+)

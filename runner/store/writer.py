@@ -1,0 +1,164 @@
+"""Adds runs to a store, and keeps it at one row a run in few files.
+
+No file is ever changed. To drop or merge rows, a new file is written before the old ones go, so a
+crash can only leave a run twice. `_sync` then drops the extra row, whatever put it there.
+"""
+
+import contextlib
+import hashlib
+import json
+import tempfile
+import time
+import uuid
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from runner.console import warn
+from runner.errors import UsageError
+from runner.store import files
+from runner.store.schema import FORMAT, PLANS, RUNS
+
+Row = dict[str, Any]
+
+SMALL_ROWS = 1_000  # a file with fewer rows is small
+SMALL_FILES = 16  # so many small files are merged into one
+
+
+class Store:
+    """Several processes may each have one open on the same folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._runs = folder / "runs"
+        self._ids: dict[Path, list[str]] = {}
+        self._where: dict[str, tuple[bool, Path]] = {}  # by run id: is it ok, and its file
+        with self.writing():
+            if not files.check_format(folder) and files.listing(self._runs):
+                raise UsageError(
+                    f"{self._runs} holds files, and none is feasibly's. Choose another `output`"
+                )
+            self._runs.mkdir(parents=True, exist_ok=True)
+            with files.locked(folder, write=True):
+                if not (folder / files.MARKER).exists():
+                    files.write_file(folder / files.MARKER, json.dumps({"format": FORMAT}).encode())
+                self._sweep_up()
+                self._sync()
+
+    def has(self, run_id: str) -> bool:
+        """Whether the run is stored, and not as failed."""
+        return run_id in self._where and self._where[run_id][0]
+
+    def check_writable(self) -> None:
+        with self.writing(), tempfile.TemporaryFile(dir=self._runs, prefix=".") as probe:
+            probe.write(bytes(4096))
+
+    def add(self, rows: Sequence[Row]) -> None:
+        """Store rows of `schema.RUNS`, but none that another sweep has stored meanwhile."""
+        with self.writing(), files.locked(self.folder, write=True):
+            self._sync()
+            new = {row["run_id"]: row for row in rows if not self.has(row["run_id"])}
+            self._write(pa.Table.from_pylist(list(new.values()), RUNS))
+            self._sync()
+            with contextlib.suppress(OSError):  # no room to merge is no reason to stop
+                self._merge()
+
+    def add_plan(self, cells: Sequence[Row]) -> None:
+        """Note what a sweep sets out to do, so that a report can tell what is missing."""
+        name = hashlib.sha256(repr(cells).encode()).hexdigest()[:16]
+        folder = self.folder / "plans"
+        with self.writing(), files.locked(self.folder, write=True):
+            before = files.listing(folder)
+            if before and name in before[-1].name:
+                return
+            now = datetime.now(UTC)
+            rows = [{**cell, "planned": now} for cell in cells]
+            folder.mkdir(exist_ok=True)
+            files.write_file(folder / _name(name), files.encode(pa.Table.from_pylist(rows, PLANS)))
+            for file in before:
+                if name in file.name:
+                    file.unlink(missing_ok=True)
+
+    @contextlib.contextmanager
+    def writing(self) -> Iterator[None]:
+        """Turn the disk's complaints into a message."""
+        try:
+            yield
+        except OSError as error:
+            raise UsageError(
+                f"cannot write to {self.folder}: {error.strerror or error}. What is stored is "
+                "unharmed. Free space or fix the permissions and run the same command again, or "
+                "choose another folder with output=DIR"
+            ) from None
+
+    def _sync(self) -> None:
+        """Catch up with the folder. Of two rows of a run, keep the ok one, or else the newer."""
+        present = files.listing(self._runs)
+        for file in self._ids.keys() - set(present):
+            self._forget(file)
+        extra: dict[Path, set[str]] = defaultdict(set)
+        for file in present:
+            if file in self._ids or (table := self._read(file, RUNS)) is None:
+                continue
+            self._ids[file] = table["run_id"].to_pylist()
+            ok, failed = (True, file), (False, file)
+            for run, status in zip(self._ids[file], table["status"].to_pylist(), strict=True):
+                place = ok if status == "ok" else failed
+                if run in self._where:
+                    loser, place = sorted((place, self._where[run]))
+                    extra[loser[1]].add(run)
+                self._where[run] = place
+        for file, runs in extra.items():
+            table = files.read_file(file, RUNS)
+            self._write(table.filter([run not in runs for run in self._ids[file]]))
+            file.unlink(missing_ok=True)
+        if extra:
+            self._sync()
+
+    def _merge(self) -> None:
+        small = [file for file, ids in self._ids.items() if len(ids) < SMALL_ROWS]
+        if len(small) >= SMALL_FILES:
+            tables = [self._read(file, RUNS) for file in small]
+            self._write(pa.concat_tables([t for t in tables if t is not None]))
+            for file in small:
+                file.unlink(missing_ok=True)
+
+    def _write(self, table: pa.Table) -> None:
+        if len(table):
+            content = files.encode(table.replace_schema_metadata(RUNS.metadata))
+            files.write_file(self._runs / _name(uuid.uuid4().hex[:8]), content)
+
+    def _read(self, file: Path, schema: pa.Schema) -> pa.Table | None:
+        """A file's rows; or None, once the file has been set aside."""
+        try:
+            return files.read_file(file, schema)
+        except files.Damaged as why:
+            aside = self.folder / "set-aside" / file.name
+            if aside.exists():
+                aside = aside.with_name(f"{uuid.uuid4().hex[:8]}-{file.name}")
+            aside.parent.mkdir(exist_ok=True)
+            file.rename(aside)
+            warn(f"set {file} aside as {aside}: {why}. Any runs that it held count as missing")
+            return None
+
+    def _forget(self, file: Path) -> None:
+        for run in self._ids.pop(file):
+            if run in self._where and self._where[run][1] == file:
+                del self._where[run]
+
+    def _sweep_up(self) -> None:
+        """Set aside damaged plans, and remove what a killed writer left half written."""
+        for file in files.listing(self.folder / "plans"):
+            self._read(file, PLANS)
+        for file in self._runs.glob(f"{files.TEMPORARY}*"):
+            with contextlib.suppress(OSError):
+                if time.time() - file.stat().st_mtime > 3600:
+                    file.unlink()
+
+
+def _name(tag: str) -> str:
+    return f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{tag}.parquet"
