@@ -1,0 +1,63 @@
+"""Notes each slow evaluation as it ends, and replays those of an earlier try of the same run.
+
+A run depends on its seed and on the values that it is given, so a second try asks for the same
+points, gets the same values, and carries on where the first one stopped.
+"""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Sequence
+from itertools import dropwhile
+
+import numpy as np
+
+from problems import Problem
+from problems._types import Array, Source, Table
+from runner.engines.timing import Stopwatch
+
+SLOW = 1e-3  # seconds an evaluation, from which a journal costs little beside it
+
+Entry = tuple[list[float], list[float], int]  # x, [f, g..., h...], the number of g's
+
+
+def journalled(
+    problem: Problem, earlier: Sequence[Entry], post: Callable[[list[Entry]], None]
+) -> Source:
+    source = problem._source()
+    # A noisy simulator may have answered the same point twice, and differently.
+    known: dict[tuple[float, ...], deque[Entry]] = defaultdict(deque)
+    # Failures before any success are tried again: their cause, such as a licence, may be mended.
+    for entry in dropwhile(lambda entry: not np.isfinite(entry[1]).all(), earlier):
+        known[tuple(entry[0])].append(entry)
+    slow = True  # until a first evaluation says otherwise
+
+    def evaluate(points: Array) -> Table:
+        nonlocal slow
+        watch = Stopwatch()
+        values, m = source(points)
+        slow = watch.seconds >= SLOW * len(points)
+        if slow:
+            post([(x, row, m) for x, row in zip(points.tolist(), values.tolist(), strict=True)])
+        return values, m
+
+    def recall(x: tuple[float, ...]) -> Entry:
+        entry = known[x].popleft()
+        if not known[x]:
+            del known[x]
+        return entry
+
+    def replay(points: Array) -> Table:
+        wanted = list(map(tuple, points.tolist())) if known else []
+        if not wanted or any(len(known.get(x, ())) < n for x, n in Counter(wanted).items()):
+            return evaluate(points)
+        entries = list(map(recall, wanted))
+        return np.array([values for _, values, _ in entries], float), entries[0][2]
+
+    def table(points: Array) -> Table:
+        parts, done = [], 0
+        while done < len(points):
+            count = 1 if (slow or known) and not problem.batch else len(points) - done
+            parts.append(replay(points[done : done + count]))
+            done += count
+        return parts[0] if len(parts) == 1 else (np.vstack([p[0] for p in parts]), parts[0][1])
+
+    return table

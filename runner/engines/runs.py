@@ -1,0 +1,68 @@
+"""What passes between the driver and a worker: runs one way, rows of the store the other."""
+
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from algorithms.evaluator import Outcome
+from runner.plan import Cell
+
+Row = dict[str, Any]
+
+
+class Run(NamedTuple):
+    cell: Cell
+    seed: int
+
+    @property
+    def id(self) -> str:
+        return self.cell.run_id(self.seed)
+
+    def __str__(self) -> str:
+        return f"{self.cell.algorithm.name} on {self.cell.problem.name}, seed {self.seed}"
+
+
+class Lost(BaseException):
+    """A run timed out or lost a process, and another try may go better.
+
+    Not an Exception, so that a user's `except Exception` cannot swallow it.
+    """
+
+
+class Failed(Exception):
+    """A run failed in another process. The message is the whole account of it."""
+
+
+Result = Row | Lost
+
+
+def success(run: Run, outcome: Outcome, seconds: float) -> Row:
+    evaluations, objective, violation = outcome.trace.T
+    return _row(run, "ok") | {
+        "objective": outcome.objective,
+        "violation": outcome.violation,
+        "feasible": outcome.violation == 0,
+        "x": outcome.x.tolist(),
+        "g": outcome.g.tolist(),
+        "h": outcome.h.tolist(),
+        "evaluations": outcome.evaluations,
+        "failed_evaluations": outcome.failed_evaluations,
+        "seconds": seconds,
+        "trace_evaluations": evaluations.astype(int).tolist(),
+        "trace_objective": objective.tolist(),
+        "trace_violation": violation.tolist(),
+    }
+
+
+def failure(run: Run, error: str) -> Row:
+    text = error.encode(errors="backslashreplace").decode()  # Parquet takes valid UTF-8 only
+    return _row(run, "failed") | {"error": text, "feasible": False}
+
+
+def _row(run: Run, status: str) -> Row:
+    return run.cell.columns | {
+        "run_id": run.id,
+        "seed": run.seed,
+        "status": status,
+        "best_known": run.cell.best_known,
+        "finished": datetime.now(UTC),
+    }

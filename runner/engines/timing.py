@@ -1,0 +1,62 @@
+"""How long a run takes and may take. Compiling counts towards neither."""
+
+import faulthandler
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import TextIO
+
+from problems.jit import compile_clock
+from runner.engines.runs import Lost
+
+GRACE = 5.0  # seconds past the limit, after which code that cannot be interrupted is killed
+AGAIN = 0.2  # seconds between interruptions, for code that swallows one
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self._start = time.perf_counter() - compile_clock.seconds
+
+    @property
+    def seconds(self) -> float:
+        return max(0.0, time.perf_counter() - compile_clock.seconds - self._start)
+
+
+def timed_out(timeout: float) -> Lost:
+    return Lost(f"timed out: the run took more than timeout={timeout:g} seconds")
+
+
+@contextmanager
+def time_limit(timeout: float | None, kill: bool) -> Iterator[None]:
+    """Raise Lost inside the block once its time is up; failing that, `kill` the process."""
+    if timeout is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    watch = Stopwatch()
+
+    def check(*_: object) -> None:
+        left = timeout - watch.seconds
+        if left <= 0:
+            raise timed_out(timeout)
+        signal.setitimer(signal.ITIMER_REAL, max(left, 0.01), AGAIN)
+        if kill:  # from a thread that needs no GIL
+            faulthandler.dump_traceback_later(left + GRACE, exit=True, file=_nowhere())
+
+    before = signal.signal(signal.SIGALRM, check)
+    try:
+        check()
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
+        if kill:
+            faulthandler.cancel_dump_traceback_later()
+
+
+@cache
+def _nowhere() -> TextIO:
+    return open(os.devnull, "w")

@@ -1,0 +1,83 @@
+"""Does runs. The same class serves the serial engine and each Ray actor."""
+
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from algorithms.evaluator import Host, solve
+from algorithms.islands import in_process
+from problems import Problem
+from problems._types import Source
+from runner.engines.courier import Courier
+from runner.engines.journal import Entry, journalled
+from runner.engines.runs import Failed, Lost, Result, Run, failure, success
+from runner.engines.timing import Stopwatch, time_limit
+from runner.plan.bundle import Bundle
+from runner.plan.loading import Loader
+from runner.plan.model import Origin
+from runner.usercode import explain
+
+PATIENCE = 1.5  # seconds after which a batch is handed back as far as it got
+
+
+class Worker:
+    """`scratch` is for a copy of the user's files, should they be missing or edited here."""
+
+    expendable = False  # whether this process may be ended to stop a run
+
+    def __init__(
+        self, bundle: Bundle, scratch: Path, courier: Courier, timeout: float | None = None
+    ) -> None:
+        self._bundle, self._scratch, self._timeout = bundle, scratch, timeout
+        self._courier = courier
+        self._loader = Loader()
+        self._loaded: set[Origin] = set()
+
+    def run_batch(
+        self, batch: Sequence[Run], journals: Mapping[str, Sequence[Entry]]
+    ) -> list[Result]:
+        """Results for the first runs of `batch`: for all, unless they take long."""
+        start, results = time.monotonic(), []
+        for run in batch:
+            with self._courier.speaking_for(run):
+                results.append(self._run(run, journals.get(run.id, ())))
+            if time.monotonic() - start > PATIENCE:
+                break
+        self._courier.flush()
+        return results
+
+    def _run(self, run: Run, journal: Sequence[Entry]) -> Result:
+        cell = run.cell
+        try:
+            problem = self._problem(run)
+            algorithm = self._loader.load(cell.algorithm.origin)
+            params = cell.algorithm.arguments()
+            source, host = self._source(run, problem, journal), self._host(run, journal)
+            with time_limit(self._timeout, self.expendable):
+                watch = Stopwatch()
+                outcome = solve(
+                    algorithm, params, problem, cell.budget, run.seed, cell.target, source, host
+                )
+            if cell.problem.origin.simulator and outcome.failed_evaluations == outcome.evaluations:
+                return failure(run, "every simulation failed. The causes are in the store's logs/")
+            return success(run, outcome, watch.seconds)
+        except Lost as lost:
+            return Lost(str(lost))
+        except (Exception, SystemExit) as error:
+            return failure(run, str(error) if isinstance(error, Failed) else explain(error))
+
+    def _problem(self, run: Run) -> Problem:
+        origins = {run.cell.algorithm.origin, run.cell.problem.origin}
+        if not (run.cell.builtin or origins <= self._loaded):
+            self._loader.root = self._bundle.install(self._scratch)
+            self._loader.load(run.cell.algorithm.origin)
+            self._loaded |= origins
+        return self._loader.problem(run.cell.problem)
+
+    def _source(self, run: Run, problem: Problem, journal: Sequence[Entry]) -> Source:
+        if run.cell.problem.origin.builtin:
+            return problem._source()
+        return journalled(problem, journal, self._courier.post)
+
+    def _host(self, run: Run, journal: Sequence[Entry]) -> Host:
+        return in_process

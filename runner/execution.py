@@ -1,0 +1,85 @@
+"""Carries out a plan: finds what the store lacks, and has an engine run that."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from runner import store
+from runner.console import counted, say, warn
+from runner.engines import parallel, serial
+from runner.engines.backlog import Backlog
+from runner.engines.interrupts import Interrupts
+from runner.engines.progress import Progress
+from runner.engines.recorder import Recorder
+from runner.plan import Cell, Plan
+from runner.plan.model import size_of
+from runner.plan.shares import distinct, share
+from runner.provenance import provenance
+
+ENGINES = {"serial": serial.work, "ray": parallel.work}
+
+
+def execute(plan: Plan) -> int:
+    """Run what is missing or failed. Returns how many of the plan's runs are still not done."""
+    target, missing = prepare(plan)
+    size, wanted = size_of(share(plan)), size_of(missing)
+    if not wanted:
+        say(f"Nothing to run: {plan.output} has {'this run' if size == 1 else f'all {size:,}'}.")
+        return 0
+    if size > 1:
+        stored = f" ({size - wanted:,} stored already)" * (size > wanted)
+        say(f"Running {counted(wanted, 'run')} into {plan.output}{stored}.")
+    return carry_out(plan, missing, target, any_ok=size > wanted)
+
+
+def carry_out(plan: Plan, missing: Sequence[Cell], target: store.Store, any_ok: bool) -> int:
+    """`any_ok` tells that some run of the plan has succeeded, so the sweep is not hopeless."""
+    start, interrupts = time.monotonic(), Interrupts()
+    backlog = Backlog(missing, plan.retries, any_ok)
+    with (
+        interrupts.caught(),
+        Progress(missing) as progress,
+        Recorder(target, progress, provenance(plan)) as recorder,
+    ):
+        ENGINES[plan.engine](plan, backlog, recorder, interrupts)
+
+    if backlog.unfinished:
+        warn(f"stopped early, since all {progress.failed} runs so far have failed")
+    elif progress.done > 1:
+        failed = f", {progress.failed:,} failed" * bool(progress.failed)
+        say(f"Finished {progress.done:,} runs in {time.monotonic() - start:.1f} s{failed}.")
+    return progress.failed + backlog.unfinished
+
+
+def prepare(plan: Plan) -> tuple[store.Store, list[Cell]]:
+    """Open the plan's store and note the plan in it."""
+    target = store.Store(plan.output.absolute())
+    for note in plan.notes:
+        say(note)
+    missing = missing_from(target, plan)
+    if missing:
+        target.check_writable()
+    target.add_plan([cell.columns | {"seeds": cell.seeds} for cell in distinct(plan.cells)])
+    return target, missing
+
+
+def missing_from(target: store.Store, plan: Plan) -> list[Cell]:
+    """The plan's cells, with only the seeds that are left to run."""
+    missing = []
+    for cell in share(plan):
+        seeds = [seed for seed in cell.seeds if not target.has(cell.run_id(seed))]
+        if seeds:
+            missing.append(cell if len(seeds) == len(cell.seeds) else replace(cell, seeds=seeds))
+    return missing
+
+
+def results(plan: Plan, traces: bool = False) -> pd.DataFrame:
+    """The plan's stored runs. With an experiment, a run is there once for each `grid` it is in."""
+    frame = store.read([plan.output], traces=traces, cells=[cell.id for cell in plan.cells])
+    wanted = pd.DataFrame(
+        [(cell.run_id(seed), cell.grid) for cell in plan.cells for seed in cell.seeds],
+        columns=["run_id", "grid"],
+    )
+    return wanted.merge(frame, on="run_id")[[*frame.columns, "grid"]]

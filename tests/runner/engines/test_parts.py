@@ -1,0 +1,81 @@
+"""The backlog, the journal and the CPU count, each by itself."""
+
+import os
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from harness import write
+from problems import Problem, Real
+from runner.engines import journal
+from runner.engines.backlog import Backlog
+from runner.engines.cpus import allotted
+from runner.engines.runs import Lost
+from runner.plan import make_plan
+
+
+@pytest.fixture(scope="module")
+def cells():
+    return make_plan(["algorithm=de,vega_islands", "problem=g06,spring,g08", "runs=5"]).cells
+
+
+@given(st.randoms(use_true_random=False), st.floats(0, 1))
+def test_whatever_befalls_its_batches_every_run_comes_out_once(cells, random, seconds):
+    backlog, finished = Backlog(cells, retries=2), Counter()
+    while batch := backlog.take(seconds, random.randint(1, 9), islands=True):
+        ok = {"status": "ok", "seconds": 0.01}
+        results = [random.choice([ok, ok, Lost("gone")]) for _ in batch]
+        reached = random.randint(len(batch) == 1, len(batch))
+        finished.update(run.id for run, _ in backlog.settle(batch, results[:reached]))
+    assert finished == Counter(cell.run_id(seed) for cell in cells for seed in cell.seeds)
+    assert backlog.unfinished == 0
+
+
+def test_batches_are_sized_by_measured_cost():
+    backlog = Backlog(make_plan(["algorithm=de", "problem=g06", "runs=99"]).cells, retries=0)
+    first = backlog.take(0.4, 99)
+    assert len(first) == 1
+    list(backlog.settle(first, [{"status": "ok", "seconds": 0.039}]))
+    assert len(backlog.take(0.4, 99)) == 10
+
+
+@given(st.lists(st.integers(0, 2), min_size=1, max_size=9), st.integers(0, 9), st.booleans())
+def test_a_journal_replays_a_noisy_function_exactly(places, kept, batch):
+    def noisy(x):
+        calls.extend(np.atleast_2d(x))
+        return noise.random(len(x)) if batch else noise.random()
+
+    noise, calls, entries = np.random.default_rng(0), [], []
+    problem = Problem(noisy, [Real(0, 2)], batch=batch)
+    points, kept = np.array(places, float)[:, None], len(places) if batch else kept
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(journal, "SLOW", 0)
+        first, _ = journal.journalled(problem, [], entries.extend)(points)
+        calls.clear()
+        second, _ = journal.journalled(problem, entries[:kept], [].extend)(points)
+    assert np.array_equal(second[:kept], first[:kept]) and len(calls) == len(places[kept:])
+
+
+@pytest.mark.parametrize(
+    ("files", "slurm", "expected"),
+    [
+        ({}, None, 8),
+        ({}, "3", 3),
+        ({"cpu.max": "max 100000"}, None, 8),
+        ({"cpu.max": "250000 100000"}, "4", 2),
+        ({"job/cpu.max": "400000 100000", "job/step/cpu.max": "max 100000"}, None, 4),
+        ({"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, None, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, None, 8),
+    ],
+)
+def test_the_cpus_really_allotted(tmp_path, monkeypatch, files, slurm, expected):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.delenv("SLURM_CPUS_ON_NODE", raising=False)
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", slurm or "")
+    write(tmp_path / "proc/self/cgroup", "0::/job/step\n")
+    for name, text in files.items():
+        write(tmp_path / "sys/fs/cgroup" / name, text)
+    assert allotted(tmp_path) == expected
