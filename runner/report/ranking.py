@@ -1,0 +1,34 @@
+"""The order of runs: feasible ones by objective, then the others by violation."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# Two values this close differ by rounding alone. The absolute part serves optima near zero.
+RELATIVE, ABSOLUTE = 1e-10, 1e-12
+
+
+def levels(values: ArrayLike, scale: float = 1.0) -> NDArray[np.int64]:
+    """Dense ranks from 0, equal for values that differ by rounding alone. NaN ranks last.
+
+    A tie is measured from its smallest value, so that many small steps never add up to one.
+    A `scale` below 1, the usual size of the values, shrinks the absolute tolerance with it.
+    """
+    numbers = np.asarray(values, dtype=float)
+    distinct, where = np.unique(np.where(np.isnan(numbers), np.inf, numbers), return_inverse=True)
+    floor = ABSOLUTE * min(scale, 1.0)
+    ranks, rank, limit = [], -1, -np.inf
+    for value in distinct.tolist():
+        if not value <= limit or rank < 0:
+            rank, limit = rank + 1, value + max(RELATIVE * abs(value), floor)
+        ranks.append(rank)
+    return np.array(ranks, dtype=np.int64)[where]
+
+
+def standing(objective: ArrayLike, violation: ArrayLike, scale: float = 1.0) -> NDArray[np.int64]:
+    """Dense ranks of runs from 0, the best. A run is feasible if its violation is zero."""
+    f, v = np.asarray(objective, dtype=float), np.asarray(violation, dtype=float)
+    feasible = v == 0
+    ranks = np.empty(len(f), dtype=np.int64)
+    ranks[feasible] = levels(f[feasible], scale)
+    ranks[~feasible] = levels(v[~feasible]) + ranks[feasible].max(initial=-1) + 1
+    return ranks
