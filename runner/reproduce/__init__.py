@@ -1,0 +1,1 @@
+"""Reruns published experiments, and sets our figures beside theirs."""

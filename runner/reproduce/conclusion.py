@@ -1,0 +1,144 @@
+"""From a plan's stored runs to the report, the exit status and new expectations."""
+
+import importlib
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from runner.console import counted, out, say
+from runner.errors import UsageError
+from runner.execution import results
+from runner.plan import Cell, Plan, make_plan
+from runner.plan.overrides import parse, take_config_dirs
+from runner.report import files, spreadsheet, terminal
+from runner.report.document import Page, Section
+from runner.reproduce import expected, overview
+from runner.reproduce.sheet import Comparison, Sheet
+
+
+class Rebuilt(NamedTuple):
+    sheet: Sheet
+    sections: list[Section]
+
+
+def conclude(plan: Plan) -> int:
+    frame, expectations = results(plan, traces=True), expected.read()
+    undone = plan.size - int((frame["status"] == "ok").sum())
+    papers = list(rebuild(plan, frame))
+    if not papers:
+        say(f"No run has finished, so there is nothing to compare in {plan.output}.", "red")
+        return 1
+    comparisons = [c for paper in papers for c in paper.sheet.comparisons]
+    pairs = [(c, expectations.get((c.paper, c.place))) for c in comparisons]
+    checked = [(c, before) for c, before in pairs if before and expected.checkable(c)]
+    behind = [(c, before) for c, before in checked if expected.regressed(c, before)]
+
+    summary = overview.section(
+        {paper.sheet.title: paper.sheet.comparisons for paper in papers}, behind
+    )
+    sections = [section for paper in papers for section in paper.sections]
+    lead = [
+        overview.headline(comparisons),
+        *(finding for paper in papers for finding in paper.sheet.findings),
+        overview.outcome(len(behind), len(checked)),
+    ]
+    title = f"Reproduction of {', '.join(paper.sheet.title for paper in papers)}"
+    page = Page(title, lead, [summary, *sections], _warnings(plan, undone, pairs))
+
+    folder = plan.output / "report"
+    try:
+        index = files.write(page, folder)
+        spreadsheet.write(overview.verdicts(comparisons), folder / "verdicts.csv")
+    except OSError as error:
+        raise UsageError(f"cannot write the report to {folder}: {error.strerror}") from None
+    terminal.show(replace(page, sections=[*sections, summary]), out)
+    for comparison, before in behind:
+        say(f"regressed: {overview.regression(comparison, before)}", "red")
+    say(f"The report is {index}, with verdicts.csv beside it.")
+    return int(bool(behind or undone))
+
+
+def accept(plan: Plan, repeated: Plan) -> None:
+    """Write new expectations. `repeated` is `plan` with several times its seeds."""
+    frame = results(repeated, traces=True)
+    sizes = {cell.grid: len(cell.seeds) for cell in plan.cells}
+    comparisons = [
+        comparison
+        for _, repeat in frame.groupby(frame["seed"] // frame["grid"].map(sizes))
+        for paper in rebuild(plan, repeat)
+        for comparison in paper.sheet.comparisons
+        if comparison.fair
+    ]
+    new = expected.merge(comparisons)
+    try:
+        expected.update(new, whole=not {"algorithm", "problem", "suite"} & set(_keys(plan)))
+    except OSError as error:
+        raise UsageError(f"cannot write {expected.FILE}: {error.strerror}") from None
+    say(f"Wrote {counted(len(new), 'expectation')} to {expected.FILE}.")
+
+
+def rebuild(plan: Plan, frame: pd.DataFrame) -> Iterator[Rebuilt]:
+    """The tables of each paper that has finished runs."""
+    finished, altered = frame[frame["status"] == "ok"], _altered(plan)
+    explain = not any(key.startswith("algorithm.") for key in _keys(plan))
+    for name in plan.experiments:
+        own = finished[finished["grid"].str.startswith(f"{name}.")]
+        if len(own):
+            paper = importlib.import_module(f"runner.reproduce.papers.{name}")
+            sheet = Sheet(name, own, altered, explain)
+            yield Rebuilt(sheet, paper.sections(sheet))
+
+
+def _keys(plan: Plan) -> list[str]:
+    return list(parse(take_config_dirs(plan.overrides)[1]))
+
+
+def _altered(plan: Plan) -> dict[tuple[str, str], str]:
+    """By grid and problem: how the overrides have made it another experiment than the paper's."""
+    if not any(key.startswith(("budget", "target", "problem.")) for key in _keys(plan)):
+        return {}
+    ours = _terms(plan.cells)
+    theirs = _terms(make_plan([f"experiment={','.join(plan.experiments)}"]).cells)
+    return {
+        (grid, problem): f"the {what} is not the paper's"
+        for (grid, problem, what), values in ours.items()
+        if values != theirs.get((grid, problem, what))
+    }
+
+
+def _terms(cells: tuple[Cell, ...]) -> dict[tuple[str, str, str], set[object]]:
+    terms: dict[tuple[str, str, str], set[object]] = {}
+    for c in cells:
+        for what, value in {
+            "target": c.target,
+            "budget": c.budget,
+            "problem": c.problem.json,
+        }.items():
+            terms.setdefault((c.grid, c.problem.name, what), set()).add(value)
+    return terms
+
+
+def _warnings(
+    plan: Plan, undone: int, pairs: list[tuple[Comparison, expected.Expectation | None]]
+) -> list[str]:
+    warnings = []
+    if undone:
+        warnings.append(
+            f"Failed or missing: {undone:,} of {counted(plan.size, 'run')}. The tables are of the "
+            "rest; the same command tries them again."
+        )
+    changes = [text for text in plan.overrides if text.startswith("algorithm.")]
+    if changes:
+        warnings.append(f"The algorithms' settings are not the papers': {' '.join(changes)}.")
+    if unfair := sum(not comparison.fair for comparison, _ in pairs):
+        warnings.append(
+            f"Neither judged nor checked: {counted(unfair, 'figure')}, for which the runs, budget, "
+            "target or problem are not the paper's."
+        )
+    if any(len(c.seeds) == 1 and not c.grid.startswith("vega.") for c in plan.cells):
+        warnings.append("A figure from a single run is not checked against its expectation.")
+    if new := sum(before is None for _, before in pairs):
+        warnings.append(f"No expectation yet for {counted(new, 'figure')}: --accept records them.")
+    return warnings

@@ -1,0 +1,1 @@
+"""One module a paper. Its `sections(sheet)` rebuilds its tables."""

@@ -1,0 +1,66 @@
+"""Tables 1 to 7 of the ARDE paper."""
+
+from runner.report import formats
+from runner.report.document import Block, Section, Table
+from runner.reproduce import designs, published
+from runner.reproduce.designs import Row
+from runner.reproduce.papers import arde_figures
+from runner.reproduce.published import Column
+from runner.reproduce.runs import Runs
+from runner.reproduce.sheet import BLANK, LABELS, Place, Sheet, quoted
+
+_INTRO = (
+    "Our copy does not say when a run stops. So our objectives are those at the paper's last "
+    "generation, and match if they are at least as good as the paper's. Evaluations are counted to "
+    "the error of the paper's worst run, and averaged over the runs that got there."
+)
+
+
+def sections(sheet: Sheet) -> list[Section]:
+    blocks: list[Block] = [f"{sheet.source}.", _INTRO]
+    for number, layout in sheet.tables.items():
+        if sheet.ran(layout["problem"]):
+            blocks.append(_table(sheet, number))
+            if layout["problem"] == "schwefel":
+                blocks += arde_figures.figures(_methods(sheet, number, target=False))
+    return [Section(sheet.title, blocks)]
+
+
+def _methods(sheet: Sheet, number: str, target: bool) -> dict[str, Runs]:
+    layout = sheet.tables[number]
+    labels = [label for label in layout["columns"] if label in ("ARDE", "DE")]
+    return {label: sheet.runs(layout["problem"], label.lower(), target=target) for label in labels}
+
+
+def _table(sheet: Sheet, number: str) -> Table:
+    layout = sheet.tables[number]
+    columns: dict[str, Column] = layout["columns"]
+    whole, stopped = _methods(sheet, number, target=False), _methods(sheet, number, target=True)
+    has_designs = "x" in columns["ARDE"]
+
+    rows: list[Row] = []
+    for name in ("mean", "worst", "sd") if has_designs else ("best", "worst", "mean", "sd"):
+        ours = [
+            sheet.statistic(Place(number, name, label), runs, name, columns[label], at_most=True)
+            for label, runs in whole.items()
+        ]
+        rows.append([LABELS.get(name, name), *(quoted(c, name) for c in columns.values()), *ours])
+
+    ours = []
+    for label, runs in stopped.items():
+        theirs = published.figure(columns[label]["evaluations"], sheet.their_runs)
+        ours.append(sheet.evaluations(Place(number, "evaluations", label), runs, theirs))
+    rows.append(["evaluations", *(quoted(c, "evaluations") for c in columns.values()), *ours])
+    every = published.share(sheet.their_runs, sheet.their_runs)
+    ours = [
+        sheet.share(Place(number, "successful runs", label), runs, runs.reached, every)
+        for label, runs in stopped.items()
+    ]
+    rows.append(["successful runs", *(every.text if c in whole else BLANK for c in columns), *ours])
+
+    targets = {target for runs in stopped.values() for target in runs.frame["target"]}
+    notes = [f"A run succeeds within {formats.brief(t)} of the best known." for t in targets]
+    if has_designs:
+        return designs.table(sheet, number, whole, rows, notes, at_most=True)
+    header, spans = ["", *columns, *whole], ["", *designs.spans(columns, whole)]
+    return sheet.table(number, layout["title"], header, rows, notes, spans=spans)

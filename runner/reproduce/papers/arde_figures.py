@@ -1,0 +1,131 @@
+"""Figures 7 and 8 of the ARDE paper: convergence on Schwefel's function, and the active range."""
+
+import json
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure as Canvas
+from matplotlib.patches import Rectangle
+from numpy.random import Generator
+
+import problems
+from algorithms.arde import _set_range, arde
+from algorithms.evaluator import Evaluator, solve
+from algorithms.population import Population
+from problems._types import Array
+from runner.report.document import Figure
+from runner.reproduce.runs import Runs
+
+_GENERATIONS = 50  # as far as the paper's Figure 7 goes
+_PANELS = (1, 5, 10, 15, 20, 30)
+
+
+class Generation(NamedTuple):
+    x: Array  # the population after it
+    left: Array  # the active range that this population sets
+    right: Array
+
+
+def figures(methods: Mapping[str, Runs]) -> list[Figure]:
+    methods = {label: runs for label, runs in methods.items() if len(runs) and not runs.altered}
+    if "ARDE" not in methods:
+        return []
+    run = methods["ARDE"].winner()
+    return [
+        Figure(
+            "arde-7",
+            "ARDE, Figure 7. Convergence on Schwefel's function",
+            partial(_convergence, methods),
+            [
+                "The best objective so far: the median of the runs, and their quartiles. On the "
+                "left is the paper's linear scale, and on the right the error, to the last "
+                "generation."
+            ],
+            (7.0, 2.8),
+        ),
+        Figure(
+            "arde-8",
+            "ARDE, Figure 8. The active range as it shrinks",
+            partial(_ranges, history(run)),
+            [
+                f"ARDE's best run, seed {run['seed']}. The dots are the population, the box is "
+                "the active range, and the star is the global minimum. Darker ground is lower."
+            ],
+            (7.0, 4.8),
+        ),
+    ]
+
+
+def history(run: pd.Series) -> list[Generation]:
+    """Runs a stored run of ARDE again, since the store keeps no populations."""
+    params, problem = json.loads(run["params"]), problems.get(run["problem"])
+    lower, upper = problem.lower, problem.upper
+    generations: list[Generation] = []
+
+    class Watched:
+        """ARDE updates the first population that it gets in place, so it is the one to watch."""
+
+        def __init__(self, evaluate: Evaluator) -> None:
+            self.lower, self.upper, self.evaluate = lower, upper, evaluate
+            self.parents: Population | None = None
+
+        def __call__(self, points: Array) -> Population:
+            if self.parents is None:
+                self.parents = self.evaluate(points)
+                return self.parents
+            x, left, right = self.parents.x.copy(), lower.copy(), upper.copy()
+            if generations:  # the first generation searches everywhere
+                best = self.parents.best
+                _set_range(left, right, x, best, lower, upper, params["a"], params["epsilon"])
+            generations.append(Generation(x, left, right))
+            return self.evaluate(points)
+
+    def watched(evaluate: Evaluator, rng: Generator) -> None:
+        spy: Any = Watched(evaluate)
+        arde(spy, rng, **params)
+
+    solve(watched, {}, problem, int(run["budget"]), int(run["seed"]))
+    return generations
+
+
+def _convergence(methods: Mapping[str, Runs], canvas: Canvas) -> None:
+    linear, logarithmic = canvas.subplots(1, 2)
+    for label, runs in methods.items():
+        first = runs.frame.iloc[0]
+        size = json.loads(first["params"])["population"]
+        generations = np.arange(first["budget"] // size)
+        objectives, _ = runs.progress((generations + 1) * size)
+        errors = np.maximum(objectives - (runs.best_known or 0), 1e-12)
+        for axes, values in ((linear, objectives[:, : _GENERATIONS + 1]), (logarithmic, errors)):
+            low, middle, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
+            (line,) = axes.plot(middle, label=label)
+            axes.fill_between(range(len(low)), low, high, color=line.get_color(), alpha=0.15, lw=0)
+    linear.set(xlabel="generation", ylabel="objective")
+    logarithmic.set(xlabel="generation", ylabel="error", yscale="log")
+    linear.legend()
+
+
+def _ranges(generations: list[Generation], canvas: Canvas) -> None:
+    problem = problems.get("schwefel")
+    axis = np.linspace(problem.lower[0], problem.upper[0], 61)
+    ground = [[problem.evaluate([a, b])[0] for a in axis] for b in axis]
+    extent = (axis[0], axis[-1], axis[0], axis[-1])
+    panels = canvas.subplots(2, 3, sharex=True, sharey=True)
+    for axes, number in zip(panels.flat, _PANELS, strict=True):
+        if number >= len(generations):
+            axes.set_axis_off()
+            continue
+        x, left, right = generations[number]
+        axes.imshow(ground, "Greys_r", origin="lower", extent=extent, alpha=0.45, aspect="auto")
+        width, height = right - left
+        axes.add_patch(
+            Rectangle(tuple(left), width, height, fill=False, color="C3", lw=1.2, zorder=3)
+        )
+        axes.plot(*x.T, "o", color="C0", markersize=3, clip_on=False)
+        axes.plot(420.9687, 420.9687, "*", color="C1", markersize=7)
+        axes.set_title(f"generation {number}")
+    canvas.supxlabel("x1", fontsize=8)
+    canvas.supylabel("x2", fontsize=8)

@@ -1,0 +1,98 @@
+"""The tables that the CEC 2006 report asks of each entrant."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from problems._types import Array
+from problems.problem import EQUALITY_TOLERANCE
+from runner.report import formats
+from runner.report.document import Cell, Table
+from runner.reproduce.designs import Row
+from runner.reproduce.rule import STATISTICS
+from runner.reproduce.runs import Runs
+from runner.reproduce.sheet import BLANK, LABELS, Sheet, count
+
+CHECKPOINTS = (5_000, 50_000, 500_000)
+
+_ORDER = ("best", "median", "worst", "mean", "sd")
+_HEADER = [LABELS.get(name, name) for name in _ORDER]
+
+
+def success_performance(evaluations: Array) -> Array:
+    """Over the last axis, in which a run that did not succeed is NaN."""
+    successes = (~np.isnan(evaluations)).sum(-1)
+    total = np.nansum(evaluations, -1) * evaluations.shape[-1]
+    return np.where(successes, total / np.maximum(successes, 1) ** 2, np.inf)
+
+
+def tables(sheet: Sheet, algorithm: str, found: Mapping[str, Runs]) -> list[Table]:
+    return [
+        sheet.table(
+            f"{algorithm}-evaluations",
+            f"{algorithm}: evaluations to success",
+            ["problem", *_HEADER, "feasible", "success", "performance"],
+            [[name, *_evaluations(runs)] for name, runs in found.items()],
+        ),
+        sheet.table(
+            f"{algorithm}-errors",
+            f"{algorithm}: error of the best point so far",
+            ["problem", "after", *_HEADER, "feasible", "c", "v"],
+            [[name, *row] for name, runs in found.items() for row in _errors(runs)],
+            [
+                "The error is f less the best known; g20 has none, so it shows f. A run that has "
+                "succeeded keeps the error at which it stopped. Infeasible runs rank last, by "
+                "total violation, are in brackets, and are not in the mean or the deviation.",
+                "For the median run, c counts the constraints violated by more than 1, 0.01 and "
+                "0.0001, and v is their mean violation. The store has each constraint's value at "
+                "the end of a run only, so an earlier infeasible point shows neither.",
+            ],
+            labels=2,
+        ),
+    ]
+
+
+def _evaluations(runs: Runs) -> Row:
+    counts = runs.evaluations[runs.reached]
+    rates = (float(runs.feasible.mean()), float(runs.reached.mean()))
+    return [
+        *(count(float(STATISTICS[name](counts))) if len(counts) else BLANK for name in _ORDER),
+        *(Cell(formats.percent(rate), value=rate) for rate in rates),
+        count(float(success_performance(runs.evaluations))),
+    ]
+
+
+def _errors(runs: Runs) -> list[Row]:
+    budget = int(runs.frame["budget"].max())
+    checkpoints = [*(point for point in CHECKPOINTS if point < budget), budget]
+    objectives, violations = runs.progress(np.array(checkpoints))
+    rows: list[Row] = []
+    for point, f, violation in zip(checkpoints, objectives.T, violations.T, strict=True):
+        errors, feasible = f - (runs.best_known or 0), violation == 0
+        order = np.lexsort((errors, violation))
+        best, median, worst = order[[0, len(order) // 2, -1]]
+        row: Row = [f"{point:,}", *(_error(errors[i], feasible[i]) for i in (best, median, worst))]
+        for name in ("mean", "sd"):
+            row.append(_error(STATISTICS[name](errors[feasible])) if feasible.any() else BLANK)
+        row.append(f"{feasible.sum()}/{len(runs)}")
+        if feasible[median]:
+            row += ["0, 0, 0", "0"]
+        elif point == budget:
+            row += violated(*runs.frame.iloc[median][["g", "h"]])
+        else:
+            row += [BLANK, BLANK]
+        rows.append(row)
+    return rows
+
+
+def violated(g: Array, h: Array) -> Row:
+    """The report's c and v. An equality outside its tolerance counts in full."""
+    amounts = np.concatenate([np.maximum(g, 0), np.where(abs(h) > EQUALITY_TOLERANCE, abs(h), 0)])
+    c = ", ".join(str((amounts > level).sum()) for level in (1, 0.01, 0.0001))
+    return [c, _error(amounts.mean())]
+
+
+def _error(value: float | Array, feasible: bool = True) -> Cell:
+    text = f"{value:.4e}" if math.isfinite(value) else formats.NONE
+    return Cell(text, value=float(value)) if feasible else Cell(f"({text})", "muted")

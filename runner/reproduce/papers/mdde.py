@@ -1,0 +1,83 @@
+"""Tables 1 to 6 of the MDDE paper."""
+
+from runner.report.document import Section, Table
+from runner.reproduce import designs, published
+from runner.reproduce.designs import Row
+from runner.reproduce.sheet import BLANK, LABELS, Place, Sheet, count, quoted
+
+_METHODS = {
+    "Death penalty": "ga_death",
+    "Static": "ga_static",
+    "Dynamic": "ga_dynamic",
+    "Adaptive": "ga_adaptive",
+    "MDDE": "mdde",
+}
+_DESIGNS = {"1a": "3", "1b": "4", "1c": "5", "1d": "6"}  # the table of best designs for each part
+_QUOTED = ("Ray & Liew", "He et al.")
+_PLAIN = "DE, Sr = 0"
+
+
+def sections(sheet: Sheet) -> list[Section]:
+    parts = [part for part in _DESIGNS if sheet.ran(sheet.tables[part]["problem"])]
+    tables = [*(_against_penalties(sheet, part) for part in parts), _against_others(sheet, parts)]
+    for part in parts:
+        number, layout = _DESIGNS[part], sheet.tables[part]
+        ours = {"MDDE": sheet.runs(layout["problem"], "mdde", "main")}
+        tables.append(designs.table(sheet, number, ours, theirs=layout["columns"]))
+    return [Section(sheet.title, [f"{sheet.source}.", *tables])]
+
+
+def _against_penalties(sheet: Sheet, part: str) -> Table:
+    """The paper's rows are columns here, so that ours fit beside them."""
+    layout, names = sheet.tables[part], ("best", "mean", "worst", "sd")
+    rows: list[Row] = []
+    for label, algorithm in _METHODS.items():
+        runs, column = sheet.runs(layout["problem"], algorithm, "main"), layout["columns"][label]
+        theirs = published.share(column.get("feasible", sheet.their_runs), sheet.their_runs)
+        ours = [sheet.statistic(Place(part, name, label), runs, name, column) for name in names]
+        feasible = sheet.share(Place(part, "feasible runs", label), runs, runs.feasible, theirs)
+        rows.append([label, "paper", *(quoted(column, name) for name in names), theirs.text])
+        rows.append([label, "ours", *ours, feasible])
+    header = ["method", "", *(LABELS.get(name, name) for name in names), "feasible runs"]
+    return sheet.table(
+        part, f"{layout['title']}: MDDE and four penalty GAs", header, rows, labels=2
+    )
+
+
+def _against_others(sheet: Sheet, parts: list[str]) -> Table:
+    rows: list[Row] = []
+    for part in parts:
+        title, problem = sheet.tables[part]["title"], sheet.tables[part]["problem"]
+        columns = sheet.tables["2"][problem]
+        budget = {"evaluations": columns["Traditional DE"]["evaluations"]}
+        theirs = {
+            "MDDE": ("main", sheet.tables[part]["columns"]["MDDE"] | budget),
+            "Traditional DE": ("traditional", columns["Traditional DE"]),
+            _PLAIN: ("plain", {}),
+        }
+        for name in ("best", "mean", "sd", "evaluations"):
+            row: Row = [title, LABELS.get(name, name), *(quoted(columns[q], name) for q in _QUOTED)]
+            for label, (grid, column) in theirs.items():
+                runs = sheet.runs(problem, "mdde", grid)
+                row += [quoted(column, name)] if column else []
+                if name == "evaluations":
+                    row.append(count(runs.frame["evaluations"].max()) if len(runs) else BLANK)
+                else:
+                    place = Place("2", f"{problem} {name}", label)
+                    row.append(sheet.statistic(place, runs, name, column))
+            rows.append(row)
+    return sheet.table(
+        "2",
+        "MDDE, two other methods, and DE with one offspring",
+        ["problem", "", *_QUOTED, "paper", "ours", "paper", "ours", "ours"],
+        rows,
+        [
+            "The paper's traditional DE is MDDE with one offspring, so the objective alone still "
+            f"decides 45% of its selections. The column {_PLAIN} is that DE with the feasibility "
+            "rules alone, at the same budget; it is not in the paper.",
+            "The quoted welded beams are of welded_beam_classic, and Ray & Liew's reducer is of "
+            "speed_reducer_wide: other problems, with other optima.",
+        ],
+        labels=2,
+        spans=["", "", "quoted", "quoted", "MDDE", "MDDE", *["Traditional DE"] * 2, _PLAIN],
+    )

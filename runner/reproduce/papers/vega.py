@@ -1,0 +1,84 @@
+"""Tables 4 to 9 of the VEGA paper."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import problems
+from problems.builtin import circuit
+from runner.report.document import Cell, Section, Table
+from runner.reproduce import designs, published
+from runner.reproduce.designs import Row
+from runner.reproduce.runs import Runs
+from runner.reproduce.sheet import BLANK, Place, Sheet, quoted
+
+
+def sections(sheet: Sheet) -> list[Section]:
+    tables = []
+    for number, layout in sheet.tables.items():
+        if not sheet.ran(layout["problem"]):
+            continue
+        if "VEGA" not in layout["columns"]:
+            tables.append(designs.table(sheet, number, {}))
+            continue
+        runs = sheet.runs(layout["problem"], "vega")
+        grid, notes = _grid(sheet, number, runs), [_rates(runs)]
+        if layout["problem"] == "circuit":
+            tables.append(_circuits(sheet, number, runs, grid, notes))
+        else:
+            tables.append(designs.table(sheet, number, {"VEGA": runs}, grid, notes))
+    intro = (
+        "Each of the paper's figures is the best of 81 runs, one for each pair of crossover and "
+        "mutation rates from 0.1 to 0.9. So is ours. The median of the grid shows a typical run."
+    )
+    return [Section(sheet.title, [f"{sheet.source}.", intro, *tables])]
+
+
+def wired(gates: Sequence[Sequence[Sequence[Any]]]) -> list[int]:
+    """The variables of `circuit` for columns of [type, inputs...]. The other gates are wires."""
+    matrix = [[[1, 1, circuit.WIRE] for _ in range(circuit.SIZE)] for _ in range(circuit.SIZE)]
+    for column, listed in enumerate(gates):
+        for row, (kind, *inputs) in enumerate(listed):
+            matrix[column][row] = [inputs[0], inputs[-1], getattr(circuit, kind)]
+    return [value for gates in matrix for gate in gates for value in gate]
+
+
+def _grid(sheet: Sheet, number: str, runs: Runs) -> list[Row]:
+    nothing = published.missing("the paper prints the best run alone", sheet.their_runs)
+    gap = [""] * len(sheet.tables[number]["columns"])
+    median, feasible = Place(number, "median", "VEGA"), Place(number, "feasible runs", "VEGA")
+    return [
+        ["median f of the grid", *gap, sheet.statistic(median, runs, "median", nothing)],
+        ["feasible runs", *gap, sheet.share(feasible, runs, runs.feasible, nothing)],
+    ]
+
+
+def _rates(runs: Runs) -> str:
+    params = json.loads(runs.winner()["params"])
+    return f"Our best run had crossover {params['crossover']} and mutation {params['mutation']}."
+
+
+def _circuits(sheet: Sheet, number: str, runs: Runs, grid: list[Row], notes: list[str]) -> Table:
+    layout = sheet.tables[number]
+    columns = layout["columns"]
+    best = sheet.statistic(Place(number, "best", "VEGA"), runs, "best", columns["VEGA"])
+    counts: list[Cell] = []
+    states: list[Cell] = []
+    for label, column in columns.items():
+        gates, state = BLANK, BLANK
+        if "gates" in column:
+            gates, state, _ = designs.judge(sheet, number, label, wired(column["gates"]))
+        counts.append(gates)
+        states.append(state)
+        notes.append(f"{label}: F = {column['formula']}. {column.get('note', '')}".strip())
+    winner, describe = runs.winner(), problems.get("circuit").describe
+    if winner["feasible"] and describe:
+        notes.append(f"Ours: {describe(winner['x'])}.")
+    rows: list[Row] = [
+        ["gates", *(quoted(column, "best") for column in columns.values()), best],
+        *grid,
+        ["gates on our problem", *counts, ""],
+        ["the design is", *states, designs.state_of(runs)],
+    ]
+    spans = ["", *designs.spans(columns, {"VEGA": runs})]
+    return sheet.table(number, layout["title"], ["", *columns, "VEGA"], rows, notes, spans=spans)
