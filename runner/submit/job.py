@@ -1,0 +1,37 @@
+"""What runs on the cluster: python -m runner.submit.job FOLDER [SHARD].
+
+With a shard, it is a task of a Slurm array and writes to the plan's store. Without, it is a Ray job
+and sends its rows home through its log.
+"""
+
+import json
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from runner.cli import guarded
+from runner.errors import UsageError
+from runner.execution import carry_out, execute
+from runner.plan.settings import shard_of
+from runner.provenance import differences, installation
+from runner.submit.relay import Relay
+from runner.submit.ticket import INSTALLATION, plan_in
+
+
+def work(folder: Path, shard: str | None = None) -> int:
+    if different := differences(installation(), json.loads((folder / INSTALLATION).read_bytes())):
+        raise UsageError(
+            f"the cluster's installation (here) is not the submitter's (there): {different}. "
+            "Install the same versions on both, and submit again"
+        )
+    plan = plan_in(folder)
+    if shard:
+        return int(execute(replace(plan, shard=shard_of(shard), notes=())) > 0)
+    plan = replace(plan, address=os.environ.get("RAY_ADDRESS", "auto"))
+    return int(carry_out(plan, plan.cells, Relay(), any_ok=False) > 0)
+
+
+if __name__ == "__main__":
+    resume = "Finished runs are saved. To resume, give the same `submit` command again."
+    sys.exit(guarded(lambda: work(Path(sys.argv[1]), *sys.argv[2:]), resume))

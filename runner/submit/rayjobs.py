@@ -1,0 +1,135 @@
+"""Ray's Jobs API."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from runner.console import say
+from runner.engines import cluster, session
+from runner.errors import UsageError
+from runner.plan import Cell, Plan
+from runner.store import Store
+from runner.store.writer import Row
+from runner.submit import relay
+from runner.submit.ticket import Ticket, pack
+
+EXAMPLE = "--address http://HOST:8265"
+ANSWER_SECONDS = 15
+
+
+def send(plan: Plan, missing: Sequence[Cell], address: str) -> str:
+    with _client(address) as client, tempfile.TemporaryDirectory() as folder:
+        pack(replace(plan, cells=tuple(missing), engine="ray", shard=None), Path(folder))
+        return client.submit_job(
+            entrypoint="python -m runner.submit.job .", runtime_env={"working_dir": folder}
+        )
+
+
+def state(ticket: Ticket) -> tuple[str, bool]:
+    """In words, and whether the job is over."""
+    with _client(ticket.address) as client:
+        status = client.get_job_status(ticket.id)
+    return status.value.lower(), status.is_terminal()
+
+
+def stop(ticket: Ticket) -> None:
+    with _client(ticket.address) as client:
+        client.stop_job(ticket.id)
+
+
+def collect(ticket: Ticket, store: Store, follow: bool) -> None:
+    """Store the rows that the job has sent; with `follow`, those to come too, until it ends."""
+    with _client(ticket.address) as client, _Reader(store, echo=follow) as reader:
+        if follow:
+            asyncio.run(_tail(client, ticket.id, reader))
+        else:
+            reader.feed(client.get_job_logs(ticket.id))
+        if client.get_job_status(ticket.id).value == "FAILED" and not reader.any_rows:
+            said = reader.last or client.get_job_info(ticket.id).message
+            hint = ". Install feasibly on every node" * ("No module named" in said)
+            raise UsageError(f"{ticket} failed: {said.removeprefix('error: ')}{hint}")
+
+
+async def _tail(client: Any, job: str, reader: "_Reader") -> None:
+    async for text in client.tail_job_logs(job):
+        reader.feed(text)
+
+
+class _Reader(contextlib.AbstractContextManager["_Reader"]):
+    """Sorts a log, in pieces of any size, into rows for the store and lines for people."""
+
+    def __init__(self, store: Store, echo: bool) -> None:
+        self.any_rows, self.last = False, ""
+        self._store, self._echo = store, echo
+        self._rest, self._rows, self._stored = "", list[Row](), time.monotonic()
+
+    def __exit__(self, *_: object) -> None:
+        self._store.add(self._rows)
+
+    def feed(self, text: str) -> None:
+        *lines, self._rest = (self._rest + text).split("\n")
+        for line in lines:
+            if line.startswith(relay.MARK):
+                self.any_rows = True
+                self._rows += relay.rows_in(line)
+                if len(self._rows) > 2000 or time.monotonic() - self._stored > 2:
+                    self._store.add(self._rows)
+                    self._rows, self._stored = [], time.monotonic()
+            elif line and "Running entrypoint for job" not in line and "job_manager.py" not in line:
+                self.last = line
+                if self._echo and not line.startswith("error: "):
+                    say(line)
+
+
+@contextlib.contextmanager
+def _client(address: str) -> Iterator[Any]:
+    address = address if "://" in address else f"http://{address}"
+    cluster.reach(address, EXAMPLE)
+    with session.environment(session.token_mode()):
+        for name in ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS"):  # these would win over `address`
+            os.environ.pop(name, None)
+        try:
+            yield _connect(address)
+        except UsageError:
+            raise
+        except Exception as error:  # Ray, requests and aiohttp each raise their own
+            raise UsageError(f"the Jobs API at {address}: {_cause(error)}") from None
+
+
+def _connect(address: str) -> Any:
+    """Ray's client would wait for ever on a port that does not answer."""
+    from ray.job_submission import JobSubmissionClient
+
+    for name in ("ray", "ray.dashboard.modules.dashboard_sdk"):
+        logging.getLogger(name).setLevel(logging.ERROR)
+    answer: Future[Any] = Future()
+
+    def ask() -> None:
+        try:
+            answer.set_result(JobSubmissionClient(address))
+        except Exception as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=ask, daemon=True).start()
+    return answer.result(ANSWER_SECONDS)
+
+
+def _cause(error: Exception) -> str:
+    said = str(error)
+    if isinstance(error, ImportError) or "ray[default]" in said:
+        return "its client is not installed. Run pip install 'feasibly[cluster]'"
+    if "authentica" in said.lower() or "Unauthorized" in said or "Forbidden" in said:
+        return f"the token is wrong or missing. {cluster.TOKEN_ADVICE}"
+    if "does not exist" in said:
+        return "it no longer knows this job. Submit again to run what is missing"
+    first = said.partition("\n")[0].rstrip(".") or f"no answer in {ANSWER_SECONDS} s"
+    return f"{first}. Check that this is the dashboard's port, as in {EXAMPLE}"
