@@ -1,0 +1,3 @@
+# DE with a small population
+defaults: [de, _self_]
+population: 20

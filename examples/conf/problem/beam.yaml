@@ -1,0 +1,3 @@
+# The cantilever of examples/beam.py, under a name and with a larger budget
+_target_: ../../beam.py:beam
+budget: 5000

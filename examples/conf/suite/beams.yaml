@@ -1,0 +1,2 @@
+# Your own beam, and the built-in ones
+problems: [beam, 'welded_beam*']

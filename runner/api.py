@@ -1,0 +1,183 @@
+"""`minimize`, `sweep` and `load`. docs/python.md has examples."""
+
+import dataclasses
+import json
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from algorithms.evaluator import Algorithm, solve
+from algorithms.parameters import Count
+from problems import Problem
+from problems.scipy_style import from_scipy
+from runner.errors import UsageError
+from runner.plan import make_plan
+from runner.plan.components import Recipe
+from runner.plan.configs import Configs
+from runner.plan.parameters import checked, declared, settle
+from runner.plan.settings import HINTS
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from scipy.optimize import OptimizeResult
+
+
+def minimize(
+    fun: Callable[..., Any] | Problem,
+    bounds: Any = None,
+    constraints: Any = (),
+    integrality: Any = None,
+    algorithm: str | Algorithm = "hybrid",
+    budget: int | None = None,
+    seed: int | np.random.Generator | None = None,
+    *,
+    args: Any = (),
+    options: Mapping[str, Any] | None = None,
+    engine: str = "serial",
+) -> "OptimizeResult":
+    """Minimise a Problem, or a function given with SciPy's bounds, constraints and integrality.
+
+    algorithm: a name, "FILE.py:NAME" or a function. `options` sets its parameters.
+    budget: evaluations; by default the Problem's own, or 10,000.
+    engine: "ray" does the run in an actor, and puts any islands in actors of their own.
+
+    The result has x, fun, success, message, nfev, maxcv, and the constraints' values g and h. With
+    no feasible point, x is the least violating one and success is false.
+    """
+    from scipy.optimize import OptimizeResult
+
+    problem = _problem(fun, bounds, constraints, integrality, args)
+    budget = problem.budget if budget is None else checked("budget", Count, _plain(budget))
+    if not isinstance(seed, np.random.Generator | None):
+        seed = checked("seed", HINTS["seed"], _plain(seed))
+    given = {name: _plain(value) for name, value in (options or {}).items()}
+    if checked("engine", HINTS["engine"], engine) == "ray":
+        best = _on_ray(problem, algorithm, given, budget, seed)
+    else:
+        best = solve(*_algorithm(algorithm, given), problem, budget, seed)
+    success, failed = bool(best.violation == 0), best.failed_evaluations == best.evaluations
+    message = "No feasible point was found; x is the least violating one."
+    if success or failed:
+        message = "Every point gave NaN or infinity." if failed else "x is the best feasible point."
+    return OptimizeResult(
+        x=best.x,
+        fun=float(best.objective),
+        success=success,
+        status=int(not success),
+        message=message,
+        nfev=int(best.evaluations),
+        maxcv=float(np.max([0.0, *best.g, *np.abs(best.h)])),
+        g=best.g,
+        h=best.h,
+    )
+
+
+def sweep(*overrides: str, **settings: Any) -> "DataFrame":
+    """Run a grid, as `feasibly -m OVERRIDES` does, and return its runs, as `load` would.
+
+    A keyword is one more override, with a list for a sweep. `problem` and `algorithm` also take
+    Problems and functions, lambdas and closures too: one, a list, or a dict that names them.
+    A failed run raises nothing: see the columns `status` and `error`.
+    """
+    from runner.execution import execute, results
+
+    for override in overrides:
+        if not isinstance(override, str):
+            raise UsageError(f"expected 'key=value', got {override!r}. Pass it as problem=...")
+    words, live = [word for word in overrides if word not in ("-m", "--multirun")], {}
+    for key, value in settings.items():
+        if key in ("algorithm", "problem"):
+            value, live[key] = _names_and_objects(key, value)
+            value += [word.partition("=")[2] for word in overrides if word.startswith(f"{key}=")]
+            words += [f"{key}={','.join(value)}"] * bool(value)
+        elif key == "config_dir":
+            words += ["--config-dir", os.fspath(value)]
+        else:
+            words.append(f"{key}={_spelt(value)}")
+    plan = make_plan(words, live=live)
+    execute(plan)
+    frame = results(plan).drop(columns="grid").drop_duplicates("run_id")
+    return frame.sort_values(
+        ["problem", "algorithm", "params", "seed", "run_id"], ignore_index=True
+    )
+
+
+def load(*folders: str | os.PathLike[str], traces: bool = False) -> "DataFrame":
+    """One row a run, from one store or several. `traces` adds the anytime traces."""
+    from runner import store
+    from runner.console import warn
+    from runner.plan.configs import defaults
+    from runner.store.schema import CELL_COLUMNS
+
+    frame = store.read(folders or [defaults()["output"]], traces=traces)
+    settings = [column for column in CELL_COLUMNS if column != "code"]
+    if frame.drop_duplicates(CELL_COLUMNS).duplicated(settings).any():
+        warn("some settings were run with several versions of the code: group by `code` too")
+    return frame
+
+
+def _problem(fun: Any, bounds: Any, constraints: Any, integrality: Any, args: Any) -> Problem:
+    if not isinstance(fun, Problem):
+        if bounds is None:
+            raise UsageError("minimize needs bounds: a (lower, upper) pair for each variable")
+        return from_scipy(fun, bounds, constraints, integrality, args)
+    if bounds is not None or constraints or integrality is not None:
+        raise UsageError("a Problem has its own bounds and constraints: leave those arguments out")
+    args = args if isinstance(args, tuple) else (args,)
+    return dataclasses.replace(fun, args=args) if args else fun
+
+
+def _algorithm(algorithm: str | Algorithm, given: dict[str, Any]) -> tuple[Algorithm, Any]:
+    if not isinstance(algorithm, str):
+        name = getattr(algorithm, "__name__", "the algorithm")
+        return algorithm, settle(name, "algorithm", declared(algorithm, skip=2), given)
+    recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
+    return recipe.loaded, recipe.algorithm(given).params
+
+
+@cache
+def _builtin(name: str) -> Recipe:
+    return Recipe("algorithm", name, Configs())
+
+
+def _on_ray(problem: Problem, algorithm: Any, given: dict[str, Any], budget: int, seed: Any) -> Any:
+    seed = seed if isinstance(seed, int) else int(np.random.default_rng(seed).integers(2**63))
+    params = [f"algorithm.{name}={json.dumps(value)}" for name, value in given.items()]
+    with tempfile.TemporaryDirectory() as output:
+        (row,) = sweep(
+            *params, problem=problem, algorithm=algorithm, budget=budget, seed=seed, output=output
+        ).itertuples()
+    if row.status != "ok":
+        raise RuntimeError(f"the run failed:\n{row.error}")
+    return row
+
+
+def _names_and_objects(group: str, value: Any) -> tuple[list[str], dict[str, object]]:
+    if isinstance(value, Mapping):
+        return [], {str(name): thing for name, thing in value.items()}
+    things, named = value if isinstance(value, list | tuple) else [value], dict[str, object]()
+    for thing in (thing for thing in things if not isinstance(thing, str)):
+        name = getattr(getattr(thing, "function", thing), "__name__", group).strip("<_>")
+        if name in named:
+            raise UsageError(
+                f"two {group}s are called {name}. Name them: {group}={{'a': …, 'b': …}}"
+            )
+        named[name] = thing
+    return [thing for thing in things if isinstance(thing, str)], named
+
+
+def _spelt(value: Any) -> str:
+    """A keyword's value in Hydra's grammar."""
+    if isinstance(value, range):
+        return f"range({value.start},{value.stop},{value.step})"
+    if isinstance(value, list | tuple | np.ndarray):
+        return ",".join(map(_spelt, value))
+    return "null" if value is None else str(value)
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
