@@ -26,7 +26,7 @@ def forward(evaluate: Evaluator, point: Population, free: Indices, scale: Array)
     x = point.x[0]
     steps = fine_steps(x, scale, evaluate.upper)
     ends = evaluate(_displaced(x, free, steps))
-    if ends.f.max() == np.inf:
+    if math.inf in ends.f.tolist():
         failed = ends.f == np.inf
         others = evaluate(_displaced(x, free[failed], -steps))
         ends.x[failed], ends.values[failed] = others.x, others.values
@@ -40,13 +40,14 @@ def central(evaluate: Evaluator, point: Population, free: Indices, steps: Array)
     that fails, or that a bound leaves no room for.
     """
     x, n = evaluate.snap(point.x), len(free)
-    ends = evaluate.snap(np.vstack([_displaced(x[0], free, way * steps) for way in (1, -1)]))
+    ends = evaluate.snap(np.concatenate([_displaced(x[0], free, way * steps) for way in (1, -1)]))
     values = point.values.repeat(2 * n, axis=0)
-    moved = np.flatnonzero((ends != x).any(axis=1))
+    (moved,) = (ends != x).any(axis=1).nonzero()
     if len(moved):
-        values[moved] = evaluate(ends[moved]).values
-    failed = ~np.isfinite(values).all(axis=1)
-    ends[failed], values[failed] = x, point.values
+        values[moved] = evaluate(ends.take(moved, 0)).values
+    if not np.isfinite(values).all():
+        failed = ~np.isfinite(values).all(axis=1)
+        ends[failed], values[failed] = x, point.values
     return _quotients(free, ends[n:], values[n:], ends[:n], values[:n])
 
 

@@ -102,7 +102,7 @@ class Evaluator:
 
     def snap(self, points: Array) -> Array:
         """Points (k, n) as the problem would see them. Costs no evaluation."""
-        x = np.clip(points, self._space.lower, self._space.upper)
+        x = np.minimum(np.maximum(points, self._space.lower), self._space.upper)
         return self._space.snap(np.ascontiguousarray(x))
 
     def settle(self, islands: Sequence[Island]) -> Step:

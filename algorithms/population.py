@@ -68,7 +68,7 @@ class Population:
 @compiled
 def better(f: float, violation: float, other_f: float, other_violation: float) -> bool:
     """Deb's feasibility rules: the smaller violation wins, and then the smaller f."""
-    return violation < other_violation or (violation == other_violation and f < other_f)
+    return (violation < other_violation) | ((violation == other_violation) & (f < other_f))
 
 
 @compiled

@@ -134,8 +134,8 @@ def _breed(
         leader, r1, r2 = three_others(rng, size, i)
         for _ in range(8):
             k = below(rng, size)
-            if better(f[k], max(excesses[k], level), f[leader], max(excesses[leader], level)):
-                leader = k
+            wins = better(f[k], max(excesses[k], level), f[leader], max(excesses[leader], level))
+            leader = k if wins else leader
         donors = archive if draw(rng) < 0.5 else x
         always = below(rng, n)
         for j in range(n):

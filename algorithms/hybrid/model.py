@@ -11,7 +11,7 @@ from algorithms.excess import excess
 from algorithms.hybrid.qp import dot, inverse_factor, solve_qp
 from algorithms.population import Population
 from problems._types import Array, Indices
-from problems.jit import compiled
+from problems.jit import compiled, in_place
 from problems.problem import EQUALITY_TOLERANCE
 
 
@@ -29,11 +29,12 @@ class Model:
         self.free, self.scale, self.stride = free, scale[free], stride
         self.lower, self.upper = evaluate.lower[free], evaluate.upper[free]
         self.inequalities, count = start.inequalities, start.values.shape[1] - 1
-        self.x, self.slopes = start.x[0, free], np.empty((0, len(free)))
+        self.x, self.slopes = start.x[0].take(free), np.zeros((1 + count, len(free)))
         self.prices = np.zeros(count)  # of a unit of violation, in the merit function
         self.multipliers = self._zeros = np.zeros(count + len(free))  # constraints', then bounds'
-        self.elastic = False
+        self.elastic = self._centred = False
         self._identity = np.eye(len(free))
+        self._lengths = np.zeros(count)  # of the constraints' slopes
 
     @property
     def flat(self) -> bool:
@@ -42,12 +43,13 @@ class Model:
     def move(self, point: Population, slopes: Array) -> None:
         """Centre the model on `point`, and learn the curvature from the change in the slopes."""
         old_x, old_slopes = self.x, self.slopes
-        self.x, self.slopes = point.x[0, self.free], slopes * self.scale
-        if not len(old_slopes):
+        self.x, self.slopes = point.x[0].take(self.free), slopes * self.scale
+        if not self._centred:
+            self._centred = True
             self.forget()
         elif not self.elastic:  # or the multipliers mean nothing
-            moved = (self.x - old_x) / self.scale
-            _bfgs(self._hessian, moved, self.slopes - old_slopes, self.multipliers)
+            ends = old_x, self.x, old_slopes, self.slopes
+            _bfgs(self._hessian, *ends, self.scale, self.multipliers)
             self.updates += 1
 
     def forget(self) -> None:
@@ -62,9 +64,11 @@ class Model:
             self.forget()
             basis = inverse_factor(self._hessian)
         cap, none = 1e6 * self._unit, self._zeros
-        rows, low, high, caps, lengths = self._constraints(self.x, values, none, none, radius, cap)
-        d, self.multipliers = solve_qp(basis, self.slopes[0], rows, low, high, caps)
-        self.elastic = _reprice(self.prices, self.multipliers, lengths, cap, self.elastic)
+        d, self.multipliers = _solve(
+            basis, self.slopes[0], values, self.inequalities, self.slopes, none, none,
+            self.x, self.lower, self.upper, self.scale, radius, cap, self._lengths,
+        )  # fmt: skip
+        self.elastic = _reprice(self.prices, self.multipliers, self._lengths, cap, self.elastic)
         return d, _promise(values, self.inequalities, self.prices, self.slopes, d)
 
     def correction(self, point: Population, values: Array) -> Array:
@@ -73,7 +77,7 @@ class Model:
 
     def restoration(self, point: Population, missed: Array, attempt: int) -> Array:
         """The shortest step to inside the constraints. `missed` remembers earlier attempts."""
-        size = point.x[0, self.free] / self.scale
+        size = point.x[0].take(self.free) / self.scale
         margins = _margins(point.values, self.inequalities, self.slopes, size, missed, attempt)
         return self._project(point, point.values, margins, self._zeros)
 
@@ -107,32 +111,29 @@ class Model:
 
     def shifted(self, point: Population, d: Array) -> Array:
         x = point.x[0].copy()
-        x[self.free] += d * self.scale
+        _shift(x, self.free, d, self.scale)
         return x
 
     def _project(self, point: Population, values: Array, margins: Array, held: Array) -> Array:
-        x = point.x[0, self.free]
-        rows, low, high, caps, _ = self._constraints(x, values, margins, held, np.inf, 1e3)
-        return solve_qp(self._identity.copy(), np.zeros(len(x)), rows, low, high, caps)[0]
-
-    def _constraints(
-        self, x: Array, values: Array, margins: Array, held: Array, radius: float, cap: float
-    ) -> tuple[Array, ...]:
-        box = x, self.lower, self.upper, self.scale
-        return _linearise(values, self.inequalities, self.slopes, margins, held, *box, radius, cap)
+        x = point.x[0].take(self.free)
+        return _solve(
+            self._identity.copy(), np.zeros(len(x)), values, self.inequalities, self.slopes,
+            margins, held, x, self.lower, self.upper, self.scale, np.inf, 1e3, self._lengths,
+        )[0]  # fmt: skip
 
 
 @compiled
-def _linearise(
+def _solve(
+    basis: Array, gradient: Array,
     values: Array, inequalities: int, slopes: Array, margins: Array, held: Array,
-    x: Array, lower: Array, upper: Array, scale: Array, radius: float, cap: float,
-) -> tuple[Array, ...]:  # fmt: skip
-    """The QP's rows, their ranges and caps, and the lengths that the slopes had.
+    x: Array, lower: Array, upper: Array, scale: Array, radius: float, cap: float, lengths: Array,
+) -> tuple[Array, Array]:  # fmt: skip
+    """`solve_qp` under the linear constraints and the bounds. Notes the slopes' `lengths`.
 
     Each constraint is tightened by its margin. A row with a multiplier in `held` is an equality.
     """
     m, n = len(slopes) - 1, len(x)
-    rows, lengths = np.zeros((m + n, n)), np.zeros(m)
+    rows = np.zeros((m + n, n))
     low, high, caps = np.zeros(m + n), np.zeros(m + n), np.zeros(m + n)
     for i in range(m):
         length = lengths[i] = math.sqrt(dot(slopes[1 + i], slopes[1 + i]))
@@ -153,18 +154,23 @@ def _linearise(
         if not held[m + j]:
             low[m + j] = max((lower[j] - x[j]) / scale[j], -radius)
             high[m + j] = min((upper[j] - x[j]) / scale[j], radius)
-    return rows, low, high, caps, lengths
+    return solve_qp(basis, gradient, rows, low, high, caps)
 
 
 @compiled
-def _bfgs(hessian: Array, s: Array, change: Array, multipliers: Array) -> None:
+def _bfgs(
+    hessian: Array, old_x: Array, x: Array, old_slopes: Array, slopes: Array,
+    scale: Array, multipliers: Array,
+) -> None:  # fmt: skip
     """Powell's damped update, in place. First the matrix shrinks if it overrated the curvature."""
-    n = len(s)
-    y, pushed = np.zeros(n), np.zeros(n)
+    n = len(x)
+    s, y, pushed = np.zeros(n), np.zeros(n), np.zeros(n)
     for j in range(n):
-        y[j], pushed[j] = change[0, j], dot(hessian[j], s)
-        for i in range(1, len(change)):
-            y[j] += multipliers[i - 1] * change[i, j]
+        s[j], y[j] = (x[j] - old_x[j]) / scale[j], slopes[0, j] - old_slopes[0, j]
+        for i in range(1, len(slopes)):
+            y[j] += multipliers[i - 1] * (slopes[i, j] - old_slopes[i, j])
+    for j in range(n):
+        pushed[j] = dot(hessian[j], s)
     seen, expected = dot(s, y), dot(s, pushed)
     if not expected > 0:
         return
@@ -180,7 +186,13 @@ def _bfgs(hessian: Array, s: Array, change: Array, multipliers: Array) -> None:
             hessian[i, j] = shrink * kept + y[i] * y[j] / seen
 
 
-@compiled
+@in_place
+def _shift(x: Array, free: Indices, d: Array, scale: Array) -> None:
+    for k in range(len(free)):
+        x[free[k]] += d[k] * scale[k]
+
+
+@in_place
 def _reprice(prices: Array, multipliers: Array, lengths: Array, cap: float, afresh: bool) -> bool:
     """Put the multipliers in the constraints' own units. Returns whether any had reached the cap.
 
@@ -196,7 +208,7 @@ def _reprice(prices: Array, multipliers: Array, lengths: Array, cap: float, afre
     return elastic
 
 
-@compiled
+@in_place
 def _merit(values: Array, inequalities: int, prices: Array) -> float:
     merit = values[0, 0]
     for i in range(len(prices)):
@@ -226,7 +238,7 @@ def _margins(
     return margins
 
 
-@compiled
+@in_place
 def _distance(values: Array, inequalities: int, slopes: Array) -> float:
     furthest = 0.0
     for i in range(len(slopes) - 1):
