@@ -56,7 +56,7 @@ class Bundle:
                     f"{file.path} is missing or different on a worker, and takes the files to "
                     f"ship past {MAX_BYTES // 10**6} MB. Put it at that path on every node"
                 )
-            else:
+            elif not copy.is_symlink():  # a worker installs again for each new problem
                 copy.symlink_to(file.path)
         under(scratch, self.cwd).mkdir(parents=True, exist_ok=True)
         os.chdir(under(scratch, self.cwd))
