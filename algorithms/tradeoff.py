@@ -12,6 +12,8 @@ from algorithms.population import Population
 from problems._types import Array, Indices
 from problems.jit import compiled
 
+_BLOCK = 64
+
 
 def survivors(pool: Population, size: int) -> Indices:
     """The `size` rows of parents and offspring that go on."""
@@ -46,17 +48,25 @@ def _scaled_violation(violation: Array, values: Array, inequalities: int) -> Arr
 def _peel_fronts(f: Array, G: Array, order: Indices, size: int) -> Indices:
     """Take the less violating half of the front that is non-dominated in (f, G), again and again.
 
-    `order` sorts the rows by G and then f, and is used up.
+    `order` sorts the rows by G and then f, and is used up. A large pool has many fronts, so each
+    search skips the blocks of `order` whose least f cannot join it.
     """
     rows, front = np.empty(size, np.int64), np.empty(len(order), np.int64)
-    taken = 0
+    taken, least = 0, np.full(len(order) // _BLOCK + 1, -np.inf)
     while taken < size:
-        count, last = 0, -1
-        for k in range(len(order)):
-            i = order[k]
-            if i >= 0 and (last < 0 or f[i] < f[last] or (f[i] == f[last] and G[i] == G[last])):
-                front[count], last = k, i
-                count += 1
+        count, last_f, last_G = 0, np.inf, np.inf
+        for block in range(len(least)):
+            if least[block] > last_f:
+                continue
+            least[block] = np.inf
+            for k in range(block * _BLOCK, min((block + 1) * _BLOCK, len(order))):
+                i = order[k]
+                if i < 0:
+                    continue
+                least[block] = min(least[block], f[i])
+                if f[i] < last_f or (f[i] == last_f and G[i] == last_G):
+                    front[count], last_f, last_G = k, f[i], G[i]
+                    count += 1
         for k in range(min((count + 1) // 2, size - taken)):
             rows[taken], order[front[k]] = order[front[k]], -1
             taken += 1

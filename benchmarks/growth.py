@@ -9,6 +9,7 @@ Python and NumPy allocate during the run.
 from benchmarks.measure import each, line, spread  # isort: skip
 
 import tracemalloc
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,18 @@ def cost(algorithm: str, variables: int, population: int, budget: int) -> tuple[
     return seconds, peak
 
 
+def crowding(algorithm: str, budget: int = 2_000_000) -> float:
+    """On g20, with its 20 constraints: time an evaluation with 5,000 members over that with 50."""
+    function, params = resolve_algorithm(algorithm)
+    key = "population" if "population" in params else "subpopulation"
+
+    def run(size: int) -> int:
+        return solve(function, params | {key: size}, get("g20"), budget, 0).evaluations
+
+    small, large = (min(each(partial(run, size)) for _ in range(3)) for size in (50, 5000))
+    return large / small
+
+
 @stochastic
 def _draws(rng: Random, count: int) -> float:
     total = 0.0
@@ -68,6 +81,9 @@ def main() -> None:
         grown = (cost(algorithm, **BASE | {key: 10 * BASE[key]}) / base for key in BASE)
         figures = "".join(f"{f'{time:.2f} / {memory:.1f}':<16}" for time, memory in grown)
         line(f"{algorithm}: {base[0] * 1e9:,.0f} ns, {base[1] / 1e3:,.0f} kB", figures)
+    print("Time an evaluation on g20, at a hundred times the population")
+    for algorithm in ("de", "atmde", "vega"):
+        line(algorithm, f"{crowding(algorithm):.2f}")
     de, problem, numbers = floor()
     print("The floor, on g07")
     line("the compiled problem, in ns", spread(problem * 1e9, 0))

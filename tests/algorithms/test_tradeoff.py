@@ -18,9 +18,10 @@ def test_none_feasible_takes_the_less_violating_half_of_each_front(scored):
     assert survivors(pool, 4).tolist() == [2, 4, 1, 3]
 
 
-@given(st.lists(st.tuples(small, small), min_size=2, max_size=20), st.data())
-def test_none_feasible_agrees_with_the_definition(scored, rows, data):
-    size, left, expected = data.draw(st.integers(1, len(rows))), list(rows), []
+@given(st.integers(2, 200), st.sampled_from([6, 1000]), st.integers(0, 99), st.data())
+def test_none_feasible_agrees_with_the_definition(scored, count, levels, seed, data):
+    rows = np.random.default_rng(seed).integers(1, 1 + levels, (count, 2)).tolist()
+    size, left, expected = data.draw(st.integers(1, count)), list(rows), []
     while len(expected) < size:
         front = [p for p in left if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in left)]
         for point in sorted(front, key=lambda p: p[1])[: (len(front) + 1) // 2]:
