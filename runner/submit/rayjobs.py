@@ -126,7 +126,7 @@ def _connect(address: str) -> Any:
 def _cause(error: Exception) -> str:
     said = str(error)
     if isinstance(error, ImportError) or "ray[default]" in said:
-        return "its client is not installed. Run pip install 'feasibly[cluster]'"
+        return "its client is not installed. In feasibly's checkout, run pip install '.[cluster]'"
     if "authentica" in said.lower() or "Unauthorized" in said or "Forbidden" in said:
         return f"the token is wrong or missing. {cluster.TOKEN_ADVICE}"
     if "does not exist" in said:
