@@ -36,11 +36,11 @@ def arde(
         trial = rand1bin(rng, parents.x, F, CR)  # eq. 1
         repair(rng, trial, parents.x, left, right, "redraw")  # eq. 11
         select(parents, evaluate(trial))  # eq. 2, 3
-        _set_range(left, right, parents.x, parents.best, lower, upper, a, epsilon)
+        set_range(left, right, parents.x, parents.best, lower, upper, a, epsilon)
 
 
 @compiled
-def _set_range(
+def set_range(
     left: Array,
     right: Array,
     x: Array,

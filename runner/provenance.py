@@ -57,9 +57,8 @@ def _commit() -> str | None:
     with contextlib.suppress(OSError, subprocess.SubprocessError):
         if (ROOT / ".git").exists():
             command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
-            return subprocess.check_output(command, cwd=ROOT, stderr=subprocess.DEVNULL).decode()[
-                :-1
-            ]
+            said = subprocess.check_output(command, cwd=ROOT, stderr=subprocess.DEVNULL, text=True)
+            return said.strip()
     with contextlib.suppress(metadata.PackageNotFoundError, KeyError):
         origin = metadata.distribution("feasibly").read_text("direct_url.json") or "{}"
         return json.loads(origin)["vcs_info"]["commit_id"]

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from algorithms.arde import _set_range
+from algorithms.arde import set_range
 
 
 def test_the_active_range_by_hand():
@@ -11,7 +11,7 @@ def test_the_active_range_by_hand():
     x = np.array([[3.0, 7, 1, 4], [5, 7, 5, 4]])
     lower, upper = np.array([0.0, 0, 0, 4]), np.array([10.0, 100, 6, 4])
     left, right = lower.copy(), upper.copy()
-    _set_range(left, right, x, 0, lower, upper, math.exp(-2), 0.01)
+    set_range(left, right, x, 0, lower, upper, math.exp(-2), 0.01)
     # From best - 2 to mean + 2; σ raised to 1% of 100; cut at the bounds; a fixed variable.
     assert left.tolist() == pytest.approx([1, 5, 0, 4])
     assert right.tolist() == pytest.approx([6, 9, 6, 4])

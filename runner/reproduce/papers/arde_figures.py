@@ -12,7 +12,7 @@ from matplotlib.patches import Rectangle
 from numpy.random import Generator
 
 import problems
-from algorithms.arde import _set_range, arde
+from algorithms.arde import arde, set_range
 from algorithms.evaluator import Evaluator, solve
 from algorithms.population import Population
 from problems._types import Array
@@ -79,7 +79,7 @@ def history(run: pd.Series) -> list[Generation]:
             x, left, right = self.parents.x.copy(), lower.copy(), upper.copy()
             if generations:  # the first generation searches everywhere
                 best = self.parents.best
-                _set_range(left, right, x, best, lower, upper, params["a"], params["epsilon"])
+                set_range(left, right, x, best, lower, upper, params["a"], params["epsilon"])
             generations.append(Generation(x, left, right))
             return self.evaluate(points)
 
