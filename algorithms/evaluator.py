@@ -86,7 +86,7 @@ class Evaluator:
         if self._over:
             raise Stop
         x, space = array(points, float, order="C", ndmin=2), self._space
-        if x.ndim != 2 or not _clip(x, space.bounds):
+        if x.ndim != 2 or not _clip(x, space.lower, space.upper):
             raise ValueError(
                 f"evaluate takes one or more points, of shape (k, {len(self.lower)}), not {x.shape}"
             )
@@ -157,15 +157,14 @@ def solve(
 
 
 @unchecked
-def _clip(x: Array, bounds: Array) -> bool:
+def _clip(x: Array, lower: Array, upper: Array) -> bool:
     """Clip in place. Returns whether `x` holds any points, and of the right length."""
-    if not len(x) or x.shape[1] != len(bounds):
+    if not len(x) or x.shape[1] != len(lower):
         return False
-    for j in range(len(bounds)):
-        low, high = bounds[j, 0], bounds[j, 1]
-        for i in range(len(x)):
-            if not low <= x[i, j] <= high:
-                x[i, j] = high if x[i, j] > high else low  # a NaN goes to the lower bound
+    for i in range(len(x)):
+        for j in range(len(lower)):
+            value = x[i, j] if x[i, j] >= lower[j] else lower[j]  # a NaN goes to the lower bound
+            x[i, j] = upper[j] if value > upper[j] else value
     return True
 
 

@@ -94,16 +94,15 @@ def _pull_in(trial: Array, parents: Array, lower: Array, upper: Array, rule: int
     if not (trial.shape[1] == parents.shape[1] == len(lower) == len(upper) and len(parents)):
         raise ValueError("repair needs trial, parents and bounds with the same variables")
     for i in range(len(trial)):
-        for j in range(len(lower)):
-            value = trial[i, j]
-            if lower[j] <= value <= upper[j]:
-                continue
-            bound = lower[j] if value < lower[j] else upper[j]
+        parent = np.uintp(i if i < len(parents) else i % len(parents))
+        for j in range(len(lower)):  # no branch on the value, which near a bound is a coin toss
+            value, low, high = trial[i, j], lower[j], upper[j]
+            moved = bound = low if value < low else high
             if rule == _HALFWAY:
-                value = (parents[i % len(parents), j] + bound) / 2
+                moved = (parents[parent, j] + bound) / 2
             elif rule == _REFLECT:
-                value = 2 * bound - value
-            trial[i, j] = min(max(value, lower[j]), upper[j])
+                moved = 2 * bound - value
+            trial[i, j] = value if (low <= value) & (value <= high) else min(max(moved, low), high)
 
 
 def select(parents: Population, trial: Population) -> Population:

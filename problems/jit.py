@@ -43,9 +43,11 @@ compile_clock = CompileClock()
 class Compiled:
     """A function that Python and other compiled functions can both call."""
 
-    def __init__(self, function: Callable[..., Any], allocates: bool = True) -> None:
+    _allocates = True
+
+    def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
-        self.function, self._allocates = function, allocates
+        self.function = function
 
     @functools.cached_property
     def dispatcher(self) -> Any:
@@ -69,20 +71,33 @@ def compiled(function: Function) -> Function:
 
 def in_place(function: Function) -> Function:
     """`@compiled`, for a function that makes no array. Each array is then quicker to pass to it."""
-    return cast(Function, Compiled(function, allocates=False))
+    return cast(Function, _InPlace(function))
 
 
 def unchecked(function: Function) -> Function:
     """`@in_place`, for a caller that always passes the same types and layouts as the first time."""
-    return cast(Function, _Unchecked(function, allocates=False))
+    return cast(Function, _Unchecked(function))
 
 
-class _Unchecked(Compiled):
+class _InPlace(Compiled):
+    """These are the hottest calls, so after the first, its module's name skips this wrapper."""
+
+    _allocates = False
+
     def _call(self, *args: Any) -> Any:
-        self._call = machine_code(self.dispatcher, args)  # type: ignore[method-assign]
-        return self._call(*args)
+        callee = self.function.__globals__[self.function.__name__] = self._callee(args)
+        self._call = callee  # type: ignore[method-assign]
+        return callee(*args)
+
+    def _callee(self, args: tuple[Any, ...]) -> Any:
+        return self.dispatcher
 
     __call__: Any = property(operator.attrgetter("_call"))
+
+
+class _Unchecked(_InPlace):
+    def _callee(self, args: tuple[Any, ...]) -> Any:
+        return machine_code(self.dispatcher, args)
 
 
 def machine_code(dispatcher: Any, args: tuple[Any, ...]) -> Any:

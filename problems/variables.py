@@ -109,7 +109,6 @@ class Space:
     def __init__(self, variables: Sequence[Variable]) -> None:
         self.lower = np.array([v.lower for v in variables], dtype=float)
         self.upper = np.array([v.upper for v in variables], dtype=float)
-        self.bounds = np.column_stack([self.lower, self.upper])
         self.integer = np.array([isinstance(v, Integer) for v in variables])
         self.listed = [np.array(() if isinstance(v, Integer) else v.values) for v in variables]
         self.discrete = self.integer | [len(values) > 0 for values in self.listed]
