@@ -9,7 +9,7 @@ Python and NumPy allocate during the run.
 from benchmarks.measure import each, line, spread  # isort: skip
 
 import tracemalloc
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,40 +17,37 @@ import numpy as np
 from algorithms import uniform
 from algorithms.evaluator import solve
 from algorithms.randomness import Random, draw, stochastic
-from problems import get
+from problems import Problem, get
 from runner.plan import resolve_algorithm
 
 ALGORITHMS = ("de", "mdde", "atmde", "arde", "vega", "ga_static", "epsilon_de", "hybrid")
 BASE = {"variables": 10, "population": 50, "budget": 50_000}
 
+Job = Callable[[], int]
 
-def cost(algorithm: str, variables: int, population: int, budget: int) -> tuple[float, float]:
-    """Seconds an evaluation, and bytes."""
+
+def job(algorithm: str, problem: Problem, population: int, budget: int) -> Job:
     function, params = resolve_algorithm(algorithm)
     params |= {key: population for key in ("population", "subpopulation") if key in params}
-    problem = get("two_n_minima", n=variables)
+    return lambda: solve(function, params, problem, budget, 0).evaluations
 
-    def run() -> int:
-        return solve(function, params, problem, budget, 0).evaluations
 
-    seconds = min(each(run) for _ in range(3))
+def sized(algorithm: str, variables: int, population: int, budget: int) -> Job:
+    return job(algorithm, get("two_n_minima", n=variables), population, budget)
+
+
+def slowdown(small: Job, large: Job, rounds: int) -> float:
+    """The median of paired timings, since a shared machine's speed drifts."""
+    small(), large()  # compiles
+    return float(np.median([each(large) / each(small) for _ in range(rounds)]))
+
+
+def peak(run: Job) -> int:
     tracemalloc.start()
     run()
-    peak = tracemalloc.get_traced_memory()[1]
+    size = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak
-
-
-def crowding(algorithm: str, budget: int = 2_000_000) -> float:
-    """On g20, with its 20 constraints: time an evaluation with 5,000 members over that with 50."""
-    function, params = resolve_algorithm(algorithm)
-    key = "population" if "population" in params else "subpopulation"
-
-    def run(size: int) -> int:
-        return solve(function, params | {key: size}, get("g20"), budget, 0).evaluations
-
-    small, large = (min(each(partial(run, size)) for _ in range(3)) for size in (50, 5000))
-    return large / small
+    return size
 
 
 @stochastic
@@ -77,13 +74,15 @@ def main() -> None:
     print(f"Time an evaluation / memory, at ten times each of {BASE}")
     line("", "".join(f"{key:<16}" for key in BASE))
     for algorithm in ALGORITHMS:
-        base = np.array(cost(algorithm, **BASE))
-        grown = (cost(algorithm, **BASE | {key: 10 * BASE[key]}) / base for key in BASE)
-        figures = "".join(f"{f'{time:.2f} / {memory:.1f}':<16}" for time, memory in grown)
-        line(f"{algorithm}: {base[0] * 1e9:,.0f} ns, {base[1] / 1e3:,.0f} kB", figures)
-    print("Time an evaluation on g20, at a hundred times the population")
+        base = sized(algorithm, **BASE)
+        grown = (sized(algorithm, **BASE | {key: 10 * BASE[key]}) for key in BASE)
+        cells = [f"{slowdown(base, run, 9):.2f} / {peak(run) / peak(base):.1f}" for run in grown]
+        name = f"{algorithm}: {each(base) * 1e9:,.0f} ns, {peak(base) / 1e3:,.0f} kB"
+        line(name, "".join(f"{cell:<16}" for cell in cells))
+    print("Time an evaluation on g20, with its 20 constraints: 5,000 members over 50")
     for algorithm in ("de", "atmde", "vega"):
-        line(algorithm, f"{crowding(algorithm):.2f}")
+        small, large = (job(algorithm, get("g20"), size, 2_000_000) for size in (50, 5000))
+        line(algorithm, f"{slowdown(small, large, 3):.2f}")
     de, problem, numbers = floor()
     print("The floor, on g07")
     line("the compiled problem, in ns", spread(problem * 1e9, 0))
