@@ -13,7 +13,7 @@ from typing import Annotated
 from numpy.random import Generator
 
 from algorithms.evaluator import Evaluator
-from algorithms.operators import Repair, rand1bin, repair, select, uniform
+from algorithms.operators import Repair, rand1bin_inside, select, uniform
 from algorithms.parameters import Probability, Range, Weight
 
 
@@ -28,6 +28,5 @@ def de(
     lower, upper = evaluate.lower, evaluate.upper
     parents = evaluate(uniform(rng, population, lower, upper))
     while True:
-        trial = rand1bin(rng, parents.x, F, CR)
-        repair(rng, trial, parents.x, lower, upper, bounds)
+        trial = rand1bin_inside(rng, parents.x, F, CR, lower, upper, bounds)
         select(parents, evaluate(trial))

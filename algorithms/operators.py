@@ -8,7 +8,7 @@ from numpy import empty
 from algorithms.population import Population, better
 from algorithms.randomness import Random, below, draw, stochastic
 from problems._types import Array
-from problems.jit import cell, in_place
+from problems.jit import cell, in_place, unchecked
 
 Repair = Literal["halfway", "redraw", "clip", "reflect"]
 _RULES = {rule: code for code, rule in enumerate(get_args(Repair))}
@@ -22,7 +22,7 @@ def uniform(rng: np.random.Generator, count: int, lower: Array, upper: Array) ->
 
 def rand1bin(rng: np.random.Generator, x: Array, F: float, CR: float) -> Array:
     """DE/rand/1/bin: one trial point for each row of `x`, which needs at least four rows."""
-    # The hottest call of all, so it does without `stochastic` and the arrays that that makes.
+    # A hot call, so it does without `stochastic` and the arrays that that makes.
     trial = empty(x.shape)
     _rand1bin(rng.bit_generator.random_raw() >> 1, x, F, CR, trial)
     return trial
@@ -103,6 +103,25 @@ def _pull_in(trial: Array, parents: Array, lower: Array, upper: Array, rule: int
             elif rule == _REFLECT:
                 moved = 2 * bound - value
             trial[i, j] = value if (low <= value) & (value <= high) else min(max(moved, low), high)
+
+
+def rand1bin_inside(
+    rng: np.random.Generator, x: Array, F: float, CR: float, low: Array, high: Array, rule: Repair
+) -> Array:
+    """`rand1bin` and then `repair`, in one compiled call. It takes the evaluator's arrays only."""
+    if rule == "redraw":
+        return repair(rng, rand1bin(rng, x, F, CR), x, low, high, rule)
+    seed, trial = rng.bit_generator.random_raw() >> 1, empty(x.shape)
+    _rand1bin_inside(seed, x, float(F), float(CR), low, high, _RULES[rule], trial)
+    return trial
+
+
+@unchecked
+def _rand1bin_inside(
+    seed: int, x: Array, F: float, CR: float, low: Array, high: Array, rule: int, trial: Array
+) -> None:
+    _rand1bin(seed, x, F, CR, trial)
+    _pull_in(trial, x, low, high, rule)
 
 
 def select(parents: Population, trial: Population) -> Population:

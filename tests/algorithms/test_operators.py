@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import arrays
 from scipy import stats
 
 from algorithms import rand1bin, repair, select, uniform
-from algorithms.operators import three_others
+from algorithms.operators import rand1bin_inside, three_others
 
 LOWER, UPPER = np.array([0.0, 10.0]), np.array([4.0, 20.0])
 
@@ -38,6 +38,14 @@ def test_crossover_takes_one_variable_and_each_other_by_chance(rng, CR, changed)
     taken = rand1bin(rng, x, 0.5, CR) != x
     assert taken.any(axis=1).all()
     np.testing.assert_allclose(taken.mean(axis=0), changed / 10, atol=0.04)
+
+
+@given(st.sampled_from(["halfway", "redraw", "clip", "reflect"]), st.integers(0, 99))
+def test_rand1bin_inside_is_rand1bin_and_then_repair(rule, seed):
+    one, two = np.random.default_rng(seed), np.random.default_rng(seed)
+    x = uniform(np.random.default_rng(0), 9, LOWER, UPPER)
+    expected = repair(one, rand1bin(one, x, 2, 0.9), x, LOWER, UPPER, rule)
+    assert np.array_equal(rand1bin_inside(two, x, 2, 0.9, LOWER, UPPER, rule), expected)
 
 
 def test_rand1bin_refuses_three_members(rng):
