@@ -63,7 +63,7 @@ def main_job() -> None:
 def working_time(workers: int) -> float:
     """From the start of the first run, less what it spent loading, to the end of the last."""
     with tempfile.TemporaryDirectory() as output:
-        grid = ("-m", "algorithm=mdde,atmde", "problem=g07,g19", "runs=500")
+        grid = ("-m", "algorithm=mdde,atmde", "problem=g07,g19", "runs=900")
         feasibly(*grid, f"engine.workers={workers}", f"output={output}")
         runs = runner.load(output)
     ends = (runs.finished - runs.finished.min()).dt.total_seconds()
@@ -71,7 +71,7 @@ def working_time(workers: int) -> float:
 
 
 def two_workers() -> None:
-    pairs = [(working_time(1), working_time(2)) for _ in range(2)]
+    pairs = [(working_time(1), working_time(2)) for _ in range(ROUNDS)]
     print("A sweep, start-up aside")
     line("seconds on one worker", spread([one for one, _ in pairs], 0))
     line("one worker over two", spread([one / two for one, two in pairs]), "at least 1.8")
