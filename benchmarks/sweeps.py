@@ -9,6 +9,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 import runner
 from benchmarks.measure import feasibly, line, spread
 
@@ -60,21 +62,25 @@ def main_job() -> None:
     line("the driver's peak, in MB", spread([r.megabytes for r in later], 0), "under 500")
 
 
-def working_time(workers: int) -> float:
-    """From the start of the first run, less what it spent loading, to the end of the last."""
+def working_time(workers: int) -> tuple[float, float]:
+    """From the start of the first run, less its loading, to the end of the last; and all runs'."""
     with tempfile.TemporaryDirectory() as output:
         grid = ("-m", "algorithm=mdde,atmde", "problem=g07,g19", "runs=900")
         feasibly(*grid, f"engine.workers={workers}", f"output={output}")
         runs = runner.load(output)
     ends = (runs.finished - runs.finished.min()).dt.total_seconds()
-    return ends.max() - (ends - runs.seconds).min()
+    return ends.max() - (ends - runs.seconds).min(), runs.seconds.sum()
 
 
 def two_workers() -> None:
-    pairs = [(working_time(1), working_time(2)) for _ in range(ROUNDS)]
+    rounds = [(*working_time(1), *working_time(2)) for _ in range(ROUNDS)]
+    one, in_runs_one, two, in_runs_two = np.transpose(rounds)
     print("A sweep, start-up aside")
-    line("seconds on one worker", spread([one for one, _ in pairs], 0))
-    line("one worker over two", spread([one / two for one, two in pairs]), "at least 1.8")
+    line("seconds on one worker", spread(one, 0))
+    line("one worker over two", spread(one / two), "at least 1.8")
+    # The first is up to the engine. The second is above 1 where the two CPUs slow each other down.
+    line("the share of two workers' time that is in runs", spread(in_runs_two / (2 * two), 3))
+    line("a run's own time, on two workers over one", spread(in_runs_two / in_runs_one))
 
 
 if __name__ == "__main__":
