@@ -42,6 +42,7 @@ EMBEDDED = {
 STARTS = 3  # on a busy machine, Ray now and then fails to come up
 OBJECT_STORE_BYTES = 300 * 2**20
 LONGEST_TEMP = 20  # characters: Ray's sockets go far below it, and their paths are limited to 103
+_NO_RECORD = logging.Filter("no logger has this name")
 _AGENT_COMMAND = "ray._private.services._build_python_executable_command_memory_profileable"
 _RESOURCES = "ray._private.resource_and_label_spec.ResourceAndLabelSpec"
 
@@ -123,6 +124,7 @@ def token_mode() -> dict[str, str]:
 
 @contextlib.contextmanager
 def environment(variables: dict[str, str]) -> Iterator[None]:
+    logging.getLogger("ray.widgets.util").addFilter(_NO_RECORD)  # it asks notebooks for ipywidgets
     try:
         with patch.dict(os.environ, ANY_SESSION | variables):
             _reread_environment()
