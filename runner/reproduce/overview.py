@@ -38,7 +38,7 @@ def headline(comparisons: Sequence[Comparison]) -> str:
 def outcome(behind: int, checked: int) -> str:
     if not checked:
         return "Nothing was checked against an expectation."
-    return f"Behind their expectation: {behind or 'none'} of {counted(checked, 'figure')} checked."
+    return f"Of {counted(checked, 'figure')} checked, {behind or 'none'} fell behind expectation."
 
 
 def regression(now: Comparison, before: Expectation) -> str:
