@@ -61,10 +61,16 @@ def from_pygmo(problem: Any) -> Problem:
             f"from_pygmo takes a pygmo problem object, with fitness and get_bounds: {error}"
         ) from None
     _check_single(wrapped.get_nobj())
-    first_g = 1 + wrapped.get_nec()
+    first_g, size = 1 + wrapped.get_nec(), wrapped.get_nf()
+    # One written in Python is called directly: pygmo's pickles of it differ from run to run.
+    inner = wrapped if wrapped.extract(object) is None else wrapped.extract(object)
 
     def pygmo_problem(x: Array) -> Result:
-        values = wrapped.fitness(x).tolist()
+        values = np.asarray(inner.fitness(x), dtype=float).tolist()
+        if len(values) != size:
+            raise ProblemError(
+                f"fitness returned {len(values)} values, but get_nec and get_nic make it {size}"
+            )
         return values[0], values[first_g:], values[1:first_g]
 
     best_known = None

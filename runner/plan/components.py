@@ -16,6 +16,7 @@ from runner._siblings import ROOT
 from runner.errors import UsageError, unknown
 from runner.plan import dependencies
 from runner.plan.configs import Configs, interpolated
+from runner.plan.live import snapshot
 from runner.plan.loading import FIELDS, Loader, not_a_problem
 from runner.plan.model import Component, Origin
 from runner.plan.parameters import REQUIRED, Parameter, declared, settle
@@ -95,11 +96,9 @@ class Recipe:
         return Origin(_file_target(target, folders) if is_file(target) else target)
 
     def _pickle(self, live: object) -> tuple[Origin, set[Path]]:
-        import cloudpickle
-
         try:
-            self._fingerprint, modules = dependencies.fingerprint(live)
-            return Origin(pickled=cloudpickle.dumps(live)), modules
+            self._fingerprint, modules, pickled = snapshot(live)
+            return Origin(pickled=pickled), modules
         except Exception as error:
             raise UsageError(
                 f"{self.name} cannot be sent to a worker: {error}. Create that object inside the "

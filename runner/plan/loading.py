@@ -3,7 +3,6 @@
 import dataclasses
 import importlib
 import inspect
-import pickle
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 from problems import Problem
 from runner.errors import UsageError, unknown
 from runner.plan.bundle import under
+from runner.plan.live import restore
 from runner.plan.model import Component, Origin
 from runner.usercode import importing, run_file
 
@@ -44,7 +44,7 @@ class Loader:
         roots = [under(self.root, root) for root in origin.roots]
         if origin.pickled:
             with importing(roots):
-                return pickle.loads(origin.pickled)
+                return restore(origin.pickled)
         path, _, name = origin.target.rpartition(":")
         file = under(self.root, path)
         with importing([file.parent, *roots]) as self.imported[origin]:
