@@ -12,8 +12,8 @@ from problems import Problem, Real
 
 def design(x):
     with open("pids", "a") as pids:
-        print(os.getpid(), file=pids)
-    while os.path.exists("hold") and os.path.getsize("pids") > 5000:
+        print(f"{os.getpid():07}", file=pids)
+    while os.path.exists("hold") and os.path.getsize("pids") > 6400:
         open("held", "w").write(str(os.getpid()))
         time.sleep(0.01)
     return x @ x, [1 - x[0], 1 - x[1]]
@@ -29,7 +29,7 @@ def test_islands_are_reused_processes_that_exchange_migrants_and_survive_a_kill(
     grid += ["algorithm.migrants=4,0"]
     sweep = machine.feasibly(*grid, "engine.workers=1", "output=ray")
     (victim,) = wait_for(lambda: lines("held"), sweep)
-    islands = {str(p.pid) for p in sweep.family() if "IslandWorker" in " ".join(p.cmdline())}
+    islands = {f"{p.pid:07}" for p in sweep.family() if "IslandWorker" in " ".join(p.cmdline())}
     assert len(islands) == 3 and set(lines("pids")[1:]) == islands  # the host does the first
     os.kill(int(victim), signal.SIGKILL)
     Path("hold").unlink()
