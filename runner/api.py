@@ -136,7 +136,12 @@ def _algorithm(algorithm: str | Algorithm, given: dict[str, Any]) -> tuple[Algor
         name = getattr(algorithm, "__name__", "the algorithm")
         return algorithm, settle(name, "algorithm", declared(algorithm, skip=2), given)
     recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
-    return recipe.loaded, recipe.algorithm(given).params
+
+    def function(*args: Any, **params: Any) -> None:
+        with recipe.on_path():
+            recipe.loaded(*args, **params)
+
+    return function, recipe.algorithm(given).params
 
 
 @cache

@@ -1,12 +1,9 @@
 """Imports a user's Python file, and words the errors that their code raises."""
 
 import hashlib
-import importlib
 import sys
 import sysconfig
 import traceback
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -15,7 +12,6 @@ from problems import ProblemError
 from runner._siblings import ROOT
 
 _OURS = tuple(ROOT / package for package in ("problems", "algorithms", "runner"))
-_imported: set[str] = set()  # the users' modules that `importing` has brought in
 
 
 def is_ours(path: Path) -> bool:
@@ -33,36 +29,6 @@ def is_users(path: Path) -> bool:
 def file_of(module: object) -> Path | None:
     file = getattr(module, "__dict__", {}).get("__file__")
     return Path(file).resolve() if isinstance(file, str) and Path(file).is_file() else None
-
-
-@contextmanager
-def importing(folders: Sequence[Path]) -> Iterator[set[Path]]:
-    """Import from `folders` first, and afresh. Yields a set, filled at the end: the files imported.
-
-    Afresh, since a helper may have been edited, or another folder may have one of the same name.
-    """
-    for name in _imported:
-        sys.modules.pop(name, None)
-    _imported.clear()
-    importlib.invalidate_caches()
-    before, files = set(sys.modules), set[Path]()
-    entries = [str(folder) for folder in folders]
-    sys.path[:0] = entries
-    # Bytecode is checked by size and whole seconds, which a quick edit can leave the same.
-    no_bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    try:
-        yield files
-    finally:
-        sys.dont_write_bytecode = no_bytecode
-        for entry in entries:  # from now on last: enough for imports inside their functions
-            sys.path.remove(entry)
-            if entry not in sys.path:
-                sys.path.append(entry)
-        for name in sys.modules.keys() - before:
-            file = file_of(sys.modules[name])
-            if file and is_users(file) and file.suffix == ".py":
-                _imported.add(name)
-                files.add(file)
 
 
 def run_file(file: Path, identity: str) -> ModuleType:

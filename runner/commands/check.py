@@ -40,7 +40,10 @@ def main(argv: Sequence[str]) -> int:
         raise UsageError("check takes one problem at a time")
     for note in plan.notes:
         say(note)
-    return _check_design(Loader().problem(plan.cells[0].problem), points[-1] if points else None)
+    loader, problem = Loader(), plan.cells[0].problem
+    loaded = loader.problem(problem)
+    with loader.inside(problem.origin):
+        return _check_design(loaded, points[-1] if points else None)
 
 
 def _check_design(problem: Problem, text: str | None) -> int:
@@ -84,11 +87,13 @@ def _point(problem: Problem, text: str) -> Any:
 def _check_algorithm(cell: Cell) -> int:
     from algorithms.contract import CHECKS
 
-    algorithm, failed = Loader().load(cell.algorithm.origin), 0
+    loader, origin, failed = Loader(), cell.algorithm.origin, 0
+    algorithm = loader.load(origin)
     out.print(cell.algorithm.name, style="bold")
     for name, check in CHECKS.items():
         try:
-            check(algorithm, cell.algorithm.arguments())
+            with loader.inside(origin):
+                check(algorithm, cell.algorithm.arguments())
         except Exception as error:
             failed += 1
             why = str(error) if type(error) is AssertionError else explain(error)

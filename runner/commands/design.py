@@ -20,7 +20,10 @@ def show_run(cell: Cell, row: Any) -> None:
     """`row` is the run as the store holds it."""
     heading = f"{row.algorithm} on {row.problem}, seed {row.seed}"
     out.print(f"{heading}: {counted(row.evaluations, 'evaluation')}", style="bold", soft_wrap=True)
-    show(Loader().problem(cell.problem), row.x, row.objective, row.g, row.h)
+    loader = Loader()
+    problem = loader.problem(cell.problem)
+    with loader.inside(cell.problem.origin):
+        show(problem, row.x, row.objective, row.g, row.h)
     if row.failed_evaluations:
         warn(f"{counted(row.failed_evaluations, 'evaluation')} failed, or gave NaN or infinity")
 

@@ -98,7 +98,8 @@ class IslandWorker(_Actor):
     def receive(self, run: Run, journal: Sequence[Entry], pickled: bytes) -> None:
         self._current = run, self._problem(run)
         self._evaluate = self._source(*self._current, journal)
-        self._island: Island = ray.cloudpickle.loads(pickled)  # its class has been loaded by now
+        with self._inside(run):  # where its class is
+            self._island: Island = ray.cloudpickle.loads(pickled)
 
     def step(self, message: Any, allowance: int) -> Visit:
         """Step the island, with `allowance` evaluations left to the run."""
@@ -110,7 +111,7 @@ class IslandWorker(_Actor):
             visit.add(points, table)
             return table
 
-        with self._courier.speaking_for(run):
+        with self._courier.speaking_for(run), self._inside(run):
             try:
                 evaluate = Evaluator(problem, allowance, run.cell.target, source)
                 visit.reply = self._island.step(evaluate, message)

@@ -1,7 +1,9 @@
 """Does runs. The same class serves the serial engine and each Ray actor."""
 
+import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from algorithms.evaluator import Host, solve
@@ -13,11 +15,16 @@ from runner.engines.journal import Entry, journalled
 from runner.engines.runs import Failed, Lost, Result, Run, failure, success
 from runner.engines.timing import Stopwatch, time_limit
 from runner.plan.bundle import Bundle
+from runner.plan.dependencies import data_files
 from runner.plan.loading import Loader
 from runner.plan.model import Origin
 from runner.usercode import explain
 
 PATIENCE = 1.5  # seconds after which a batch is handed back as far as it got
+UNLISTED = (
+    "warning: the run read {}. Add it to Problem(..., files=[...]), or an edit to it will not make "
+    "stored runs stale"
+)
 
 
 class Worker:
@@ -32,6 +39,7 @@ class Worker:
         self._courier = courier
         self._loader = Loader()
         self._loaded: set[Origin] = set()
+        self._has_run: set[Origin] = set()
 
     def run_batch(
         self, batch: Sequence[Run], journals: Mapping[str, Sequence[Entry]]
@@ -53,7 +61,7 @@ class Worker:
             algorithm = self._loader.load(cell.algorithm.origin)
             params = cell.algorithm.arguments()
             source, host = self._source(run, problem, journal), self._host(run, journal)
-            with time_limit(self._timeout, self.expendable):
+            with self._inside(run), self._watched(run), time_limit(self._timeout, self.expendable):
                 watch = Stopwatch()
                 outcome = solve(
                     algorithm, params, problem, cell.budget, run.seed, cell.target, source, host
@@ -73,6 +81,24 @@ class Worker:
             self._loader.load(run.cell.algorithm.origin)
             self._loaded |= origins
         return self._loader.problem(run.cell.problem)
+
+    def _inside(self, run: Run) -> AbstractContextManager[None]:
+        return self._loader.inside(run.cell.algorithm.origin, run.cell.problem.origin)
+
+    @contextmanager
+    def _watched(self, run: Run) -> Iterator[None]:
+        """In the first run of a user's problem, warn of data that its run ids do not cover."""
+        origin = run.cell.problem.origin
+        if origin in self._has_run or origin not in self._loader.scopes:
+            yield
+            return
+        self._has_run.add(origin)
+        began = time.time()
+        with data_files(origin.folders) as read:
+            yield
+        for file in sorted(read - {Path(known.path).resolve() for known in self._bundle.files}):
+            if file.stat().st_mtime < began and not file.is_relative_to(self._scratch):
+                print(UNLISTED.format(file), file=sys.stderr)
 
     def _source(self, run: Run, problem: Problem, journal: Sequence[Entry]) -> Source:
         if run.cell.problem.origin.builtin:

@@ -6,7 +6,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -43,17 +43,25 @@ class Recipe:
             with self._reading() as self.files:
                 self.loaded = self.loader.load(self.origin)
             modules = self._modules()
-        self.files |= dependencies.sources([*modules, ROOT / "algorithms" / "evaluator.py"])
+        with self.on_path():
+            self.files |= dependencies.sources([*modules, ROOT / "algorithms" / "evaluator.py"])
+            folders = dependencies.import_folders()
         self._sources, self._code = set(self.files), digest(self.files)
         theirs = [file for file in self.files if is_users(file)]
-        roots = [f for f in dependencies.import_folders() if any(f in t.parents for t in theirs)]
+        roots = [folder for folder in folders if any(folder in file.parents for file in theirs)]
         self._shipped = dataclasses.replace(self.origin, roots=tuple(map(str, roots)))
         self.parameters = self._parameters()
+
+    def on_path(self) -> AbstractContextManager[None]:
+        """Where what a user's file imports can be found."""
+        scope = self.loader.scopes.get(self.origin)
+        return scope.on_path() if scope else nullcontext()
 
     def algorithm(self, overrides: Mapping[str, Any]) -> Component:
         params = self._settle(overrides)
         try:
-            getattr(self.loaded, "check", dict)(params)
+            with self.on_path():
+                getattr(self.loaded, "check", dict)(params)
         except ValueError as error:
             raise UsageError(f"{self.name}: {error}") from None
         code = self._code + self._fingerprint
@@ -108,7 +116,7 @@ class Recipe:
     def _modules(self) -> set[Path]:
         if is_file(self.origin.target):
             file = Path(self.origin.target.rpartition(":")[0])
-            return {file, *self.loader.imported[self.origin]}
+            return {file, *self.loader.scopes[self.origin].files}
         module = file_of(sys.modules[self.origin.target.rpartition(".")[0]])
         return {module} if module and module.suffix == ".py" else set()
 
@@ -146,13 +154,8 @@ class Recipe:
             node[last] = value
         return settle(self.name, self.group, self.parameters, interpolated(self.group, keys))
 
-    @property
-    def _folders(self) -> list[Path]:
-        file = self.origin.target.rpartition(":")[0]
-        return [Path(file).parent, Path.cwd()] if file else [Path.cwd()]
-
     def _data_file(self, file: Path) -> Path:
-        for folder in self._folders:
+        for folder in self.origin.folders:
             if (folder / file).is_file():
                 return Path(os.path.abspath(folder / file))
         raise UsageError(f"{self.name} lists {file} in its files, but there is no such file")
@@ -160,9 +163,10 @@ class Recipe:
     @contextmanager
     def _reading(self) -> Iterator[set[Path]]:
         """Run the user's code: note the data that it reads, and treat its errors as bad input."""
+        folders = self.origin.folders if is_file(self.origin.target) else []
         try:
-            with dependencies.data_files(self._folders if is_file(self.origin.target) else []) as f:
-                yield f
+            with dependencies.data_files(folders) as files:
+                yield files
         except UsageError:
             raise
         except (Exception, SystemExit) as error:

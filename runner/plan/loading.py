@@ -1,9 +1,10 @@
 """Turns a plan's plain data into the functions and problems that it names."""
 
+import contextlib
 import dataclasses
 import importlib
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ from runner.errors import UsageError, unknown
 from runner.plan.bundle import under
 from runner.plan.live import restore
 from runner.plan.model import Component, Origin
-from runner.usercode import importing, run_file
+from runner.scope import Scope
+from runner.usercode import run_file
 
 FIELDS = ("budget", "best_known")  # that YAML may set on any problem
 
@@ -24,7 +26,7 @@ class Loader:
         self.root = Path("/")
         self._objects: dict[Origin, Any] = {}
         self._problems: dict[tuple[Origin, str], Problem] = {}
-        self.imported: dict[Origin, set[Path]] = {}
+        self.scopes: dict[Origin, Scope] = {}  # of the user's own
 
     def load(self, origin: Origin) -> Any:
         if origin not in self._objects:
@@ -34,8 +36,19 @@ class Loader:
     def problem(self, component: Component) -> Problem:
         key = component.origin, component.json
         if key not in self._problems:
-            self._problems[key] = self._build(component)
+            with self.inside(component.origin):
+                self._problems[key] = self._build(component)
         return self._problems[key]
+
+    @contextlib.contextmanager
+    def inside(self, *origins: Origin) -> Iterator[None]:
+        """For calling their code. Where two have a module of one name, the last one's holds."""
+        for origin in origins:
+            self.load(origin)
+        with contextlib.ExitStack() as stack:
+            for scope in filter(None, map(self.scopes.get, dict.fromkeys(origins))):
+                stack.enter_context(scope.entered())
+            yield
 
     def _load(self, origin: Origin) -> Any:
         if not origin.pickled and ":" not in origin.target:
@@ -43,11 +56,13 @@ class Loader:
             return _member(importlib.import_module(module), name, module)
         roots = [under(self.root, root) for root in origin.roots]
         if origin.pickled:
-            with importing(roots):
+            self.scopes[origin] = Scope(roots, fresh=False)
+            with self.scopes[origin].entered():
                 return restore(origin.pickled)
         path, _, name = origin.target.rpartition(":")
         file = under(self.root, path)
-        with importing([file.parent, *roots]) as self.imported[origin]:
+        self.scopes[origin] = Scope([file.parent, *roots], fresh=True)
+        with self.scopes[origin].entered():
             return _member(run_file(file, origin.target), name, file.name)
 
     def _build(self, component: Component) -> Problem:

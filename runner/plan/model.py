@@ -26,6 +26,12 @@ class Origin:
         return self.target.startswith(("algorithms.", "problems.builtin."))
 
     @property
+    def folders(self) -> list[Path]:
+        """Where its data may be: beside its file, if it has one, and in the current folder."""
+        file = self.target.rpartition(":")[0]
+        return [Path(file).parent, Path.cwd()] if file else [Path.cwd()]
+
+    @property
     def simulator(self) -> bool:
         return self.target.startswith("problems.simulator.")
 
