@@ -35,8 +35,8 @@ def number(value: Any, what: str) -> float:
     """A number, or an array that holds just one."""
     if isinstance(value, list | tuple) and len(value) == 1:
         return number(value[0], what)
-    if isinstance(value, np.ndarray) and value.size == 1:
-        value = value.item()
+    if hasattr(value, "__array__") and (array := _array(value)).size == 1:
+        value = array.item()
     if isinstance(value, bool | np.bool_):
         raise ProblemError(_BOOLEAN.format(what))
     if value is None:
@@ -48,7 +48,8 @@ def number(value: Any, what: str) -> float:
 
 def numbers(values: Any, letter: str) -> list[float]:
     """One point's g's or h's. A bare number is one constraint."""
-    if isinstance(values, np.ndarray):
+    if hasattr(values, "__array__"):
+        values = values if type(values) is np.ndarray else _array(values)
         if values.dtype == np.float64 and values.ndim == 1:
             return values.tolist()
         values = values.ravel()
@@ -68,11 +69,17 @@ def batch_columns(result: Result, count: int) -> tuple[Array, Array, Array]:
     return objective, _columns(g, "g", count), _columns(h, "h", count)
 
 
+def _array(values: Any) -> np.ndarray:
+    """Of any library's array. A masked value is NaN, not whatever lies under the mask."""
+    masked = isinstance(values, np.ndarray) and hasattr(values, "mask") and values.dtype != bool
+    return values.astype(float).filled(np.nan) if masked else np.asarray(values)
+
+
 def _columns(values: Any, what: str, count: int) -> Array:
     if isinstance(values, list | tuple) and not values:
         return np.empty((count, 0))
     try:
-        array = np.asarray(values)
+        array = _array(values)
     except ValueError:
         raise ProblemError(f"{what} has rows of unequal length. {BATCH_FORMS}") from None
     if array.dtype == bool:
