@@ -4,7 +4,7 @@ import dataclasses
 import json
 import os
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -93,6 +93,8 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
         if key in ("algorithm", "problem"):
             value, live[key] = _names_and_objects(key, value)
             value += [word.partition("=")[2] for word in overrides if word.startswith(f"{key}=")]
+            if shared := live[key].keys() & ",".join(value).split(","):
+                raise _namesakes(key, min(shared))
             words += [f"{key}={','.join(value)}"] * bool(value)
         elif key == "config_dir":
             words += ["--config-dir", os.fspath(value)]
@@ -113,6 +115,8 @@ def load(*folders: str | os.PathLike[str], traces: bool = False) -> "DataFrame":
     from runner.plan.configs import defaults
     from runner.store.schema import CELL_COLUMNS
 
+    if any(map(_is_several, folders)):
+        raise UsageError("load takes each folder as an argument: for a list, write load(*folders)")
     frame = store.read(folders or [defaults()["output"]], traces=traces)
     settings = [column for column in CELL_COLUMNS if column != "code"]
     if frame.drop_duplicates(CELL_COLUMNS).duplicated(settings).any():
@@ -164,23 +168,30 @@ def _on_ray(problem: Problem, algorithm: Any, given: dict[str, Any], budget: int
 def _names_and_objects(group: str, value: Any) -> tuple[list[str], dict[str, object]]:
     if isinstance(value, Mapping):
         return [], {str(name): thing for name, thing in value.items()}
-    things, named = value if isinstance(value, list | tuple) else [value], dict[str, object]()
+    things, named = list(value) if _is_several(value) else [value], dict[str, object]()
     for thing in (thing for thing in things if not isinstance(thing, str)):
         name = getattr(getattr(thing, "function", thing), "__name__", group).strip("<_>")
         if name in named:
-            raise UsageError(
-                f"two {group}s are called {name}. Name them: {group}={{'a': …, 'b': …}}"
-            )
+            raise _namesakes(group, name)
         named[name] = thing
     return [thing for thing in things if isinstance(thing, str)], named
 
 
-def _spelt(value: Any) -> str:
-    """A keyword's value in Hydra's grammar."""
-    if isinstance(value, range):
+def _namesakes(group: str, name: str) -> UsageError:
+    return UsageError(f"two {group}s are called {name}. Name yours: {group}={{'mine': …}}")
+
+
+def _is_several(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+
+
+def _spelt(value: Any, inner: bool = False) -> str:
+    """A keyword's value in Hydra's grammar. A list is a sweep, and a list inside it one value."""
+    if isinstance(value, range) and not inner:
         return f"range({value.start},{value.stop},{value.step})"
-    if isinstance(value, list | tuple | np.ndarray):
-        return ",".join(map(_spelt, value))
+    if _is_several(value):
+        items = ",".join(_spelt(item, inner=True) for item in value)
+        return f"[{items}]" if inner else items
     return "null" if value is None else str(value)
 
 

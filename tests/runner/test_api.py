@@ -1,8 +1,10 @@
 """`minimize`, `sweep` and `load`."""
 
+import json
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 from scipy import optimize
@@ -111,3 +113,34 @@ def test_a_closure_s_runs_are_cached_until_what_it_holds_changes(here, capsys):
     assert objectives(2) == [2, 2]
     assert len(runner.load("outputs/default")) == 4
     assert "several versions of the code" in capsys.readouterr().err
+
+
+def test_a_keyword_takes_any_collection_and_keeps_inner_lists_whole(here):
+    frame = runner.sweep(
+        problem=np.array(["g06", "g08"]),
+        algorithm={"vega"},
+        seed=(seed for seed in [3]),
+        budget=50,
+        engine="serial",
+        **{"algorithm.tied": [[], [[1, 2]]]},
+    )
+    assert [json.loads(params)["tied"] for params in frame.params] == [[[1, 2]], []] * 2
+
+
+def test_a_function_may_not_stand_in_for_a_built_in_of_its_name(here):
+    def de(evaluate, rng):
+        evaluate(evaluate.lower)
+
+    with pytest.raises(runner.UsageError, match="two algorithms are called de"):
+        runner.sweep(problem="g06", algorithm=["de", de])
+
+
+@pytest.mark.parametrize("batch", [False, True])
+def test_other_libraries_arrays_are_numbers_and_a_masked_value_is_nan(batch):
+    def design(x):
+        return pd.Series(x.ravel()), np.ma.sqrt(x) - 1
+
+    problem = Problem(design, [Real(-9, 9)], batch=batch)
+    f, (g,), _ = problem.evaluate([4])
+    assert (f, g) == (4, 1) and np.isnan(problem.evaluate([-4])[1]).all()
+    assert not runner.minimize(lambda x: np.ma.sqrt(x).sum(), [(-9, -1)], budget=9).success
