@@ -19,7 +19,8 @@ def watched(x, pause):
     while os.path.exists("hold") and os.path.getsize("calls") > 2000:
         open("held", "w").write(str(os.getpid()))
         time.sleep(0.01)
-    time.sleep(pause)
+    if not os.path.exists("hurry"):
+        time.sleep(pause)
     return x @ x, [1 - x[0]]
 
 quick = Problem(watched, [Real(-5, 5)] * 2, budget=20, args=(0,))
@@ -116,6 +117,7 @@ def test_a_driver_killed_at_random_moments_loses_little_and_leaves_nothing(feasi
         saved = count("outputs/default")
 
     assert 0 < saved < 900
+    write("hurry", "")
     feasibly(*grid, "engine=serial")
     # A run takes over 4 ms, so 400 are at most a flush and a batch: under 2 s a kill.
     assert len(lines("calls")) / 20 - 900 < 2 * 400
