@@ -48,15 +48,19 @@ def _imported(file: Path, modified: int, folders: Sequence[Path]) -> set[Path]:
             bases: Sequence[Path] = file.parents[level - 1 : level]
         else:
             bases = [ROOT] if parts[0] in PACKAGES else folders
-        files.update(next(filter(None, (list(_modules(base, parts)) for base in bases)), []))
+        files.update(files_run_by(parts, bases))
     return files
 
 
 _imported_once = lru_cache(maxsize=1024)(_imported)
 
 
+def files_run_by(parts: Sequence[str], bases: Sequence[Path]) -> list[Path]:
+    """The files that importing a dotted name runs, from the first of `bases` that has any."""
+    return next(filter(None, (list(_modules(base, parts)) for base in bases)), [])
+
+
 def _modules(base: Path, parts: Sequence[str]) -> Iterator[Path]:
-    """The files that importing a dotted name from `base` runs."""
     for part in parts:
         base = base / part
         yield from filter(Path.is_file, (base / "__init__.py", base.parent / f"{part}.py"))

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import dis
 import enum
 import functools
 import hashlib
@@ -12,7 +13,7 @@ import pickle
 import sys
 import types
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,6 +21,8 @@ import cloudpickle
 import numpy as np
 
 from problems import Problem
+from problems._sources import files_run_by
+from runner.plan.dependencies import import_folders
 from runner.usercode import file_of, is_ours, is_users
 
 _MEMOISED = type(functools.cache(int))
@@ -115,7 +118,9 @@ class _Describer(pickle.Pickler):
             cells = [value for cell in thing.__closure__ or () for value in _contents(cell)]
             if self._note(thing.__module__):
                 return thing.__qualname__, cells
-            named = self._named(sorted(_names(thing.__code__)), thing.__globals__, cells)
+            code = list(_with_inner(thing.__code__))
+            names = sorted({name for part in code for name in part.co_names})
+            named = self._named(names, thing.__globals__, cells + self._imported_late(code))
             return thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells, named
         if isinstance(thing, type) and thing is not object:
             if self._note(thing.__module__):
@@ -140,6 +145,18 @@ class _Describer(pickle.Pickler):
                     scopes.append(vars(module))
         return found
 
+    def _imported_late(self, code: Iterable[types.CodeType]) -> list[Any]:
+        """Keep the files that a function imports as it runs, and return those modules loaded."""
+        module, names = "", []
+        for step in (step for part in code for step in dis.get_instructions(part)):
+            if step.opname == "IMPORT_NAME":
+                names.append(module := step.argval)
+            elif step.opname == "IMPORT_FROM":
+                names.append(f"{module}.{step.argval}")
+        for name in names:
+            self.files.update(files_run_by(name.split("."), import_folders()))
+        return [sys.modules.get(name) for name in names]
+
     def _carry(self, module: str, owner: type | None, values: Mapping[str, Any]) -> dict[str, Any]:
         """Note those that go to workers, and return those that can be described.
 
@@ -163,9 +180,11 @@ class _Describer(pickle.Pickler):
         return not (file and is_users(file))
 
 
-def _names(code: types.CodeType) -> set[str]:
-    inner = (_names(c) for c in code.co_consts if isinstance(c, types.CodeType))
-    return set(code.co_names).union(*inner)
+def _with_inner(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _with_inner(constant)
 
 
 def _contents(cell: types.CellType) -> list[Any]:

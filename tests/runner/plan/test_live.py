@@ -107,6 +107,18 @@ def test_a_value_set_on_a_module_makes_runs_stale_and_stays_the_users_own(helper
     assert objective(function) == 5 and helper.SEEN is seen
 
 
+def test_an_edit_to_what_a_function_imports_as_it_runs_makes_runs_stale(here, monkeypatch):
+    def function(x):
+        import late
+
+        return late.V
+
+    monkeypatch.syspath_prepend(here)
+    for value in (1, 2):
+        write("late.py", f"V = {value}")
+        assert objective(function) == value
+
+
 def test_a_script_run_again_finds_its_runs_whatever_the_hash_seed(machine):
     script = """
 import dataclasses, runner
@@ -129,12 +141,19 @@ runner.sweep(problem=problem, algorithm="de", runs=1, engine="serial")
 
 def test_values_set_on_a_module_or_its_class_reach_ray_workers(machine):
     write("helper.py", HELPER)
+    write("lib/other.py", "V = 3")
     script = """
 import helper, runner
 from problems import Problem, Real
 helper.LOAD, helper.Steel.density = 5, 7
-functions = {"a": helper.mass, "b": lambda x: helper.mass(x) + helper.LOAD}
+def late(x):
+    from helper import LOAD
+    from lib import other
+    return LOAD * other.V
+functions = {"a": helper.mass, "b": lambda x: helper.mass(x) + helper.LOAD, "c": late}
 problems = {name: Problem(f, [Real(0, 1)], budget=2) for name, f in functions.items()}
 print(runner.sweep("engine.workers=1", problem=problems, algorithm="de", runs=1).objective.tolist())
 """
-    assert "[35.0, 40.0]" in machine.start(sys.executable, write("script.py", script)).finish()
+    assert (
+        "[35.0, 40.0, 15.0]" in machine.start(sys.executable, write("script.py", script)).finish()
+    )
