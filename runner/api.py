@@ -18,6 +18,7 @@ from runner.errors import UsageError
 from runner.plan import make_plan
 from runner.plan.components import Recipe
 from runner.plan.configs import Configs
+from runner.plan.grids import namesakes
 from runner.plan.parameters import checked, declared, settle
 from runner.plan.settings import HINTS
 
@@ -93,8 +94,6 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
         if key in ("algorithm", "problem"):
             value, live[key] = _names_and_objects(key, value)
             value += [word.partition("=")[2] for word in overrides if word.startswith(f"{key}=")]
-            if shared := live[key].keys() & ",".join(value).split(","):
-                raise _namesakes(key, min(shared))
             words += [f"{key}={','.join(value)}"] * bool(value)
         elif key == "config_dir":
             words += ["--config-dir", os.fspath(value)]
@@ -172,13 +171,9 @@ def _names_and_objects(group: str, value: Any) -> tuple[list[str], dict[str, obj
     for thing in (thing for thing in things if not isinstance(thing, str)):
         name = getattr(getattr(thing, "function", thing), "__name__", group).strip("<_>")
         if name in named:
-            raise _namesakes(group, name)
+            raise namesakes(group, name)
         named[name] = thing
     return [thing for thing in things if isinstance(thing, str)], named
-
-
-def _namesakes(group: str, name: str) -> UsageError:
-    return UsageError(f"two {group}s are called {name}. Name yours: {group}={{'mine': …}}")
 
 
 def _is_several(value: Any) -> bool:

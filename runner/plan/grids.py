@@ -68,6 +68,10 @@ def names(group: str, values: Sequence[Any], configs: Configs) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+def namesakes(group: str, name: str) -> UsageError:
+    return UsageError(f"two {group}s are called {name}. Name yours: {group}={{'mine': …}}")
+
+
 def _chosen(axes: Axes, configs: Configs, live: Live) -> dict[str, list[str]]:
     listed = {group: list(axes.get(group, ())) for group in ("algorithm", "problem")}
     for suite in names("suite", axes.get("suite", ()), configs):
@@ -76,10 +80,12 @@ def _chosen(axes: Axes, configs: Configs, live: Live) -> dict[str, list[str]]:
             raise UsageError(f"{configs.file('suite', suite)} needs a list `problems: [...]`")
         for name in map(str, problems):
             listed["problem"] += fnmatch.filter(configs.files["problem"], name) or [name]
-    return {
-        group: list(dict.fromkeys([*names(group, values, configs), *live.get(group, ())]))
-        for group, values in listed.items()
-    }
+    chosen = {group: names(group, values, configs) for group, values in listed.items()}
+    for group, objects in live.items():
+        if shared := objects.keys() & chosen[group]:
+            raise namesakes(group, min(shared))
+        chosen[group] += objects
+    return chosen
 
 
 def _experiment(name: str, configs: Configs) -> dict[str, Axes]:

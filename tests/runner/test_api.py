@@ -133,6 +133,8 @@ def test_a_function_may_not_stand_in_for_a_built_in_of_its_name(here):
 
     with pytest.raises(runner.UsageError, match="two algorithms are called de"):
         runner.sweep(problem="g06", algorithm=["de", de])
+    with pytest.raises(runner.UsageError, match="two problems are called spring"):
+        runner.sweep("suite=mdde", problem={"spring": Problem(sum, [Real(0, 1)])})
 
 
 @pytest.mark.parametrize("batch", [False, True])
