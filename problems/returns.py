@@ -33,6 +33,8 @@ def split(result: Result) -> tuple[Any, Any, Any]:
 
 def number(value: Any, what: str) -> float:
     """A number, or an array that holds just one."""
+    if isinstance(value, float):  # NumPy's too: the usual case, and once an evaluation
+        return float(value)
     if isinstance(value, list | tuple) and len(value) == 1:
         return number(value[0], what)
     if hasattr(value, "__array__") and (array := _array(value)).size == 1:
