@@ -16,7 +16,6 @@ from runner._siblings import ROOT
 from runner.errors import UsageError, unknown
 from runner.plan import dependencies
 from runner.plan.configs import Configs, interpolated
-from runner.plan.live import snapshot
 from runner.plan.loading import FIELDS, Loader, not_a_problem
 from runner.plan.model import Component, Origin
 from runner.plan.parameters import REQUIRED, Parameter, declared, settle
@@ -104,6 +103,8 @@ class Recipe:
         return Origin(_file_target(target, folders) if is_file(target) else target)
 
     def _pickle(self, live: object) -> tuple[Origin, set[Path]]:
+        from runner.plan.live import snapshot  # cloudpickle: not for the command line
+
         try:
             self._fingerprint, modules, pickled = snapshot(live)
             return Origin(pickled=pickled), modules

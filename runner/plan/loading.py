@@ -11,7 +11,6 @@ from typing import Any
 from problems import Problem
 from runner.errors import UsageError, unknown
 from runner.plan.bundle import under
-from runner.plan.live import restore
 from runner.plan.model import Component, Origin
 from runner.scope import Scope
 from runner.usercode import run_file
@@ -56,6 +55,8 @@ class Loader:
             return _member(importlib.import_module(module), name, module)
         roots = [under(self.root, root) for root in origin.roots]
         if origin.pickled:
+            from runner.plan.live import restore
+
             self.scopes[origin] = Scope(roots, fresh=False)
             with self.scopes[origin].entered():
                 return restore(origin.pickled)
