@@ -11,7 +11,7 @@ from runner.commands import design
 from runner.console import out, say, warn
 from runner.errors import UsageError
 from runner.plan import Cell, make_plan
-from runner.plan.loading import Loader
+from runner.plan.loading import Loader, callable_problem
 from runner.plan.overrides import values_of
 from runner.usercode import explain
 
@@ -40,10 +40,8 @@ def main(argv: Sequence[str]) -> int:
         raise UsageError("check takes one problem at a time")
     for note in plan.notes:
         say(note)
-    loader, problem = Loader(), plan.cells[0].problem
-    loaded = loader.problem(problem)
-    with loader.inside(problem.origin):
-        return _check_design(loaded, points[-1] if points else None)
+    with callable_problem(plan.cells[0].problem) as problem:
+        return _check_design(problem, points[-1] if points else None)
 
 
 def _check_design(problem: Problem, text: str | None) -> int:

@@ -78,6 +78,15 @@ class Loader:
         return dataclasses.replace(problem, **fields) if fields else problem
 
 
+@contextlib.contextmanager
+def callable_problem(component: Component) -> Iterator[Problem]:
+    """A problem to call in this process, inside its scope."""
+    loader = Loader()
+    problem = loader.problem(component)
+    with loader.inside(component.origin):
+        yield problem
+
+
 def not_a_problem(name: str) -> UsageError:
     return UsageError(
         f"{name} is neither a Problem nor a function that returns one. Wrap your function, as in "
