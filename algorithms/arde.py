@@ -16,8 +16,8 @@ from numpy.random import Generator
 from algorithms.evaluator import Evaluator
 from algorithms.operators import rand1bin, repair, select, uniform
 from algorithms.parameters import Probability, Range, Weight
-from problems._types import Array
 from problems.jit import compiled
+from problems.types import Array
 
 
 def arde(

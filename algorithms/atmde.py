@@ -18,7 +18,7 @@ from algorithms.operators import Repair, repair, uniform
 from algorithms.parameters import Probability, Range, Weight
 from algorithms.randomness import Random, below, draw, stochastic
 from algorithms.tradeoff import survivors
-from problems._types import Array
+from problems.types import Array
 
 
 def atmde(

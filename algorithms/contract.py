@@ -19,8 +19,8 @@ from algorithms.evaluator import Algorithm, Evaluator, Host, Outcome, Stop
 from algorithms.islands import Island, Step, in_process
 from algorithms.population import Population
 from problems import Choice, Integer, Problem, Real
-from problems._types import Array, Result
-from problems.jit import compile_clock
+from problems.jit.clock import compile_clock
+from problems.types import Array, Returned
 from problems.variables import Variable
 
 Parameters: TypeAlias = dict[str, Any]
@@ -41,7 +41,7 @@ def _bowl(x: Array) -> Array:
     return ((x - 1) ** 2).sum(1)
 
 
-def _constrained(x: Array) -> Result:
+def _constrained(x: Array) -> Returned:
     return _bowl(x), x[:, :2] - [0.5, 3], x.sum(1, keepdims=True) - 2
 
 
@@ -58,7 +58,7 @@ def _small_budget(algorithm: Algorithm, parameters: Parameters) -> None:
 
 @_check("stays inside the bounds")
 def _bounds(algorithm: Algorithm, parameters: Parameters) -> None:
-    def downhill(x: Array) -> Result:  # towards a corner, and on beyond it
+    def downhill(x: Array) -> Returned:  # towards a corner, and on beyond it
         return x @ [1, -1e6, 1e-6], x[:, :1]
 
     _run(algorithm, parameters, downhill, [Real(-7, -3), Real(1e-6, 3e-6), Real(-1e6, 1e6)])
@@ -75,7 +75,7 @@ def _repeatable(algorithm: Algorithm, parameters: Parameters) -> None:
 
 @_check("survives regions of NaN and infinity")
 def _undefined(algorithm: Algorithm, parameters: Parameters) -> None:
-    def holes(x: Array) -> Result:
+    def holes(x: Array) -> Returned:
         f = np.select([x[:, 0] > 0.9, x[:, 0] < -1.5], [np.nan, -np.inf], _bowl(x))
         return f, np.select([x[:, 1:2] > 3.5, x[:, 2:] < -0.8], [np.inf, np.nan], x[:, 1:2] - 3)
 
@@ -147,7 +147,7 @@ def _apart(evaluate: Evaluator, islands: Sequence[Island]) -> Step:
 def _run(
     algorithm: Algorithm,
     parameters: Parameters,
-    function: Callable[[Array], Result] = _constrained,
+    function: Callable[[Array], Returned] = _constrained,
     variables: Sequence[Variable] = _BOX,
     budget: int = BUDGET,
     host: Host = in_process,
@@ -155,7 +155,7 @@ def _run(
     """One run, and the points that it evaluated. What must hold of every run is checked here."""
     batches = [np.empty((0, len(variables)))]
 
-    def recorded(x: Array) -> Result:
+    def recorded(x: Array) -> Returned:
         batches.append(x.copy())
         return function(x)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from algorithms.evaluator import Evaluator
 from algorithms.population import Population
-from problems._types import Array, Indices
 from problems.jit import compiled
+from problems.types import Array, Indices
 
 EPSILON = float(np.finfo(float).eps)
 

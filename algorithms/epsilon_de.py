@@ -23,8 +23,8 @@ from algorithms.operators import Repair, repair, three_others, uniform
 from algorithms.parameters import Count, Positive, Probability, Range, Weight
 from algorithms.population import Population, better
 from algorithms.randomness import Random, below, draw, stochastic
-from problems._types import Array, Indices
 from problems.jit import compiled
+from problems.types import Array, Indices
 
 
 def epsilon_de(

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from algorithms.islands import Island, Step, in_process
 from algorithms.population import Population, better
 from algorithms.trace import thin
-from problems._types import Array, Source
-from problems.jit import in_place, unchecked
+from problems.jit import compiled
 from problems.problem import EQUALITY_TOLERANCE, Problem
+from problems.types import Array, ValueSource
 
 Algorithm: TypeAlias = Callable[..., object]
 Host: TypeAlias = Callable[["Evaluator", Sequence[Island]], Step]
@@ -56,15 +56,15 @@ class Evaluator:
         problem: Problem,
         budget: int,
         target: float | None = None,
-        source: Source | None = None,
+        source: ValueSource | None = None,
         host: Host = in_process,
     ) -> None:
-        self._space = space = problem._space
+        self._space = space = problem.space
         self.lower, self.upper = problem.lower, problem.upper
         self.discrete = space.discrete.copy()
         self.listed = [values.copy() for values in space.listed]
         self._budget, self._used, self._failed = budget, 0, 0
-        self._source, self._host = source or problem._source(), host
+        self._source, self._host = source or problem.value_source(), host
         self._optimum = None if problem.best_known is None else float(problem.best_known)
         self._target = -math.inf if target is None else float(target)
         # A user's function must not be called past the target, so it gets one point at a time.
@@ -146,7 +146,7 @@ def solve(
     budget: int,
     seed: int | np.random.Generator | None,
     target: float | None = None,
-    source: Source | None = None,
+    source: ValueSource | None = None,
     host: Host = in_process,
 ) -> Outcome:
     """One run. With a `target`, it ends at the first feasible f that close to the best known."""
@@ -156,7 +156,7 @@ def solve(
     return evaluate._outcome()
 
 
-@unchecked
+@compiled(allocates=False, fixed_types=True)
 def _clip(x: Array, lower: Array, upper: Array) -> bool:
     """Clip in place. Returns whether `x` holds any points, and of the right length."""
     if not len(x) or x.shape[1] != len(lower):
@@ -168,7 +168,7 @@ def _clip(x: Array, lower: Array, upper: Array) -> bool:
     return True
 
 
-@unchecked
+@compiled(allocates=False, fixed_types=True)
 def _account(
     points: Array,
     values: Array,
@@ -212,7 +212,7 @@ def _account(
     return used, traced, failed, False
 
 
-@in_place
+@compiled(allocates=False)
 def _finite(values: Array) -> bool:
     finite: Any = True
     for value in values.flat:

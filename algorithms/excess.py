@@ -1,8 +1,8 @@
 """Violations one constraint at a time, for the methods that need more than their sum."""
 
-from problems._types import Array
 from problems.jit import compiled
 from problems.problem import EQUALITY_TOLERANCE
+from problems.types import Array
 
 
 @compiled

@@ -22,8 +22,8 @@ from algorithms.grid import Grid
 from algorithms.parameters import Count, Positive, Probability, Range
 from algorithms.population import Population
 from algorithms.randomness import Random, below, draw, stochastic
-from problems._types import Array, Indices
 from problems.jit import compiled
+from problems.types import Array, Indices
 
 Size = Annotated[int, Range(2)]
 Bits = Annotated[int, Range(1, 48)]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from algorithms.evaluator import Evaluator
-from problems._types import Array, Indices
-from problems.jit import in_place
+from problems.jit import compiled
+from problems.types import Array, Indices
 
 
 class Grid:
@@ -41,7 +41,7 @@ def _tidy(steps: Array) -> Array:
     return np.where(abs(steps - whole) <= 1e-14 * abs(whole), whole, steps)
 
 
-@in_place
+@compiled(allocates=False)
 def _place(x: Array, first: Array, density: Array, levels: Array, starts: Indices) -> None:
     for i in range(len(x)):
         for j in range(len(first)):

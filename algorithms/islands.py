@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from algorithms.population import Population
-from problems._types import Array
+from problems.types import Array
 
 Evaluate: TypeAlias = Callable[[Array], Population]
 

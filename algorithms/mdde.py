@@ -17,7 +17,7 @@ from algorithms.operators import Repair, rand1bin, repair, uniform
 from algorithms.parameters import Count, Probability, Range, Weight
 from algorithms.population import better
 from algorithms.randomness import Random, draw, stochastic
-from problems._types import Array, Indices
+from problems.types import Array, Indices
 
 
 def mdde(

@@ -21,8 +21,8 @@ from algorithms.operators import uniform
 from algorithms.parameters import Count, Positive, Range
 from algorithms.population import Population
 from algorithms.slsqp import FAILED, Halt, Slack, slsqp
-from problems._types import Array, Indices
 from problems.problem import EQUALITY_TOLERANCE
+from problems.types import Array, Indices
 
 
 def multistart_slsqp(

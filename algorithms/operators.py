@@ -7,8 +7,9 @@ from numpy import empty
 
 from algorithms.population import Population, better
 from algorithms.randomness import Random, below, draw, stochastic
-from problems._types import Array
-from problems.jit import cell, in_place, unchecked
+from problems.jit import compiled
+from problems.jit.stack import on_stack
+from problems.types import Array
 
 Repair = Literal["halfway", "redraw", "clip", "reflect"]
 _RULES = {rule: code for code, rule in enumerate(get_args(Repair))}
@@ -28,9 +29,9 @@ def rand1bin(rng: np.random.Generator, x: Array, F: float, CR: float) -> Array:
     return trial
 
 
-@in_place
+@compiled(allocates=False)
 def _rand1bin(seed: int, x: Array, F: float, CR: float, trial: Array) -> None:
-    rng = cell(np.uint64(seed))
+    rng = on_stack(np.uint64(seed))
     size, n = x.shape
     if size < 4:
         raise ValueError("rand1bin needs a population of at least 4")
@@ -89,7 +90,7 @@ def _redraw(rng: Random, trial: Array, lower: Array, upper: Array) -> None:
                 trial[i, j] = min(lower[j] + draw(rng) * (upper[j] - lower[j]), upper[j])
 
 
-@in_place
+@compiled(allocates=False)
 def _pull_in(trial: Array, parents: Array, lower: Array, upper: Array, rule: int) -> None:
     if not (trial.shape[1] == parents.shape[1] == len(lower) == len(upper) and len(parents)):
         raise ValueError("repair needs trial, parents and bounds with the same variables")
@@ -116,7 +117,7 @@ def rand1bin_inside(
     return trial
 
 
-@unchecked
+@compiled(allocates=False, fixed_types=True)
 def _rand1bin_inside(
     seed: int, x: Array, F: float, CR: float, low: Array, high: Array, rule: int, trial: Array
 ) -> None:
@@ -131,7 +132,7 @@ def select(parents: Population, trial: Population) -> Population:
     return parents
 
 
-@in_place
+@compiled(allocates=False)
 def _select(
     x: Array,
     f: Array,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from problems._types import Array
 from problems.jit import compiled
+from problems.types import Array
 
 
 @dataclass(slots=True, eq=False)

@@ -19,8 +19,8 @@ from numpy.random import Generator
 from algorithms.evaluator import Evaluator
 from algorithms.operators import uniform
 from algorithms.parameters import Count, Probability, Range
-from problems._types import Array
 from problems.problem import EQUALITY_TOLERANCE
+from problems.types import Array
 
 Strategy = Literal[
     "best1bin", "best1exp", "best2bin", "best2exp", "rand1bin", "rand1exp", "rand2bin", "rand2exp",

@@ -7,8 +7,8 @@ from contextlib import suppress
 import numpy as np
 
 from algorithms.population import Population
-from problems._types import Array
 from problems.problem import EQUALITY_TOLERANCE
+from problems.types import Array
 
 FAILED = 1e30  # the objective to report at a failed point, so that the line search backs away
 

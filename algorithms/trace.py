@@ -6,7 +6,7 @@ point, at the first point within each error level of the best known, and at the 
 
 import numpy as np
 
-from problems._types import Array
+from problems.types import Array
 
 _LEADING = (10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 25, 28, 30, 35, 40, 45, 50, 55, 60, 70, 80, 90)
 CHECKPOINTS = np.array([*range(1, 10), *(m * 10**k for k in range(12) for m in _LEADING)], float)

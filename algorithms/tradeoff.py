@@ -9,8 +9,8 @@ import numpy as np
 
 from algorithms.excess import excess
 from algorithms.population import Population
-from problems._types import Array, Indices
 from problems.jit import compiled
+from problems.types import Array, Indices
 
 _BLOCK = 64
 

@@ -61,7 +61,7 @@ def _draws(rng: Random, count: int) -> float:
 def floor(count: int = 100_000) -> Any:
     """For g07, five times: de, the problem alone, and the n + 4 random numbers of a trial."""
     g07, rng, de = get("g07"), np.random.default_rng(0), resolve_algorithm("de")
-    source, points = g07._source(), uniform(rng, 1000, g07.lower, g07.upper)
+    source, points = g07.value_source(), uniform(rng, 1000, g07.lower, g07.upper)
     parts = (
         lambda: solve(*de, g07, count, 0).evaluations,
         lambda: sum(len(source(points)[0]) for _ in range(count // 1000)),

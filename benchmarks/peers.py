@@ -24,7 +24,7 @@ from scipy.stats import gmean
 
 from algorithms.evaluator import solve
 from problems import get
-from problems._types import Array
+from problems.types import Array
 from runner.plan import resolve_algorithm
 from runner.plan.configs import Configs
 
@@ -38,7 +38,7 @@ class Counted:
 
     def __init__(self, name: str) -> None:
         self.problem, self.count = get(name), 0
-        self._source, self._last = self.problem._source(), (b"", np.empty(0))
+        self._source, self._last = self.problem.value_source(), (b"", np.empty(0))
 
     def __call__(self, points: Array) -> Array:
         if (key := points.tobytes()) != self._last[0]:
@@ -68,7 +68,7 @@ def with_pygmo(name: str, seed: int) -> float:
 
 
 def with_scipy(name: str, seed: int, penalty: bool = False) -> float:
-    counted, feasible = Counted(name), get(name)._source()
+    counted, feasible = Counted(name), get(name).value_source()
     lower, upper = counted.problem.lower, counted.problem.upper
 
     def penalised(x: Array) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from problems import Problem
-from problems._types import Array, Result
+from problems.types import Array, Returned
 
 KINDS = {
     "rounded": "every output rounded to four significant digits",
@@ -17,10 +17,10 @@ KINDS = {
 
 def roughen(problem: Problem, kind: str) -> Problem:
     """`problem` with one of the KINDS of roughness. Its optimum is no longer known."""
-    source, lower, width = problem._source(), problem.lower, problem.upper - problem.lower
+    source, lower, width = problem.value_source(), problem.lower, problem.upper - problem.lower
     slant = np.sqrt(np.arange(2, len(lower) + 2))
 
-    def rough(x: Array) -> Result:
+    def rough(x: Array) -> Returned:
         values, m = source(x)
         unit = (x - lower) / width
         with np.errstate(all="ignore"):

@@ -17,8 +17,8 @@ import numpy as np
 from algorithms.evaluator import solve
 from benchmarks.rough import KINDS, roughen
 from problems import Problem, get
-from problems._types import Array
 from problems.catalog import catalog
+from problems.types import Array
 from runner.plan import resolve_algorithm
 from runner.report.statistics import ALPHA, rank_sum
 

@@ -2,6 +2,7 @@
 
 from problems.adapters import from_pygmo, from_pymoo
 from problems.catalog import get
+from problems.moved import install_aliases
 from problems.problem import Problem
 from problems.returns import ProblemError
 from problems.variables import Choice, Integer, Real
@@ -16,3 +17,5 @@ __all__ = [
     "from_pymoo",
     "get",
 ]
+
+install_aliases()

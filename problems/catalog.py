@@ -1,4 +1,4 @@
-"""Finds the built-in problems: the names in `__all__` of each module in `problems.builtin`."""
+"""Finds the built-in problems: the names in `__all__` of each module under `problems.builtin`."""
 
 import difflib
 import importlib
@@ -17,7 +17,7 @@ def catalog() -> dict[str, Problem | Callable[..., Problem]]:
     """By name: a problem, or a function from its parameters to the problem."""
     modules = [
         importlib.import_module(found.name)
-        for found in pkgutil.iter_modules(builtin.__path__, "problems.builtin.")
+        for found in pkgutil.walk_packages(builtin.__path__, "problems.builtin.")
     ]
     return {name: getattr(m, name) for m in modules for name in getattr(m, "__all__", ())}
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems._types import Array, Result
 from problems.problem import Problem
 from problems.returns import ProblemError
+from problems.types import Array, Returned
 from problems.variables import Choice, Integer, Real, Variable
 
 _VARIABLE_FORMS = (
@@ -64,7 +64,7 @@ class Declaration:
         signs = np.array([self.sign, *(-1 if row.relation == ">=" else 1 for row in self.limits)])
         end = 1 + sum(limit.relation != "=" for limit in self.limits)
 
-        def declared(x: Array) -> Result:
+        def declared(x: Array) -> Returned:
             table = (np.concatenate([x, compute(x)], axis=-1)[..., columns] - values) * signs
             return table[..., 0], table[..., 1:end], table[..., end:]
 

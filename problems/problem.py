@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from problems._calling import Batched, Native, Pointwise
-from problems._types import Array, Result, Source
+from problems.calling import Batched, Native, Pointwise
 from problems.returns import ProblemError
+from problems.types import Array, Returned, ValueSource
 from problems.variables import Space, Variable, is_finite
 
 EQUALITY_TOLERANCE = 1e-4
@@ -35,7 +35,7 @@ class Problem:
     notes: lines to print once, before any run.
     """
 
-    function: Callable[..., Result]
+    function: Callable[..., Returned]
     variables: Sequence[Variable]
     _: KW_ONLY
     best_known: float | None = None
@@ -78,27 +78,29 @@ class Problem:
 
     @property
     def lower(self) -> Array:
-        return self._space.lower.copy()
+        return self.space.lower.copy()
 
     @property
     def upper(self) -> Array:
-        return self._space.upper.copy()
+        return self.space.upper.copy()
 
     def evaluate(self, x: ArrayLike) -> tuple[float, Array, Array]:
         """f, g and h at one point. A discrete variable first moves to its nearest value."""
         point = np.array(x, dtype=float)
-        if point.shape != self._space.lower.shape:
+        if point.shape != self.space.lower.shape:
             raise ProblemError(
                 f"expected {len(self.variables)} values ({', '.join(self.names)}), "
                 f"got shape {point.shape}"
             )
-        (row,), m = self._source()(self._space.snap(point[None]))
+        (row,), m = self.value_source()(self.space.snap(point[None]))
         return float(row[0]), row[1 : 1 + m], row[1 + m :]
 
     @cached_property
-    def _space(self) -> Space:
+    def space(self) -> Space:
+        """Internal: the variables as arrays, which the caller must not change."""
         return Space(self.variables)
 
-    def _source(self) -> Source:
+    def value_source(self) -> ValueSource:
+        """Internal: a new caller of the function, for one run. It neither clips nor snaps."""
         caller = Native if self.compile else Batched if self.batch else Pointwise
-        return caller(self.function, tuple(self.args)).table
+        return caller(self.function, tuple(self.args)).values

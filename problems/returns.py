@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from problems._types import Array, Result
+from problems.types import Array, Returned
 
 FORMS = "f, or (f, [g1, ...]), or (f, [g1, ...], [h1, ...])"
 BATCH_FORMS = (
@@ -22,7 +22,7 @@ class ProblemError(ValueError):
     """A problem is defined wrongly, or its function returned something unusable."""
 
 
-def split(result: Result) -> tuple[Any, Any, Any]:
+def split(result: Returned) -> tuple[Any, Any, Any]:
     """Any of the three forms as (f, g, h)."""
     if not isinstance(result, tuple | list):
         return result, (), ()
@@ -60,7 +60,7 @@ def numbers(values: Any, letter: str) -> list[float]:
     return [number(value, f"constraint {letter}{j}") for j, value in enumerate(values, 1)]
 
 
-def batch_columns(result: Result, count: int) -> tuple[Array, Array, Array]:
+def batch_columns(result: Returned, count: int) -> tuple[Array, Array, Array]:
     """A batch function's f, g and h, each with one row a point."""
     f, g, h = split(result)
     if f is None:

@@ -8,9 +8,9 @@ from numbers import Real as Number
 
 import numpy as np
 
-from problems._types import Array, Indices
-from problems.jit import in_place
+from problems.jit import compiled
 from problems.returns import ProblemError
+from problems.types import Array, Indices
 
 MAX_STEPS = 1_000_000
 
@@ -125,7 +125,7 @@ class Space:
         return points
 
 
-@in_place
+@compiled(allocates=False)
 def _snap(
     x: Array, lower: Array, upper: Array, integer: np.ndarray, levels: Array, starts: Indices
 ) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from algorithms.evaluator import Algorithm, solve
 from algorithms.parameters import Count
 from problems import Problem
-from problems.scipy_style import from_scipy
+from problems.adapters.scipy import from_scipy
 from runner.errors import UsageError
 from runner.plan import make_plan
 from runner.plan.components import Recipe

@@ -8,7 +8,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
-from problems._sources import digest
+from problems.sources import digest
 from runner._siblings import ROOT
 from runner.plan import Plan
 

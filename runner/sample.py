@@ -8,9 +8,9 @@ from pathlib import Path
 
 from problems import ProblemError
 from problems.declared import declare
-from problems.designs import latin_hypercube
 from problems.surface import table_path
-from problems.tables.reader import MAX_ROWS
+from problems.surface.sampling import latin_hypercube
+from problems.surface.tables import MAX_ROWS
 from problems.variables import Variable
 from runner.console import out, warn
 from runner.errors import UsageError, unknown

@@ -5,7 +5,7 @@ import numpy as np
 from algorithms.evaluator import Evaluator
 from algorithms.hybrid.model import Model
 from algorithms.population import Population
-from problems._types import Array
+from problems.types import Array
 
 
 def fence_off(

@@ -12,8 +12,8 @@ from algorithms.excess import excess
 from algorithms.operators import three_others, uniform
 from algorithms.population import Population, better
 from algorithms.randomness import Random, below, draw, stochastic
-from problems._types import Array
 from problems.jit import compiled
+from problems.types import Array
 
 LAST_SIZE = 12
 

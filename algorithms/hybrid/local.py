@@ -11,7 +11,7 @@ from algorithms.hybrid.sqp import Descent
 from algorithms.hybrid.standing import gains, rank
 from algorithms.operators import uniform
 from algorithms.population import Population
-from problems._types import Array, Indices
+from problems.types import Array, Indices
 
 
 class LocalSearch:

@@ -10,9 +10,9 @@ from algorithms.evaluator import Evaluator
 from algorithms.excess import excess
 from algorithms.hybrid.qp import dot, inverse_factor, solve_qp
 from algorithms.population import Population
-from problems._types import Array, Indices
-from problems.jit import compiled, in_place
+from problems.jit import compiled
 from problems.problem import EQUALITY_TOLERANCE
+from problems.types import Array, Indices
 
 
 class Model:
@@ -186,13 +186,13 @@ def _bfgs(
             hessian[i, j] = shrink * kept + y[i] * y[j] / seen
 
 
-@in_place
+@compiled(allocates=False)
 def _shift(x: Array, free: Indices, d: Array, scale: Array) -> None:
     for k in range(len(free)):
         x[free[k]] += d[k] * scale[k]
 
 
-@in_place
+@compiled(allocates=False)
 def _reprice(prices: Array, multipliers: Array, lengths: Array, cap: float, afresh: bool) -> bool:
     """Put the multipliers in the constraints' own units. Returns whether any had reached the cap.
 
@@ -208,7 +208,7 @@ def _reprice(prices: Array, multipliers: Array, lengths: Array, cap: float, afre
     return elastic
 
 
-@in_place
+@compiled(allocates=False)
 def _merit(values: Array, inequalities: int, prices: Array) -> float:
     merit = values[0, 0]
     for i in range(len(prices)):
@@ -238,7 +238,7 @@ def _margins(
     return margins
 
 
-@in_place
+@compiled(allocates=False)
 def _distance(values: Array, inequalities: int, slopes: Array) -> float:
     furthest = 0.0
     for i in range(len(slopes) - 1):

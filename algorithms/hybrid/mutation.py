@@ -3,7 +3,7 @@
 import numpy as np
 
 from algorithms.randomness import Random, below, draw, stochastic
-from problems._types import Array, Indices
+from problems.types import Array, Indices
 
 
 @stochastic

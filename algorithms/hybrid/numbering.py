@@ -3,9 +3,9 @@
 import numpy as np
 
 from algorithms.evaluator import Evaluator
-from problems._types import Array, Indices, Table
 from problems.jit import compiled
 from problems.problem import Problem
+from problems.types import Array, Indices, Values
 from problems.variables import Integer, Real
 
 
@@ -17,7 +17,7 @@ def numbered(evaluate: Evaluator) -> Evaluator:
     levels, starts = np.concatenate(evaluate.listed), counts.cumsum() - counts
     listed = np.flatnonzero(counts)
 
-    def source(points: Array) -> Table:
+    def source(points: Array) -> Values:
         found = evaluate(_look_up(points, listed, starts, levels))
         return found.values, found.inequalities
 

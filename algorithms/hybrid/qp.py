@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from problems._types import Array
 from problems.jit import compiled
+from problems.types import Array
 
 
 @compiled

@@ -16,7 +16,7 @@ from algorithms.hybrid.model import Model
 from algorithms.hybrid.qp import dot
 from algorithms.hybrid.standing import rank
 from algorithms.population import Population
-from problems._types import Array, Indices
+from problems.types import Array, Indices
 
 
 class Descent:

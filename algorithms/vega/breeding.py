@@ -10,7 +10,7 @@ from algorithms.population import Population
 from algorithms.randomness import Random, below, draw, stochastic
 from algorithms.vega.digits import Digits, Strings
 from algorithms.vega.selection import Duties, fitness, tournaments
-from problems._types import Array, Indices
+from problems.types import Array, Indices
 
 
 @dataclass(frozen=True)

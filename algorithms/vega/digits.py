@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from algorithms.evaluator import Evaluator
 from algorithms.grid import Grid
 from algorithms.parameters import Range
-from problems._types import Array, Indices
-from problems.jit import in_place
+from problems.jit import compiled
+from problems.types import Array, Indices
 
 Strings: TypeAlias = NDArray[np.int8]  # one row a string, one column a digit
 Decimals = Annotated[int, Range(0, 15)]
@@ -51,7 +51,7 @@ class Digits:
         return self._grid.points(positions)
 
 
-@in_place
+@compiled(allocates=False)
 def _read(strings: Strings, ends: Indices, least: Indices, last: Indices, positions: Array) -> None:
     for i in range(len(strings)):
         start = 0

@@ -18,7 +18,7 @@ from algorithms.vega import Size, vega
 from algorithms.vega.breeding import Breeder
 from algorithms.vega.digits import Decimals, Digits, Strings
 from algorithms.vega.selection import Duties, duties
-from problems._types import Indices
+from problems.types import Indices
 
 Topology = Literal["ring", "star", "complete"]
 

@@ -9,8 +9,8 @@ from algorithms.excess import excess
 from algorithms.population import Population, better
 from algorithms.randomness import Random, below, stochastic
 from problems import ProblemError
-from problems._types import Array, Indices
 from problems.jit import compiled
+from problems.types import Array, Indices
 
 # One row a subpopulation, one column a constraint. The objective's row has none marked.
 Duties: TypeAlias = NDArray[np.bool_]

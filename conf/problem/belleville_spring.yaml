@@ -1,2 +1,2 @@
 # Belleville disc spring of least weight
-_target_: problems.builtin.springs.belleville_spring
+_target_: problems.builtin.engineering.springs.belleville_spring

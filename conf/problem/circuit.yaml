@@ -1,2 +1,2 @@
 # Logic circuit with the fewest gates for a truth table
-_target_: problems.builtin.circuit.circuit
+_target_: problems.builtin.engineering.circuit.circuit

@@ -1,2 +1,2 @@
 # CEC 2006: cubic objective, 2 inequalities
-_target_: problems.builtin.g01_g13.g06
+_target_: problems.builtin.cec2006.g01_g13.g06

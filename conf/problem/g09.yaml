@@ -1,2 +1,2 @@
 # CEC 2006: polynomial objective, 4 inequalities
-_target_: problems.builtin.g01_g13.g09
+_target_: problems.builtin.cec2006.g01_g13.g09

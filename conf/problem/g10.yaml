@@ -1,2 +1,2 @@
 # CEC 2006: linear objective, 6 inequalities
-_target_: problems.builtin.g01_g13.g10
+_target_: problems.builtin.cec2006.g01_g13.g10

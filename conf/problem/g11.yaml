@@ -1,2 +1,2 @@
 # CEC 2006: quadratic objective, 1 equality
-_target_: problems.builtin.g01_g13.g11
+_target_: problems.builtin.cec2006.g01_g13.g11

@@ -1,2 +1,2 @@
 # CEC 2006: quadratic objective, 2 equalities
-_target_: problems.builtin.g14_g19.g15
+_target_: problems.builtin.cec2006.g14_g19.g15

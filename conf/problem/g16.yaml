@@ -1,2 +1,2 @@
 # CEC 2006: nonlinear objective, 38 inequalities
-_target_: problems.builtin.g14_g19.g16
+_target_: problems.builtin.cec2006.g14_g19.g16

@@ -1,2 +1,2 @@
 # CEC 2006: nonlinear objective, 5 inequalities
-_target_: problems.builtin.g14_g19.g19
+_target_: problems.builtin.cec2006.g14_g19.g19

@@ -1,2 +1,2 @@
 # Himmelblau's nonlinear problem, a near twin of g04
-_target_: problems.builtin.himmelblau.himmelblau
+_target_: problems.builtin.engineering.himmelblau.himmelblau

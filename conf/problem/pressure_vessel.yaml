@@ -1,2 +1,2 @@
 # Pressure vessel of least cost, with stepped plate thicknesses
-_target_: problems.builtin.vessel.pressure_vessel
+_target_: problems.builtin.engineering.vessel.pressure_vessel

@@ -1,2 +1,2 @@
 # Coil spring of least weight
-_target_: problems.builtin.springs.spring
+_target_: problems.builtin.engineering.springs.spring

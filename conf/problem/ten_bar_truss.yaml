@@ -1,2 +1,2 @@
 # Ten-bar truss of least weight, by the stiffness method
-_target_: problems.builtin.trusses.ten_bar_truss
+_target_: problems.builtin.engineering.trusses.ten_bar_truss

@@ -1,2 +1,2 @@
 # Three-bar truss of least volume
-_target_: problems.builtin.trusses.three_bar_truss
+_target_: problems.builtin.engineering.trusses.three_bar_truss

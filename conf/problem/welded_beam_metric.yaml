@@ -1,2 +1,2 @@
 # The classic welded beam in mm, N and MPa
-_target_: problems.builtin.welded_beams.welded_beam_metric
+_target_: problems.builtin.engineering.welded_beams.welded_beam_metric

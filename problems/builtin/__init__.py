@@ -1,1 +1,1 @@
-"""The built-in problems. Each module lists its problems in `__all__`."""
+"""The built-in problems, by suite. Each module lists its problems in `__all__`."""

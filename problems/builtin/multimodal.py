@@ -4,10 +4,10 @@ from collections.abc import Callable
 from math import cos, e, exp, pi, sin, sqrt
 from numbers import Integral
 
-from problems._types import Array
-from problems.builtin._papers import ARDE
+from problems.builtin.papers import ARDE
 from problems.problem import Problem
 from problems.returns import ProblemError
+from problems.types import Array
 from problems.variables import Real
 
 __all__ = ["ackley", "griewank", "michalewicz", "schwefel", "two_n_minima"]

@@ -53,7 +53,7 @@ def _check_design(problem: Problem, text: str | None) -> int:
         out.print(f"budget {problem.budget:,}" + f"; {problem.source}" * bool(problem.source))
         out.print("In the middle of the box:")
     given = (problem.lower + problem.upper) / 2 if text is None else _point(problem, text)
-    (x,) = problem._space.snap(given[None])
+    (x,) = problem.space.snap(given[None])
     for name, before, after in zip(problem.names, given, x, strict=True):
         if text is not None and not np.isclose(before, after, rtol=1e-12, atol=0):
             warn(f"{name} cannot be {before:g}, and was moved to its nearest value, {after:g}")

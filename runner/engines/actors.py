@@ -12,8 +12,8 @@ import ray
 
 from algorithms.evaluator import Evaluator, Host, Stop
 from algorithms.islands import Island
-from problems._types import Array, Table
-from problems.jit import compile_clock
+from problems.jit.clock import compile_clock
+from problems.types import Array, Values
 from runner.engines.courier import Courier, Parcel
 from runner.engines.interrupts import SIGNALS
 from runner.engines.islands import Archipelago, Visit
@@ -106,7 +106,7 @@ class IslandWorker(_Actor):
         (run, problem), visit = self._current, Visit()
         compiled = compile_clock.seconds
 
-        def source(points: Array) -> Table:
+        def source(points: Array) -> Values:
             table = self._evaluate(points)
             visit.add(points, table)
             return table

@@ -16,8 +16,8 @@ import ray
 
 from algorithms.evaluator import Evaluator
 from algorithms.islands import Island, Step
-from problems._types import Array, Table
-from problems.jit import compile_clock
+from problems.jit.clock import compile_clock
+from problems.types import Array, Values
 from runner.engines.journal import Entry
 from runner.engines.runs import Failed, Lost, Run
 
@@ -34,7 +34,7 @@ class Visit:
     points: "array[float]" = field(default_factory=lambda: array("d"))
     values: "array[float]" = field(default_factory=lambda: array("d"))
 
-    def add(self, points: Array, table: Table) -> None:
+    def add(self, points: Array, table: Values) -> None:
         self.count, self.inequalities = self.count + len(points), table[1]
         self.points.frombytes(points.tobytes())
         self.values.frombytes(table[0].tobytes())

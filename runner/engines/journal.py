@@ -11,7 +11,7 @@ from itertools import dropwhile
 import numpy as np
 
 from problems import Problem
-from problems._types import Array, Source, Table
+from problems.types import Array, Values, ValueSource
 from runner.engines.timing import Stopwatch
 
 SLOW = 1e-3  # seconds an evaluation, from which a journal costs little beside it
@@ -21,8 +21,8 @@ Entry = tuple[list[float], list[float], int]  # x, [f, g..., h...], the number o
 
 def journalled(
     problem: Problem, earlier: Sequence[Entry], post: Callable[[list[Entry]], None]
-) -> Source:
-    source = problem._source()
+) -> ValueSource:
+    source = problem.value_source()
     # A noisy simulator may have answered the same point twice, and differently.
     known: dict[tuple[float, ...], deque[Entry]] = defaultdict(deque)
     # Failures before any success are tried again: their cause, such as a licence, may be mended.
@@ -30,7 +30,7 @@ def journalled(
         known[tuple(entry[0])].append(entry)
     slow = True  # until a first evaluation says otherwise
 
-    def evaluate(points: Array) -> Table:
+    def evaluate(points: Array) -> Values:
         nonlocal slow
         watch = Stopwatch()
         values, m = source(points)
@@ -45,14 +45,14 @@ def journalled(
             del known[x]
         return entry
 
-    def replay(points: Array) -> Table:
+    def replay(points: Array) -> Values:
         wanted = list(map(tuple, points.tolist())) if known else []
         if not wanted or any(len(known.get(x, ())) < n for x, n in Counter(wanted).items()):
             return evaluate(points)
         entries = list(map(recall, wanted))
         return np.array([values for _, values, _ in entries], float), entries[0][2]
 
-    def table(points: Array) -> Table:
+    def table(points: Array) -> Values:
         parts, done = [], 0
         while done < len(points):
             count = 1 if (slow or known) and not problem.batch else len(points) - done

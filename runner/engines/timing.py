@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TextIO
 
-from problems.jit import compile_clock
+from problems.jit.clock import compile_clock
 from runner.engines.runs import Lost
 
 GRACE = 5.0  # seconds past the limit, after which code that cannot be interrupted is killed

@@ -9,7 +9,7 @@ from pathlib import Path
 from algorithms.evaluator import Host, solve
 from algorithms.islands import in_process
 from problems import Problem
-from problems._types import Source
+from problems.types import ValueSource
 from runner.engines.courier import Courier
 from runner.engines.journal import Entry, journalled
 from runner.engines.runs import Failed, Lost, Result, Run, failure, success
@@ -100,9 +100,9 @@ class Worker:
             if file.stat().st_mtime < began and not file.is_relative_to(self._scratch):
                 print(UNLISTED.format(file), file=sys.stderr)
 
-    def _source(self, run: Run, problem: Problem, journal: Sequence[Entry]) -> Source:
+    def _source(self, run: Run, problem: Problem, journal: Sequence[Entry]) -> ValueSource:
         if run.cell.problem.origin.builtin:
-            return problem._source()
+            return problem.value_source()
         return journalled(problem, journal, self._courier.post)
 
     def _host(self, run: Run, journal: Sequence[Entry]) -> Host:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from problems import Problem, ProblemError
-from problems._sources import digest
+from problems.sources import digest
 from runner._siblings import ROOT
 from runner.errors import UsageError, unknown
 from runner.plan import dependencies

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from problems.tables.text import unicode_text
+from problems.text import unicode_text
 from runner._siblings import ROOT
 from runner.errors import UsageError, unknown
 

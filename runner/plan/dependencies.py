@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from problems._sources import ROOT, closure
+from problems.sources import ROOT, closure
 from runner.usercode import is_ours, is_users
 
 _opened: list[list[tuple[str, bool]]] = []

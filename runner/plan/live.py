@@ -21,7 +21,7 @@ import cloudpickle
 import numpy as np
 
 from problems import Problem
-from problems._sources import files_run_by
+from problems.sources import files_run_by
 from runner.plan.dependencies import import_folders
 from runner.usercode import file_of, is_ours, is_users
 

@@ -9,7 +9,7 @@ from hydra._internal.sources_registry import SourcesRegistry
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
 
-from problems.tables.text import UNREADABLE, unicode_text
+from problems.text import UNREADABLE, unicode_text
 
 # YAML takes a no-break space for a letter, so one in an indent would silently change a key.
 _NO_BREAK = re.compile(r"(?:^|(?<=[:,\[{-]))[ \xa0]+|[ \xa0]+(?=[#:,\]}]|\r?$)", re.MULTILINE)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from algorithms.trace import ERROR_LEVELS
-from problems._types import Array
+from problems.types import Array
 from runner.report import formats, methods, plots
 from runner.report.comparisons import Comparisons, Ranking
 from runner.report.document import Figure

@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure as Canvas
 
 from algorithms.trace import ERROR_LEVELS
-from problems._types import Array
+from problems.types import Array
 from runner.report import plots
 from runner.report.comparisons import Comparisons
 from runner.report.document import Figure

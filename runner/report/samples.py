@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from problems._types import Array
+from problems.types import Array
 from runner.report.names import Key, Settings, label, natural, problem_names, swept_settings
 from runner.report.ranking import ABSOLUTE
 from runner.store.schema import CELL_COLUMNS

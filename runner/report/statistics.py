@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from problems._types import Array
+from problems.types import Array
 from runner.report.ranking import levels, standing
 
 ALPHA = 0.05

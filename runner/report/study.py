@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from problems._types import Array
+from problems.types import Array
 from runner.report.names import natural
 from runner.report.ranking import ABSOLUTE, RELATIVE, standing
 from runner.report.samples import Sample, best_known, margin

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from algorithms.trace import CHECKPOINTS, ERROR_LEVELS
-from problems._types import Array
+from problems.types import Array
 from runner.store.schema import TRACE_COLUMNS
 
 

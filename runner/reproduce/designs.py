@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 import problems
-from problems._types import Array
 from problems.problem import EQUALITY_TOLERANCE
+from problems.types import Array
 from runner.report import formats
 from runner.report.document import Cell, Table
 from runner.reproduce import published

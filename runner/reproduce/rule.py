@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from problems._types import Array
+from problems.types import Array
 
 Verdict: TypeAlias = Literal["matches", "better", "worse", "not comparable"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)

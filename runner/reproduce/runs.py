@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from problems._types import Array
+from problems.types import Array
 
 SUCCESS = 1e-4  # CEC 2006's: a feasible point this close to the best known is optimal
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from problems._types import Array
+from problems.types import Array
 from runner.report import formats
 from runner.report.document import Cell, Emphasis, Table
 from runner.reproduce import published as papers

@@ -16,7 +16,7 @@ POINTS = np.array([[0.25, 0.5], [0.75, 1.0]])
 
 def values(function, **options):
     """[f, g..., h...] at each of POINTS, as an algorithm gets them."""
-    return Problem(function, SQUARE, **options)._source()(POINTS)[0].tolist()
+    return Problem(function, SQUARE, **options).value_source()(POINTS)[0].tolist()
 
 
 def run(problem, budget=1500):

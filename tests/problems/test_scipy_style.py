@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from algorithms.evaluator import Evaluator
 from problems import Integer, ProblemError, Real
-from problems.scipy_style import from_scipy
+from problems.adapters.scipy import from_scipy
 
 BOX = [(0, 10), (0, 10)]
 INF = math.inf

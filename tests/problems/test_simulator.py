@@ -10,8 +10,7 @@ import psutil
 import pytest
 
 from problems import ProblemError
-from problems.external import process
-from problems.simulator import simulator
+from problems.simulator import process, simulator
 
 KEYS = {
     "timeout": 30,

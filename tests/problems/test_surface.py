@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from problems import Choice, Integer, ProblemError, Real
-from problems.polynomials import basis_for, fit
 from problems.surface import surface
+from problems.surface.polynomials import basis_for, fit
 
 UNIT = {"min": 0, "max": 1}
 X = np.random.default_rng(0).random((20, 2))

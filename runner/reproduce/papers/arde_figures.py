@@ -15,7 +15,7 @@ import problems
 from algorithms.arde import arde, set_range
 from algorithms.evaluator import Evaluator, solve
 from algorithms.population import Population
-from problems._types import Array
+from problems.types import Array
 from runner.report.document import Figure
 from runner.reproduce.runs import Runs
 

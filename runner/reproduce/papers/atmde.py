@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 import problems
-from problems._types import Array
 from problems.problem import EQUALITY_TOLERANCE
+from problems.types import Array
 from runner.report import formats
 from runner.report.document import Block, Cell, Section, Table
 from runner.reproduce import published, rule
@@ -61,7 +61,7 @@ def sections(sheet: Sheet) -> list[Section]:
 def feasible_share(name: str, samples: int) -> float:
     """Of uniformly random points."""
     problem, rng, found = problems.get(name), np.random.default_rng(0), 0
-    source, lower, width = problem._source(), problem.lower, problem.upper - problem.lower
+    source, lower, width = problem.value_source(), problem.lower, problem.upper - problem.lower
     for start in range(0, samples, 10_000):
         values, m = source(lower + width * rng.random((min(10_000, samples - start), len(lower))))
         values = values[(values[:, 1 : 1 + m] <= 0).all(axis=1)]

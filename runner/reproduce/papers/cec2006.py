@@ -8,7 +8,7 @@ from functools import cache, partial
 import numpy as np
 from matplotlib.figure import Figure as Canvas
 
-from problems._types import Array
+from problems.types import Array
 from runner.report import formats
 from runner.report.document import Block, Cell, Figure, Section, Table
 from runner.reproduce import published, rule

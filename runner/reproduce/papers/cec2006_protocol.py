@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from problems._types import Array
 from problems.problem import EQUALITY_TOLERANCE
+from problems.types import Array
 from runner.report import formats
 from runner.report.document import Cell, Table
 from runner.reproduce.designs import Row

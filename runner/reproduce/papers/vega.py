@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import problems
-from problems.builtin import circuit
+from problems.builtin.engineering import circuit
 from runner.report.document import Cell, Section, Table
 from runner.reproduce import designs, published
 from runner.reproduce.designs import Row

@@ -1,0 +1,88 @@
+"""Wraps a problem object of pymoo."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from problems.adapters.common import box, check_single_objective
+from problems.problem import Problem
+from problems.returns import ProblemError
+from problems.types import Array, Returned
+from problems.variables import Choice, Integer, Real, Variable, is_finite
+
+_OUTPUTS = ["F", "G", "H"]
+
+
+def from_pymoo(problem: Any) -> Problem:
+    """A single-objective pymoo problem, whose G <= 0 and H = 0 are our g and h.
+
+    Mixed variables keep the order of `vars`. A Choice of labels becomes the label's index.
+    """
+    if isinstance(problem, type) or not hasattr(problem, "n_ieq_constr"):
+        raise ProblemError(
+            f"from_pymoo takes a pymoo problem object, such as get_problem('g6'), not {problem!r}"
+        )
+    check_single_objective(problem.n_obj)
+    if getattr(problem, "vars", None):
+        return _from_mixed(problem)
+    kind = np.dtype(problem.vtype or float).kind
+    dtype = {"b": bool, "i": int, "u": int}.get(kind, float)
+    if problem.n_var < 1 or not (dtype is bool or problem.has_bounds()):
+        raise ProblemError("the pymoo problem needs n_var and finite bounds, xl and xu")
+    ends = (problem.xl, problem.xu) if problem.has_bounds() else (0, 1)
+    if any(np.size(end) not in (1, problem.n_var) for end in ends):
+        raise ProblemError(f"xl and xu must have n_var = {problem.n_var} values each")
+    pairs = np.column_stack([np.broadcast_to(end, problem.n_var) for end in ends]).tolist()
+
+    def pymoo_problem(x: Array) -> Returned:
+        return problem.evaluate(x.astype(dtype), return_values_of=_OUTPUTS)
+
+    return Problem(
+        pymoo_problem,
+        box(pairs, integrality=dtype is not float),
+        batch=not problem.elementwise,
+        best_known=_pymoo_best(problem),
+    )
+
+
+def _from_mixed(problem: Any) -> Problem:
+    read = {name: _mixed_variable(str(name), given) for name, given in problem.vars.items()}
+
+    def decode(x: Array) -> dict[str, Any]:
+        pairs = zip(read.items(), x.tolist(), strict=True)
+        return {name: meaning(value) for (name, (_, meaning)), value in pairs}
+
+    def pymoo_problem(x: Array) -> Returned:
+        values = problem.evaluate(np.array([decode(x)]), return_values_of=_OUTPUTS)
+        return tuple(rows[0] for rows in values)
+
+    return Problem(
+        pymoo_problem,
+        [variable for variable, _ in read.values()],
+        best_known=_pymoo_best(problem),
+        describe=lambda x: ", ".join(f"{name} = {value!r}" for name, value in decode(x).items()),
+    )
+
+
+def _mixed_variable(name: str, given: Any) -> tuple[Variable, Any]:
+    """Our variable, and the function from its value to the one that pymoo would pass."""
+    if given.vtype is bool:
+        return Integer(0, 1, name), bool
+    if hasattr(given, "options"):
+        options = list(given.options)
+        if all(map(is_finite, options)):
+            return Choice(options, name), {float(option): option for option in options}.get
+        return Integer(0, len(options) - 1, name), lambda value: options[int(value)]
+    lower, upper = given.bounds
+    if given.vtype is int:
+        return Integer(lower, upper, name), int
+    return Real(lower, upper, name), float
+
+
+def _pymoo_best(problem: Any) -> float | None:
+    try:
+        best = float(np.min(problem.pareto_front()))
+    except Exception:  # it is optional, and pymoo has no one way to say that there is none
+        return None
+    return best if math.isfinite(best) else None

@@ -1,0 +1,24 @@
+"""The 24 problems of the CEC 2006 suite, and what they share."""
+
+from collections.abc import Callable, Sequence
+
+from problems.problem import Problem
+from problems.types import Array, Returned
+from problems.variables import Real
+
+SOURCE = (
+    "Liang et al., Problem Definitions and Evaluation Criteria for the CEC 2006 Special Session "
+    "on Constrained Real-Parameter Optimization"
+)
+
+
+def cec2006(
+    function: Callable[[Array], Returned],
+    bounds: Sequence[tuple[float, float]],
+    best_known: float | None,
+) -> Problem:
+    """Variables are x1, x2, ... as in the report. `best_known` is from its Table 4."""
+    variables = [Real(lower, upper, f"x{j}") for j, (lower, upper) in enumerate(bounds, 1)]
+    return Problem(
+        function, variables, compile=True, best_known=best_known, budget=90_000, source=SOURCE
+    )

@@ -1,1 +1,0 @@
-"""Runs an external simulator: its command, its process and its reply."""

@@ -1,0 +1,77 @@
+"""`@compiled`: numba's `njit`, imported at the first call and cached once a machine."""
+
+import functools
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar, overload
+
+from problems.jit.clock import compile_clock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@overload
+def compiled(function: Function, /) -> Function: ...
+@overload
+def compiled(*, allocates: bool, fixed_types: bool = False) -> Callable[[Function], Function]: ...
+def compiled(function: Any = None, /, *, allocates: bool = True, fixed_types: bool = False) -> Any:
+    """Compile a function when it is first called. Division by zero gives inf or NaN.
+
+    The options make a call from Python cheaper, and pay only for calls made every generation.
+    `allocates=False` promises that the function makes no array. With it, `fixed_types=True`
+    promises that every call passes the same types and array layouts as the first.
+    """
+    kind = Compiled if allocates else _FixedTypes if fixed_types else _NoAllocation
+    return kind if function is None else kind(function)
+
+
+class Compiled:
+    """A function that Python and other compiled functions can both call."""
+
+    _allocates = True
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.function = function
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        with compile_clock.running():
+            from problems.jit.dispatch import dispatcher
+
+            return dispatcher(self.function, allocates=self._allocates)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_
+
+    # Straight to the dispatcher: a Python method in between would cost as much as the call itself.
+    __call__: Any = property(operator.attrgetter("dispatcher"))
+
+
+class _NoAllocation(Compiled):
+    """These are the hottest calls, so after the first, its module's name skips this wrapper."""
+
+    _allocates = False
+
+    def _call(self, *args: Any) -> Any:
+        callee = self.function.__globals__[self.function.__name__] = self._callee(args)
+        self._call = callee  # type: ignore[method-assign]
+        return callee(*args)
+
+    def _callee(self, args: tuple[Any, ...]) -> Any:
+        return self.dispatcher
+
+    __call__: Any = property(operator.attrgetter("_call"))
+
+
+class _FixedTypes(_NoAllocation):
+    def _callee(self, args: tuple[Any, ...]) -> Any:
+        return machine_code(self.dispatcher, args)
+
+
+def machine_code(dispatcher: Any, args: tuple[Any, ...]) -> Any:
+    """The function as compiled for such `args`. Calling it skips numba's look at their types."""
+    signature = tuple(map(dispatcher.typeof_pyval, args))
+    known = dispatcher.overloads.get(signature)
+    return known.entry_point if known else dispatcher.compile(signature)

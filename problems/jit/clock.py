@@ -1,0 +1,35 @@
+"""Times compiling, which counts towards neither a run's seconds nor its time limit."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class CompileClock:
+    """Adds up the time that this process has spent compiling, or loading compiled code."""
+
+    def __init__(self) -> None:
+        self._total = 0.0
+        self._since: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return self._total + (0.0 if self._since is None else time.perf_counter() - self._since)
+
+    def add(self, seconds: float) -> None:
+        """Count time spent waiting while another process compiled."""
+        self._total += seconds
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        if self._since is not None:  # a callee, compiled inside its caller
+            yield
+            return
+        self._since = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._total, self._since = self.seconds, None
+
+
+compile_clock = CompileClock()

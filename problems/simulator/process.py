@@ -1,0 +1,109 @@
+"""Runs a program so that neither it nor its children outlive the call, or this process."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from problems.simulator.replies import SimulationError
+
+GRACE_SECONDS = 1  # from SIGTERM to SIGKILL, for a solver to return its licence or stop its ranks
+
+# Nothing of ours runs after a SIGKILL, but the pipe to this script closes. It reads the program's
+# session and then waits for a second line; if the pipe closes instead, it does what `_end` does.
+# The subshell makes it a grandchild, since Ray kills the direct children of a worker that it ends.
+_GUARD = f"""(
+    read session; read finished && exit
+    groups=${{session:+-$session}}
+    for file in /proc/[0-9]*/stat; do
+        read -r line < "$file" && set -- ${{line##*) }} && [ "$4" = "$session" ] &&
+            [ "$3" != "$session" ] && groups="$groups -$3"
+    done
+    kill -s TERM -- $groups
+    sleep {GRACE_SECONDS}
+    kill -s KILL -- $groups
+    rm -rf -- "$0"
+); exit"""
+
+
+def run(words: Sequence[str], stdin: Path, private: Path, timeout: float) -> int | None:
+    """The exit status, or None at the timeout.
+
+    The program starts in the folder of `stdin`. Its streams go to the files stdout and stderr in
+    the temporary folder `private`: a pipe would block when full, or stay open in a stray child.
+    """
+    with (
+        stdin.open("rb") as given,
+        (private / "stdout").open("wb") as out,
+        (private / "stderr").open("wb") as err,
+        subprocess.Popen(
+            ["/bin/sh", "-c", _GUARD, private],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            start_new_session=True,
+        ) as guard,
+    ):
+        try:
+            process = subprocess.Popen(
+                words, stdin=given, stdout=out, stderr=err, cwd=stdin.parent, start_new_session=True
+            )
+        except OSError as error:
+            _tell(guard, "\nfinished")
+            raise SimulationError(f"{words[0]} did not start: {error.strerror}") from None
+        try:
+            _tell(guard, str(process.pid))
+            _wait(lambda: process.poll() is not None, timeout)
+            return process.returncode
+        finally:
+            _end(process)
+            _tell(guard, "finished")
+
+
+def _tell(guard: subprocess.Popen[bytes], line: str) -> None:
+    assert guard.stdin is not None
+    with suppress(BrokenPipeError):
+        guard.stdin.write(f"{line}\n".encode())
+
+
+def _wait(done: Callable[[], bool], seconds: float) -> None:
+    """Popen.wait doubles its pauses, and so can double the cost of a short simulation."""
+    start = time.monotonic()
+    while not done() and (elapsed := time.monotonic() - start) < seconds:
+        time.sleep(min(0.0002 + elapsed / 30, 0.05))
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    try:
+        if groups := _groups(process):
+            _signal(groups, signal.SIGTERM)
+            _wait(lambda: not _groups(process), GRACE_SECONDS)
+    finally:
+        _signal({process.pid, *_groups(process)}, signal.SIGKILL)
+        process.wait()
+
+
+def _groups(process: subprocess.Popen[bytes]) -> set[int]:
+    """The live process groups of the program's session: mpirun and timeout start their own."""
+    groups = {process.pid} if process.poll() is None else set()
+    for pid in filter(str.isdigit, os.listdir("/proc") if sys.platform == "linux" else ()):
+        try:
+            if os.getsid(int(pid)) == process.pid:
+                stat = Path("/proc", pid, "stat").read_bytes()
+                state, _parent, group = stat.rpartition(b")")[2].split()[:3]
+                if state != b"Z":
+                    groups.add(int(group))
+        except OSError:  # it has just ended
+            continue
+    return groups
+
+
+def _signal(groups: set[int], number: int) -> None:
+    for group in groups:
+        with suppress(ProcessLookupError, PermissionError):  # macOS gives the latter for zombies
+            os.killpg(group, number)

@@ -1,1 +1,0 @@
-"""Reads columns of numbers from a table, as people and spreadsheets save one."""
