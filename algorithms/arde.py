@@ -13,9 +13,9 @@ from typing import Annotated
 
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
-from algorithms.operators import rand1bin, repair, select, uniform
-from algorithms.parameters import Probability, Range, Weight
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.operators import rand1bin, repair, select, uniform
+from algorithms.core.parameters import Probability, Range, Weight
 from problems.jit import compiled
 from problems.types import Array
 

@@ -12,9 +12,9 @@ from typing import Annotated
 
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
-from algorithms.operators import Repair, rand1bin_inside, select, uniform
-from algorithms.parameters import Probability, Range, Weight
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.operators import Repair, rand1bin_inside, select, uniform
+from algorithms.core.parameters import Probability, Range, Weight
 
 
 def de(

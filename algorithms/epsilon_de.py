@@ -17,12 +17,12 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.differences import continuous, forward
-from algorithms.evaluator import Evaluator
-from algorithms.operators import Repair, repair, three_others, uniform
-from algorithms.parameters import Count, Positive, Probability, Range, Weight
-from algorithms.population import Population, better
-from algorithms.randomness import Random, below, draw, stochastic
+from algorithms.core.differences import continuous, forward
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.operators import Repair, repair, three_others, uniform
+from algorithms.core.parameters import Count, Positive, Probability, Range, Weight
+from algorithms.core.population import Population, better
+from algorithms.core.randomness import Random, below, draw, stochastic
 from problems.jit import compiled
 from problems.types import Array, Indices
 

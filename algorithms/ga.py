@@ -16,12 +16,12 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
-from algorithms.excess import excess
-from algorithms.grid import Grid
-from algorithms.parameters import Count, Positive, Probability, Range
-from algorithms.population import Population
-from algorithms.randomness import Random, below, draw, stochastic
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.grid import Grid
+from algorithms.core.parameters import Count, Positive, Probability, Range
+from algorithms.core.population import Population
+from algorithms.core.randomness import Random, below, draw, stochastic
+from algorithms.core.violations import constraint_violation
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -149,7 +149,7 @@ def _penalty(
         if power != 1.0 and 0.0 < total < np.inf:
             total = 0.0
             for j in range(values.shape[1] - 1):
-                amount = excess(values, inequalities, i, j)
+                amount = constraint_violation(values, inequalities, i, j)
                 total += amount * amount if power == 2.0 else math.pow(amount, power)
         cost[i] = f[i] + factor * total if total > 0.0 else f[i]
     return cost

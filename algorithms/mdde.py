@@ -12,11 +12,11 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
-from algorithms.operators import Repair, rand1bin, repair, uniform
-from algorithms.parameters import Count, Probability, Range, Weight
-from algorithms.population import better
-from algorithms.randomness import Random, draw, stochastic
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.operators import Repair, rand1bin, repair, uniform
+from algorithms.core.parameters import Count, Probability, Range, Weight
+from algorithms.core.population import better
+from algorithms.core.randomness import Random, draw, stochastic
 from problems.types import Array, Indices
 
 

@@ -9,20 +9,24 @@ sides of its tolerance band. A discrete variable keeps the value that the start 
 line search backs away from a failed point.
 """
 
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.differences import continuous, forward
-from algorithms.evaluator import Evaluator
-from algorithms.operators import uniform
-from algorithms.parameters import Count, Positive, Range
-from algorithms.population import Population
-from algorithms.slsqp import FAILED, Halt, Slack, slsqp
+from algorithms.core.differences import continuous, forward
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.operators import uniform
+from algorithms.core.parameters import Count, Positive, Range
+from algorithms.core.population import Population
 from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array, Indices
+
+FAILED = 1e30  # the objective to report at a failed point, so that the line search backs away
 
 
 def multistart_slsqp(
@@ -47,7 +51,7 @@ def _descend(
     tolerance: float,
     margin: float,
 ) -> None:
-    origin, slack = start.x[0], Slack(start)
+    origin, slack = start.x[0], _Slack(start)
     width = (evaluate.upper - evaluate.lower)[free]
 
     # SLSQP asks for the objective and the constraints apart, but one evaluation gives both.
@@ -61,7 +65,7 @@ def _descend(
     def jacobian(key: bytes) -> Array:
         here = point(key)
         if here.f[0] == np.inf:
-            raise Halt
+            raise _Halt
         return forward(evaluate, here, free, evaluate.upper - evaluate.lower) * width
 
     def values(z: Array) -> Array:
@@ -73,7 +77,7 @@ def _descend(
         if not first.any():  # all is flat, and SLSQP would only idle
             return
         unit = np.linalg.norm(first[0]) or 1.0
-        slsqp(
+        _slsqp(
             lambda z: min(point(z.tobytes()).f[0] / unit, FAILED),
             lambda z: jacobian(z.tobytes())[0] / unit,
             lambda z: slack(values(z)) - margin,
@@ -82,4 +86,56 @@ def _descend(
             (evaluate.upper - origin)[free] / width,
             iterations,
             tolerance,
+        )
+
+
+class _Halt(Exception):
+    """Raised inside a function that `_slsqp` calls, it ends that descent."""
+
+
+class _Slack:
+    """All constraints as `slack >= 0`. An equality is the two sides of its tolerance band.
+
+    Bands reach the lower f that the tolerance allows, and unlike true equalities they may be
+    redundant, or outnumber the variables.
+    """
+
+    def __init__(self, point: Population) -> None:
+        m, p = point.inequalities, point.h.shape[1]
+        self.rows = 1 + np.concatenate([np.arange(m + p), np.arange(m, m + p)])
+        self.signs = np.repeat([-1.0, 1.0], [m + p, p])
+        self.offsets = np.repeat([0.0, EQUALITY_TOLERANCE], [m, 2 * p])
+
+    def __call__(self, values: Array) -> Array:
+        """From one point's [f, g..., h...]."""
+        return self.signs * values[self.rows] + self.offsets
+
+    def slopes(self, jacobian: Array) -> Array:
+        """From the slopes of [f, g..., h...], one row each."""
+        return self.signs[:, None] * jacobian[self.rows]
+
+
+def _slsqp(
+    objective: Callable[[Array], float],
+    gradient: Callable[[Array], Array],
+    slack: Callable[[Array], Array],
+    slopes: Callable[[Array], Array],
+    lower: Array,
+    upper: Array,
+    iterations: int,
+    tolerance: float,
+) -> None:
+    """Descend from the origin. There is no result: the functions see every point."""
+    from scipy.optimize import Bounds, minimize
+
+    with suppress(_Halt), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")  # by a rounding error
+        minimize(
+            objective,
+            np.zeros(len(lower)),
+            jac=gradient,
+            method="SLSQP",
+            bounds=Bounds(lower, upper),
+            constraints={"type": "ineq", "fun": slack, "jac": slopes},
+            options={"maxiter": iterations, "ftol": tolerance},
         )

@@ -16,9 +16,9 @@ from typing import Annotated, Literal
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
-from algorithms.operators import uniform
-from algorithms.parameters import Count, Probability, Range
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.operators import uniform
+from algorithms.core.parameters import Count, Probability, Range
 from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from algorithms.evaluator import Algorithm, solve
-from algorithms.parameters import Count
+from algorithms.core.evaluator import Algorithm, solve
+from algorithms.core.parameters import Count
 from problems import Problem
 from problems.adapters.scipy import from_scipy
 from runner.errors import UsageError

@@ -24,7 +24,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
+from algorithms.core.evaluator import Evaluator
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.local import LocalSearch
 from algorithms.hybrid.numbering import numbered

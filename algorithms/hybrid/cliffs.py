@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from algorithms.evaluator import Evaluator
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population
 from algorithms.hybrid.model import Model
-from algorithms.population import Population
 from problems.types import Array
 
 

@@ -7,11 +7,11 @@ that it replaced. Violations are weighed by their constraint's usual size in the
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
-from algorithms.excess import excess
-from algorithms.operators import three_others, uniform
-from algorithms.population import Population, better
-from algorithms.randomness import Random, below, draw, stochastic
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.operators import three_others, uniform
+from algorithms.core.population import Population, better
+from algorithms.core.randomness import Random, below, draw, stochastic
+from algorithms.core.violations import constraint_violation
 from problems.jit import compiled
 from problems.types import Array
 
@@ -112,7 +112,7 @@ def _excess(values: Array, f: Array, inequalities: int, weights: Array) -> Array
     for i in range(len(f)):
         total = 0.0
         for j in range(len(weights)):
-            total += weights[j] * excess(values, inequalities, i, j)
+            total += weights[j] * constraint_violation(values, inequalities, i, j)
         totals[i] = total if f[i] < np.inf else np.inf
     return totals
 

@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.differences import continuous
-from algorithms.evaluator import Evaluator
+from algorithms.core.differences import continuous
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.operators import uniform
+from algorithms.core.population import Population
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.mutation import mutants
 from algorithms.hybrid.sqp import Descent
 from algorithms.hybrid.standing import gains, rank
-from algorithms.operators import uniform
-from algorithms.population import Population
 from problems.types import Array, Indices
 
 

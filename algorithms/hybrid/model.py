@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.differences import EPSILON
-from algorithms.evaluator import Evaluator
-from algorithms.excess import excess
+from algorithms.core.differences import EPSILON
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population
+from algorithms.core.violations import constraint_violation
 from algorithms.hybrid.qp import dot, inverse_factor, solve_qp
-from algorithms.population import Population
 from problems.jit import compiled
 from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array, Indices
@@ -186,13 +186,13 @@ def _bfgs(
             hessian[i, j] = shrink * kept + y[i] * y[j] / seen
 
 
-@compiled(allocates=False)
+@compiled
 def _shift(x: Array, free: Indices, d: Array, scale: Array) -> None:
     for k in range(len(free)):
         x[free[k]] += d[k] * scale[k]
 
 
-@compiled(allocates=False)
+@compiled
 def _reprice(prices: Array, multipliers: Array, lengths: Array, cap: float, afresh: bool) -> bool:
     """Put the multipliers in the constraints' own units. Returns whether any had reached the cap.
 
@@ -208,11 +208,11 @@ def _reprice(prices: Array, multipliers: Array, lengths: Array, cap: float, afre
     return elastic
 
 
-@compiled(allocates=False)
+@compiled
 def _merit(values: Array, inequalities: int, prices: Array) -> float:
     merit = values[0, 0]
     for i in range(len(prices)):
-        merit += prices[i] * excess(values, inequalities, 0, i)
+        merit += prices[i] * constraint_violation(values, inequalities, 0, i)
     return merit
 
 
@@ -231,18 +231,18 @@ def _margins(
     """Each constraint's rounding error plus a share of its misses, both growing with `attempt`."""
     margins = np.zeros(len(missed))
     for i in range(len(missed)):
-        missed[i] = max(missed[i] / 2, excess(values, inequalities, 0, i))
+        missed[i] = max(missed[i] / 2, constraint_violation(values, inequalities, 0, i))
         margins[i] = missed[i] * min(0.01 * 5.0 ** float(attempt), 1.0)
         for j in range(len(size)):
             margins[i] += EPSILON * abs(slopes[1 + i, j] * size[j]) * 2.0 ** (attempt - 1.0)
     return margins
 
 
-@compiled(allocates=False)
+@compiled
 def _distance(values: Array, inequalities: int, slopes: Array) -> float:
     furthest = 0.0
     for i in range(len(slopes) - 1):
-        amount = excess(values, inequalities, 0, i)
+        amount = constraint_violation(values, inequalities, 0, i)
         if amount > 0:
             furthest = max(furthest, amount / math.sqrt(dot(slopes[1 + i], slopes[1 + i])))
     return furthest

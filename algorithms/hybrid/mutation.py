@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.randomness import Random, below, draw, stochastic
+from algorithms.core.randomness import Random, below, draw, stochastic
 from problems.types import Array, Indices
 
 

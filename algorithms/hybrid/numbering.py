@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.evaluator import Evaluator
+from algorithms.core.evaluator import Evaluator
 from problems.jit import compiled
 from problems.problem import Problem
 from problems.types import Array, Indices, Values

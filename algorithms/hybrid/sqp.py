@@ -9,13 +9,13 @@ from collections import deque
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.differences import EPSILON, central, fine_steps, forward
-from algorithms.evaluator import Evaluator
+from algorithms.core.differences import EPSILON, central, fine_steps, forward
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population
 from algorithms.hybrid.cliffs import fence_off
 from algorithms.hybrid.model import Model
 from algorithms.hybrid.qp import dot
 from algorithms.hybrid.standing import rank
-from algorithms.population import Population
 from problems.types import Array, Indices
 
 

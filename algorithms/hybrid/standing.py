@@ -1,6 +1,6 @@
 """Comparing single points, each a Population of one."""
 
-from algorithms.population import Population
+from algorithms.core.population import Population
 
 
 def rank(point: Population) -> tuple[float, float]:

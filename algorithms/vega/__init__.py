@@ -13,11 +13,11 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
-from algorithms.parameters import Positive, Probability, Range
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.parameters import Positive, Probability, Range
 from algorithms.vega.breeding import Breeder
 from algorithms.vega.digits import Decimals, Digits
-from algorithms.vega.selection import check_tied, duties
+from algorithms.vega.selection import assign_constraints, check_tied
 
 Size = Annotated[int, Range(2)]
 
@@ -36,13 +36,13 @@ def vega(
     breed = Breeder(digits, crossover, mutation, b)
     strings = digits.random(rng, subpopulation)
     scored = evaluate(digits.points(strings))  # the objective's; now we can count the constraints
-    duty = duties(scored, tied)
-    if len(duty) > 1:
-        others = digits.random(rng, subpopulation * (len(duty) - 1))
+    assignment = assign_constraints(scored, tied)
+    if len(assignment) > 1:
+        others = digits.random(rng, subpopulation * (len(assignment) - 1))
         strings = np.concatenate([strings, others])
         scored += evaluate(digits.points(others))
     while True:
-        strings = breed(rng, strings, scored, duty, evaluate.used / evaluate.budget)
+        strings = breed(rng, strings, scored, assignment, evaluate.used / evaluate.budget)
         scored = evaluate(digits.points(strings))
 
 

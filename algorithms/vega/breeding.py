@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.population import Population
-from algorithms.randomness import Random, below, draw, stochastic
+from algorithms.core.population import Population
+from algorithms.core.randomness import Random, below, draw, stochastic
 from algorithms.vega.digits import Digits, Strings
-from algorithms.vega.selection import Duties, fitness, tournaments
+from algorithms.vega.selection import Assignment, fitness, tournaments
 from problems.types import Array, Indices
 
 
@@ -21,12 +21,18 @@ class Breeder:
     b: float
 
     def __call__(
-        self, rng: Generator, strings: Strings, scored: Population, duty: Duties, age: float
+        self,
+        rng: Generator,
+        strings: Strings,
+        scored: Population,
+        assignment: Assignment,
+        age: float,
     ) -> Strings:
         """The next strings, each subpopulation led by its fittest. `age` is the paper's t / T."""
         return _generation(
-            rng, strings, scored.f, scored.violation, scored.values, scored.inequalities, duty,
-            self.digits.low, self.digits.high, self.crossover, self.mutation, (1 - age) ** self.b,
+            rng, strings, scored.f, scored.violation, scored.values, scored.inequalities,
+            assignment, self.digits.low, self.digits.high,
+            self.crossover, self.mutation, (1 - age) ** self.b,
         )  # fmt: skip
 
 
@@ -38,19 +44,19 @@ def _generation(
     violation: Array,
     values: Array,
     inequalities: int,
-    duty: Duties,
+    assignment: Assignment,
     low: Indices,
     high: Indices,
     crossover: float,
     mutation: float,
     reach: float,
 ) -> Strings:
-    size = len(strings) // len(duty)
-    case, cost = fitness(f, violation, values, inequalities, duty)
+    size = len(strings) // len(assignment)
+    case, cost = fitness(f, violation, values, inequalities, assignment)
     winners, fittest = tournaments(rng, case, cost, size)
     children = _cross(rng, strings, winners, crossover)
     _mutate(rng, children, low, high, mutation, reach)
-    for k in range(len(duty)):
+    for k in range(len(assignment)):
         for p in range(strings.shape[1]):
             children[k * size, p] = strings[fittest[k], p]
     return children

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from algorithms.evaluator import Evaluator
-from algorithms.grid import Grid
-from algorithms.parameters import Range
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.grid import Grid
+from algorithms.core.parameters import Range
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -51,7 +51,7 @@ class Digits:
         return self._grid.points(positions)
 
 
-@compiled(allocates=False)
+@compiled
 def _read(strings: Strings, ends: Indices, least: Indices, last: Indices, positions: Array) -> None:
     for i in range(len(strings)):
         start = 0

@@ -11,13 +11,13 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
-from algorithms.islands import Evaluate
-from algorithms.parameters import Count, Positive, Probability, Range
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.islands import Evaluate
+from algorithms.core.parameters import Count, Positive, Probability, Range
 from algorithms.vega import Size, vega
 from algorithms.vega.breeding import Breeder
 from algorithms.vega.digits import Decimals, Digits, Strings
-from algorithms.vega.selection import Duties, duties
+from algorithms.vega.selection import Assignment, assign_constraints
 from problems.types import Indices
 
 Topology = Literal["ring", "star", "complete"]
@@ -40,10 +40,10 @@ def vega_islands(
     digits = Digits(evaluate, decimals)
     breed = Breeder(digits, crossover, mutation, b)
     probe = evaluate(digits.points(digits.random(rng, 1)))  # to count the constraints
-    duty = duties(probe, tied, max_islands)
+    assignment = assign_constraints(probe, tied, max_islands)
     islands = [
-        _Island(own, digits.random(own, subpopulation), duty[k : k + 1], breed, migrants)
-        for k, own in enumerate(np.random.default_rng(rng.integers(2**63)).spawn(len(duty)))
+        _Island(own, digits.random(own, subpopulation), assignment[k : k + 1], breed, migrants)
+        for k, own in enumerate(np.random.default_rng(rng.integers(2**63)).spawn(len(assignment)))
     ]
     step, sources = evaluate.settle(islands), _sources(topology, len(islands))
     size = len(islands) * subpopulation
@@ -52,8 +52,8 @@ def vega_islands(
         # Near the end a step is shorter, so that the islands share what is left evenly.
         starts = range(evaluate.used, evaluate.budget, size)[:interval]
         ages = [min((used + size) / evaluate.budget, 1.0) for used in starts]
-        orders = [_Order(leaving[rows].reshape(-1, len(digits.low)), ages) for rows in sources]
-        leaving = np.array(step([len(ages) * subpopulation] * len(islands), orders))
+        messages = [_Message(leaving[rows].reshape(-1, len(digits.low)), ages) for rows in sources]
+        leaving = np.array(step([len(ages) * subpopulation] * len(islands), messages))
 
 
 vega_islands.check = vega.check  # type: ignore[attr-defined]
@@ -70,7 +70,7 @@ def _sources(topology: Topology, count: int) -> list[Indices]:
     return [np.flatnonzero(row) for row in linked]
 
 
-class _Order(NamedTuple):
+class _Message(NamedTuple):
     arrivals: Strings
     ages: list[float]  # t / T after each generation to run
 
@@ -79,11 +79,11 @@ class _Order(NamedTuple):
 class _Island:
     rng: Generator
     strings: Strings  # not yet evaluated: the fittest so far, then its children in random order
-    duty: Duties
+    assignment: Assignment
     breed: Breeder
     migrants: int
 
-    def step(self, evaluate: Evaluate, message: _Order) -> Strings:
+    def step(self, evaluate: Evaluate, message: _Message) -> Strings:
         """Take the arrivals in, run some generations, and return the migrants that leave."""
         arrivals, room = message.arrivals, len(self.strings) // 2
         if len(arrivals) > room:
@@ -91,5 +91,5 @@ class _Island:
         self.strings[len(self.strings) - len(arrivals) :] = arrivals
         for age in message.ages:
             scored = evaluate(self.breed.digits.points(self.strings))
-            self.strings = self.breed(self.rng, self.strings, scored, self.duty, age)
+            self.strings = self.breed(self.rng, self.strings, scored, self.assignment, age)
         return self.strings[: self.migrants]

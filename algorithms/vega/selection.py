@@ -5,15 +5,15 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms.excess import excess
-from algorithms.population import Population, better
-from algorithms.randomness import Random, below, stochastic
+from algorithms.core.population import Population, better
+from algorithms.core.randomness import Random, below, stochastic
+from algorithms.core.violations import constraint_violation
 from problems import ProblemError
 from problems.jit import compiled
 from problems.types import Array, Indices
 
 # One row a subpopulation, one column a constraint. The objective's row has none marked.
-Duties: TypeAlias = NDArray[np.bool_]
+Assignment: TypeAlias = NDArray[np.bool_]
 
 _FEASIBLE, _VIOLATES_OTHERS, _VIOLATES_OWN, _UNDEFINED = range(4)
 
@@ -27,7 +27,9 @@ def check_tied(tied: list[list[int]]) -> None:
         )
 
 
-def duties(sample: Population, tied: list[list[int]], most: int | None = None) -> Duties:
+def assign_constraints(
+    sample: Population, tied: list[list[int]], most: int | None = None
+) -> Assignment:
     """The objective's row, then one for each constraint or tied group, of the sample's problem.
 
     Neighbouring groups are joined, as evenly as they can be, to leave at `most` that many rows.
@@ -48,25 +50,25 @@ def duties(sample: Population, tied: list[list[int]], most: int | None = None) -
 
 @compiled
 def fitness(
-    f: Array, violation: Array, values: Array, inequalities: int, duty: Duties
+    f: Array, violation: Array, values: Array, inequalities: int, assignment: Assignment
 ) -> tuple[Array, Array]:
     """Each string's case, and its cost within that case. The lower case wins, then the lower cost.
 
-    The strings are those of equal subpopulations, in the order of `duty`.
+    The strings are those of equal subpopulations, in the order of `assignment`.
     """
-    size = len(f) // len(duty)
+    size = len(f) // len(assignment)
     case, cost = np.empty(len(f)), np.empty(len(f))
-    for k in range(len(duty)):
+    for k in range(len(assignment)):
         constrained = False
-        for j in range(duty.shape[1]):
-            constrained |= duty[k, j]
+        for j in range(assignment.shape[1]):
+            constrained |= assignment[k, j]
         for i in range(k * size, (k + 1) * size):
             case[i], cost[i] = _UNDEFINED if violation[i] == np.inf else _FEASIBLE, f[i]
             if constrained and 0 < violation[i] < np.inf:
                 own, v = 0.0, 0.0
-                for j in range(duty.shape[1]):
-                    amount = excess(values, inequalities, i, j)
-                    own += amount * duty[k, j]
+                for j in range(assignment.shape[1]):
+                    amount = constraint_violation(values, inequalities, i, j)
+                    own += amount * assignment[k, j]
                     v += amount > 0
                 case[i], cost[i] = (_VIOLATES_OWN, own) if own > 0 else (_VIOLATES_OTHERS, v)
     return case, cost

@@ -83,7 +83,7 @@ def _point(problem: Problem, text: str) -> Any:
 
 
 def _check_algorithm(cell: Cell) -> int:
-    from algorithms.contract import CHECKS
+    from algorithms.core.contract import CHECKS
 
     loader, origin, failed = Loader(), cell.algorithm.origin, 0
     algorithm = loader.load(origin)

@@ -10,8 +10,8 @@ from typing import Any
 
 import ray
 
-from algorithms.evaluator import Evaluator, Host, Stop
-from algorithms.islands import Island
+from algorithms.core.evaluator import Evaluator, Host, Stop
+from algorithms.core.islands import Island
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
 from runner.engines.courier import Courier, Parcel

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import ray
 
-from algorithms.evaluator import Evaluator
-from algorithms.islands import Island, Step
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.islands import Island, Step
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
 from runner.engines.journal import Entry
@@ -44,7 +44,7 @@ class Visit:
             points, values = (
                 np.array(a).reshape(self.count, -1) for a in (self.points, self.values)
             )
-            evaluate._record(points, values, self.inequalities)
+            evaluate.record(points, values, self.inequalities)
 
 
 class Archipelago:

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from algorithms.evaluator import Outcome
+from algorithms.core.evaluator import Outcome
 from runner.plan import Cell
 
 Row = dict[str, Any]

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from algorithms.evaluator import Host, solve
-from algorithms.islands import in_process
+from algorithms.core.evaluator import Host, solve
+from algorithms.core.islands import in_process
 from problems import Problem
 from problems.types import ValueSource
 from runner.engines.courier import Courier

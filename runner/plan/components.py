@@ -43,7 +43,7 @@ class Recipe:
                 self.loaded = self.loader.load(self.origin)
             modules = self._modules()
         with self.on_path():
-            self.files |= dependencies.sources([*modules, ROOT / "algorithms" / "evaluator.py"])
+            self.files |= dependencies.sources([*modules, ROOT / "algorithms/core/evaluator.py"])
             folders = dependencies.import_folders()
         self._sources, self._code = set(self.files), digest(self.files)
         theirs = [file for file in self.files if is_users(file)]

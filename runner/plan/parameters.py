@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from algorithms.parameters import Range
+from algorithms.core.parameters import Range
 from runner.errors import UsageError, unknown
 
 REQUIRED = inspect.Parameter.empty

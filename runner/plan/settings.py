@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from algorithms.parameters import Count, Positive, Range
+from algorithms.core.parameters import Count, Positive, Range
 from runner.errors import UsageError, unknown
 from runner.plan.configs import Configs, defaults, interpolated
 from runner.plan.overrides import Axes

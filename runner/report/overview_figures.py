@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from algorithms.trace import ERROR_LEVELS
+from algorithms.core.trace import ERROR_LEVELS
 from problems.types import Array
 from runner.report import formats, methods, plots
 from runner.report.comparisons import Comparisons, Ranking

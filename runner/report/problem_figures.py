@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure as Canvas
 
-from algorithms.trace import ERROR_LEVELS
+from algorithms.core.trace import ERROR_LEVELS
 from problems.types import Array
 from runner.report import plots
 from runner.report.comparisons import Comparisons

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import problems
-from algorithms.evaluator import Evaluator, solve
+from algorithms.core.evaluator import Evaluator, solve
 from problems import Problem, Real
 from runner.plan import resolve_algorithm
 

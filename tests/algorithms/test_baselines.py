@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from algorithms.evaluator import solve
+from algorithms.core.evaluator import solve
 from problems import Problem, Real, get
 from runner.plan import resolve_algorithm
 

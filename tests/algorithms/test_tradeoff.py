@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.tradeoff import _fitness, _scaled_violation, survivors
+from algorithms.atmde.tradeoff import _fitness, _scaled_violation, survivors
 
 small = st.integers(1, 6)
 

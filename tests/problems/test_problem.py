@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from algorithms.core.evaluator import Evaluator, solve
 from algorithms.de import de
-from algorithms.evaluator import Evaluator, solve
 from problems import Choice, Integer, Problem, ProblemError, Real
 
 SQUARE = [Real(0, 1), Real(0, 1)]

@@ -13,8 +13,8 @@ from numpy.random import Generator
 
 import problems
 from algorithms.arde import arde, set_range
-from algorithms.evaluator import Evaluator, solve
-from algorithms.population import Population
+from algorithms.core.evaluator import Evaluator, solve
+from algorithms.core.population import Population
 from problems.types import Array
 from runner.report.document import Figure
 from runner.reproduce.runs import Runs

@@ -3,7 +3,7 @@ import pytest
 
 from algorithms.vega.breeding import Breeder, _cross, _mutate
 from algorithms.vega.digits import Digits
-from algorithms.vega.selection import duties
+from algorithms.vega.selection import assign_constraints
 from problems import Integer
 
 
@@ -46,5 +46,7 @@ def test_at_the_end_it_moves_by_one(rng):
 def test_each_subpopulation_keeps_its_fittest(rng, box, scored):
     population = scored([[5, 0], [1, 9], [3, 0], [1, 9], [6, 0], [4, 0]])
     breed = Breeder(Digits(box(Integer(0, 9)), 0), crossover=0.5, mutation=1.0, b=5.0)
-    children = breed(rng, population.x.astype(np.int8), population, duties(population, []), 0.0)
+    children = breed(
+        rng, population.x.astype(np.int8), population, assign_constraints(population, []), 0.0
+    )
     assert children[[0, 3], 0].tolist() == [1, 5]

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.vega.selection import check_tied, duties, fitness, tournaments
+from algorithms.vega.selection import assign_constraints, check_tied, fitness, tournaments
 from problems import ProblemError
 
 
@@ -20,8 +20,8 @@ from problems import ProblemError
     ],
 )
 def test_duties(scored, constraints, tied, most, groups):
-    duty = duties(scored([[0] * (1 + constraints)]), tied, most)
-    assert [(np.flatnonzero(row) + 1).tolist() for row in duty] == [[], *groups]
+    assignment = assign_constraints(scored([[0] * (1 + constraints)]), tied, most)
+    assert [(np.flatnonzero(row) + 1).tolist() for row in assignment] == [[], *groups]
 
 
 @pytest.mark.parametrize("tied", [[[0, 1]], [[1, 2], [2, 3]], [[]]])
@@ -32,14 +32,14 @@ def test_bad_groups_are_refused(tied):
 
 def test_a_constraint_that_the_problem_lacks_is_refused(scored):
     with pytest.raises(ProblemError, match="names constraint 3, but the problem has 2"):
-        duties(scored([[0, 0, 0]]), [[1, 3]])
+        assign_constraints(scored([[0, 0, 0]]), [[1, 3]])
 
 
 def test_the_three_cases_by_hand(scored):
     rows = [[7, -1, 0, 0], [1, 2, 3, 0], [2, 0, 5, 1.0001], [np.nan, 0, 0, 0]]
     population = scored(rows * 3, equalities=1)
-    duty = duties(population, [[2, 3]])
-    case, cost = fitness(population.f, population.violation, population.values, 2, duty)
+    assignment = assign_constraints(population, [[2, 3]])
+    case, cost = fitness(population.f, population.violation, population.values, 2, assignment)
     assert case.reshape(3, 4).tolist() == [[0, 0, 0, 3], [0, 2, 1, 3], [0, 2, 2, 3]]
     # f alone; g1, else the count of violations; g2 and h together.
     np.testing.assert_allclose(cost.reshape(3, 4)[:, :3], [[7, 1, 2], [7, 2, 2], [7, 3, 6]])

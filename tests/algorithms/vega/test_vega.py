@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import problems
-from algorithms.evaluator import solve
-from algorithms.islands import in_process
+from algorithms.core.evaluator import solve
+from algorithms.core.islands import in_process
 from algorithms.vega.islands import _sources, vega_islands
 from runner.plan import resolve_algorithm
 
@@ -73,10 +73,10 @@ def test_topologies(topology, sources):
 @pytest.mark.parametrize(("most", "count"), [(2, 2), (8, 8), (99, 23)])
 def test_the_trusss_22_constraints_are_shared_out(most, count):
     islands, _ = voyage("ten_bar_truss", 10, max_islands=most)
-    duty = np.concatenate([island.duty for island in islands])
+    assignment = np.concatenate([island.assignment for island in islands])
     assert len(islands) == count
-    assert (duty.sum(axis=0) == 1).all()
-    assert np.ptp(duty[1:].sum(axis=1)) <= 1
+    assert (assignment.sum(axis=0) == 1).all()
+    assert np.ptp(assignment[1:].sum(axis=1)) <= 1
 
 
 def test_migrants_are_evaluated_on_the_next_island():

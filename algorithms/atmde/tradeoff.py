@@ -7,8 +7,8 @@ violations until a point is feasible, and from then on is scaled a constraint at
 
 import numpy as np
 
-from algorithms.excess import excess
-from algorithms.population import Population
+from algorithms.core.population import Population
+from algorithms.core.violations import constraint_violation
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -36,11 +36,11 @@ def _scaled_violation(violation: Array, values: Array, inequalities: int) -> Arr
         largest = 0.0
         for i in range(len(G)):
             if G[i] < np.inf:
-                largest = max(largest, excess(values, inequalities, i, j))
+                largest = max(largest, constraint_violation(values, inequalities, i, j))
         if largest > 0.0:
             for i in range(len(G)):
                 if G[i] < np.inf:
-                    G[i] += excess(values, inequalities, i, j) / largest
+                    G[i] += constraint_violation(values, inequalities, i, j) / largest
     return G
 
 

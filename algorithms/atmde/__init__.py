@@ -5,7 +5,7 @@ Constrained Optimization. Chinese Journal of Mechanical Engineering 30, 553-565.
 
 Our copy lacks Algorithm 2 and its settings, so the shrinking rule, `shrink_every` and `shrink_to`
 are ours. So are `bounds`, and ranking x_best by the feasibility rules. For the selection, see
-`algorithms.tradeoff`.
+`algorithms.atmde.tradeoff`.
 """
 
 from typing import Annotated
@@ -13,11 +13,11 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.evaluator import Evaluator
-from algorithms.operators import Repair, repair, uniform
-from algorithms.parameters import Probability, Range, Weight
-from algorithms.randomness import Random, below, draw, stochastic
-from algorithms.tradeoff import survivors
+from algorithms.atmde.tradeoff import survivors
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.operators import Repair, repair, uniform
+from algorithms.core.parameters import Probability, Range, Weight
+from algorithms.core.randomness import Random, below, draw, stochastic
 from problems.types import Array
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from algorithms.grid import Grid
+from algorithms.core.grid import Grid
 from problems import Choice, Integer, Real
 
 

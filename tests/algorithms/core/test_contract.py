@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 
 import problems
-from algorithms import contract, uniform
-from algorithms.contract import CHECKS
-from algorithms.evaluator import solve
+from algorithms import uniform
+from algorithms.core import contract
+from algorithms.core.contract import CHECKS
+from algorithms.core.evaluator import solve
 from problems.catalog import catalog
 from runner.plan import resolve_algorithm
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 NAMES = sorted(path.stem for path in ROOT.glob("conf/algorithm/*.yaml"))
 
 resolve = cache(resolve_algorithm)

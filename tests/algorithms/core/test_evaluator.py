@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.evaluator import Evaluator, Stop, solve
+from algorithms.core.evaluator import Evaluator, Stop, solve
 from problems import Choice, Integer, Problem, Real
 
 

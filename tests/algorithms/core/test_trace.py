@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.trace import CHECKPOINTS, ERROR_LEVELS, thin
+from algorithms.core.trace import CHECKPOINTS, ERROR_LEVELS, thin
 
 
 def improvements(seed, count):

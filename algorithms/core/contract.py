@@ -15,9 +15,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.evaluator import Algorithm, Evaluator, Host, Outcome, Stop
-from algorithms.islands import Island, Step, in_process
-from algorithms.population import Population
+from algorithms.core.evaluator import Algorithm, Evaluator, Host, Outcome, Stop
+from algorithms.core.islands import Island, Step, in_process
+from algorithms.core.population import Population
 from problems import Choice, Integer, Problem, Real
 from problems.jit.clock import compile_clock
 from problems.types import Array, Returned
@@ -175,7 +175,7 @@ def _run(
         elif variable.values:
             allowed &= np.isin(column, variable.values)
         _require(allowed.all(), f"the problem got {column[allowed.argmin()]} for {variable}")
-    return evaluate._outcome(), points
+    return evaluate.outcome(), points
 
 
 class _Watched(Evaluator):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from algorithms.evaluator import Evaluator
-from algorithms.population import Population
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population
 from problems.jit import compiled
 from problems.types import Array, Indices
 

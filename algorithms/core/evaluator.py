@@ -10,9 +10,9 @@ import numpy as np
 from numpy import array, empty  # `np.` is a slow look-up, and this is the hot path
 from numpy.typing import ArrayLike
 
-from algorithms.islands import Island, Step, in_process
-from algorithms.population import Population, better
-from algorithms.trace import thin
+from algorithms.core.islands import Island, Step, in_process
+from algorithms.core.population import Population, better
+from algorithms.core.trace import thin
 from problems.jit import compiled
 from problems.problem import EQUALITY_TOLERANCE, Problem
 from problems.types import Array, ValueSource
@@ -97,7 +97,7 @@ class Evaluator:
         if self._used + len(x) > self._budget:
             snapped = snapped[: self._budget - self._used]
         values, inequalities = self._source(snapped)
-        f, violation = self._record(snapped, values, inequalities)
+        f, violation = self.record(snapped, values, inequalities)
         return Population(x, f, violation, values, inequalities)
 
     def snap(self, points: Array) -> Array:
@@ -106,11 +106,14 @@ class Evaluator:
         return self._space.snap(np.ascontiguousarray(x))
 
     def settle(self, islands: Sequence[Island]) -> Step:
-        """Give each island a home: see `algorithms.islands`."""
+        """Give each island a home: see `algorithms.core.islands`."""
         return self._host(self, islands)
 
-    def _record(self, points: Array, values: Array, inequalities: int) -> tuple[Array, Array]:
-        """Score and count evaluated points, in order. Raises Stop if they end the run."""
+    def record(self, points: Array, values: Array, inequalities: int) -> tuple[Array, Array]:
+        """Internal: count points that were evaluated, in order, and return their f and violation.
+
+        Raises Stop if they end the run.
+        """
         count = len(points)
         if not self._used:
             self._best = np.empty(points.shape[1] + values.shape[1])
@@ -130,7 +133,8 @@ class Evaluator:
             raise Stop
         return f, violation
 
-    def _outcome(self) -> Outcome:
+    def outcome(self) -> Outcome:
+        """Internal: the run so far."""
         if not self._used:
             raise ValueError("the algorithm returned without evaluating a point")
         n, m = len(self.lower), self._inequalities
@@ -153,7 +157,7 @@ def solve(
     evaluate = Evaluator(problem, budget, target, source, host)
     with suppress(Stop):
         algorithm(evaluate, np.random.default_rng(seed), **parameters)
-    return evaluate._outcome()
+    return evaluate.outcome()
 
 
 @compiled(allocates=False, fixed_types=True)

@@ -5,8 +5,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy import empty
 
-from algorithms.population import Population, better
-from algorithms.randomness import Random, below, draw, stochastic
+from algorithms.core.population import Population, better
+from algorithms.core.randomness import Random, below, draw, stochastic
 from problems.jit import compiled
 from problems.jit.stack import on_stack
 from problems.types import Array

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.excess import excess
+from algorithms.core.violations import constraint_violation
 
 ROWS = [[3, -1, 0.0], [1, 2, -0.5], [2, 0, 1e-4]]  # f, g, h
 
@@ -16,9 +16,9 @@ def test_columns(scored):
     assert population.best == 2
 
 
-def test_excess_is_one_constraints_part_of_the_violation(scored):
+def test_one_constraints_part_of_the_violation(scored):
     values = scored(ROWS, equalities=1).values
-    table = [[excess(values, 1, i, j) for j in range(2)] for i in range(3)]
+    table = [[constraint_violation(values, 1, i, j) for j in range(2)] for i in range(3)]
     assert table == [[0, 0], [2, 0.4999], [0, 0]]
 
 

@@ -6,7 +6,7 @@ from problems.types import Array
 
 
 @compiled
-def excess(values: Array, inequalities: int, i: int, j: int) -> float:
+def constraint_violation(values: Array, inequalities: int, i: int, j: int) -> float:
     """How far row i of a Population's `values` is from meeting constraint j, counted from 0."""
     value = values[i, 1 + j]
     amount = value if j < inequalities else abs(value) - EQUALITY_TOLERANCE

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.evaluator import Evaluator
+from algorithms.core.evaluator import Evaluator
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -41,7 +41,7 @@ def _tidy(steps: Array) -> Array:
     return np.where(abs(steps - whole) <= 1e-14 * abs(whole), whole, steps)
 
 
-@compiled(allocates=False)
+@compiled
 def _place(x: Array, first: Array, density: Array, levels: Array, starts: Indices) -> None:
     for i in range(len(x)):
         for j in range(len(first)):

@@ -7,7 +7,7 @@ Wherever they live, the result is that of stepping them one after the other, as 
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeAlias
 
-from algorithms.population import Population
+from algorithms.core.population import Population
 from problems.types import Array
 
 Evaluate: TypeAlias = Callable[[Array], Population]
