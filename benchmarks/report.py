@@ -22,8 +22,8 @@ from typing import Any
 
 import numpy as np
 
-from runner.report import summary
-from runner.report.traces import checkpoints
+from runner.report.analysis.traces import checkpoints
+from runner.report.rendering import summary
 from runner.store import Store, read
 
 PROBLEMS, BUDGET = 42, 90_000

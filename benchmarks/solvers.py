@@ -20,7 +20,7 @@ from problems import Problem, get
 from problems.catalog import catalog
 from problems.types import Array
 from runner.plan import resolve_algorithm
-from runner.report.statistics import ALPHA, rank_sum
+from runner.report.analysis.statistics import ALPHA, rank_sum
 
 # Seeds from 0. SciPy's two get fewer, since they take most of the time.
 RUNS = {"hybrid": 30, "de": 30, "mdde": 30, "atmde": 30, "scipy_de": 10, "multistart_slsqp": 10}

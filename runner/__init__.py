@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from runner import _siblings
+from runner import siblings
 from runner.errors import UsageError
 
 if TYPE_CHECKING:
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 __all__ = ["UsageError", "load", "minimize", "sweep"]
 
-_siblings.claim()
+siblings.claim()
 
 
 def __getattr__(name: str) -> Any:

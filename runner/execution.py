@@ -8,17 +8,18 @@ import pandas as pd
 
 from runner import store
 from runner.console import counted, say, warn
-from runner.engines import parallel, serial
+from runner.engines import serial
 from runner.engines.backlog import Backlog
 from runner.engines.interrupts import Interrupts
-from runner.engines.progress import Progress
-from runner.engines.recorder import Recorder
+from runner.engines.ray import engine as on_ray
+from runner.engines.recording.progress import Progress
+from runner.engines.recording.recorder import Recorder
 from runner.plan import Cell, Plan
 from runner.plan.model import size_of
-from runner.plan.shares import distinct, share
+from runner.plan.shards import distinct, share
 from runner.provenance import provenance
 
-ENGINES = {"serial": serial.work, "ray": parallel.work}
+ENGINES = {"serial": serial.work, "ray": on_ray.work}
 
 
 def execute(plan: Plan) -> int:

@@ -9,8 +9,8 @@ from importlib import metadata
 from typing import Any
 
 from problems.sources import digest
-from runner._siblings import ROOT
 from runner.plan import Plan
+from runner.siblings import ROOT
 
 NUMERIC = ("numpy", "numba", "scipy")
 

@@ -6,9 +6,9 @@ import tempfile
 from pathlib import Path
 
 from runner.engines.backlog import Backlog
-from runner.engines.courier import Courier
 from runner.engines.interrupts import Interrupts
-from runner.engines.recorder import Recorder
+from runner.engines.recording.outbox import Courier
+from runner.engines.recording.recorder import Recorder
 from runner.engines.worker import Worker
 from runner.plan import Plan
 

@@ -10,15 +10,15 @@ from algorithms.core.evaluator import Host, solve
 from algorithms.core.islands import in_process
 from problems import Problem
 from problems.types import ValueSource
-from runner.engines.courier import Courier
-from runner.engines.journal import Entry, journalled
+from runner.engines.recording.journal import Entry, journalled
+from runner.engines.recording.outbox import Courier
 from runner.engines.runs import Failed, Lost, Result, Run, failure, success
 from runner.engines.timing import Stopwatch, time_limit
-from runner.plan.bundle import Bundle
-from runner.plan.dependencies import data_files
 from runner.plan.loading import Loader
 from runner.plan.model import Origin
-from runner.usercode import explain
+from runner.plan.usercode.bundle import Bundle
+from runner.plan.usercode.dependencies import data_files
+from runner.plan.usercode.files import explain
 
 PATIENCE = 1.5  # seconds after which a batch is handed back as far as it got
 UNLISTED = (

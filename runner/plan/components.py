@@ -12,14 +12,14 @@ from typing import Any
 
 from problems import Problem, ProblemError
 from problems.sources import digest
-from runner._siblings import ROOT
 from runner.errors import UsageError, unknown
-from runner.plan import dependencies
 from runner.plan.configs import Configs, interpolated
 from runner.plan.loading import FIELDS, Loader, not_a_problem
 from runner.plan.model import Component, Origin
 from runner.plan.parameters import REQUIRED, Parameter, declared, settle
-from runner.usercode import explain, file_of, is_users
+from runner.plan.usercode import dependencies
+from runner.plan.usercode.files import explain, file_of, is_users
+from runner.siblings import ROOT
 
 KINDS = {"simulator": "problems.simulator.simulator", "surface": "problems.surface.surface"}
 
@@ -103,7 +103,7 @@ class Recipe:
         return Origin(_file_target(target, folders) if is_file(target) else target)
 
     def _pickle(self, live: object) -> tuple[Origin, set[Path]]:
-        from runner.plan.live import snapshot  # cloudpickle: not for the command line
+        from runner.plan.usercode.live import snapshot  # cloudpickle: not for the command line
 
         try:
             self._fingerprint, modules, pickled = snapshot(live)

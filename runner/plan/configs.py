@@ -10,8 +10,8 @@ from typing import Any
 import yaml
 
 from problems.text import unicode_text
-from runner._siblings import ROOT
 from runner.errors import UsageError, unknown
+from runner.siblings import ROOT
 
 # A wheel keeps conf/ inside the package, to leave that name free.
 CONF = next(folder for folder in (ROOT / "runner" / "conf", ROOT / "conf") if folder.is_dir())

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from runner.errors import UsageError, unknown
-from runner.plan.bundle import Bundle
 from runner.plan.components import Recipe, is_file
 from runner.plan.configs import Configs
 from runner.plan.grids import Grid, Live, grids_of, names
@@ -14,7 +13,8 @@ from runner.plan.model import Cell, Plan
 from runner.plan.overrides import MAX_CELLS, MAX_RUNS, Axes, Pattern, parse, take_config_dirs
 from runner.plan.parameters import checked
 from runner.plan.settings import HINTS, check_keys, plan_settings, single
-from runner.usercode import is_users
+from runner.plan.usercode.bundle import Bundle
+from runner.plan.usercode.files import is_users
 
 Recipes = dict[tuple[str, str], Recipe]
 GROUPS = ("algorithm", "problem")

@@ -6,8 +6,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from runner.plan.bundle import Bundle, Packed
 from runner.plan.model import Cell, Component, Origin, Plan
+from runner.plan.usercode.bundle import Bundle, Packed
 
 
 def freeze(plan: Plan) -> str:

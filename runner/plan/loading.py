@@ -10,10 +10,10 @@ from typing import Any
 
 from problems import Problem
 from runner.errors import UsageError, unknown
-from runner.plan.bundle import under
 from runner.plan.model import Component, Origin
-from runner.scope import Scope
-from runner.usercode import run_file
+from runner.plan.usercode.bundle import under
+from runner.plan.usercode.files import run_file
+from runner.plan.usercode.scope import Scope
 
 FIELDS = ("budget", "best_known")  # that YAML may set on any problem
 
@@ -55,7 +55,7 @@ class Loader:
             return _member(importlib.import_module(module), name, module)
         roots = [under(self.root, root) for root in origin.roots]
         if origin.pickled:
-            from runner.plan.live import restore
+            from runner.plan.usercode.live import restore
 
             self.scopes[origin] = Scope(roots, fresh=False)
             with self.scopes[origin].entered():

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from runner.plan.bundle import Bundle
+from runner.plan.usercode.bundle import Bundle
 
 
 @dataclass(frozen=True)

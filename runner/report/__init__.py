@@ -1,1 +1,1 @@
-"""Tables, tests and figures from stored runs."""
+"""Reports on stored runs. `building` takes them through analysis, content and rendering."""

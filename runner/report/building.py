@@ -8,11 +8,12 @@ from pathlib import Path
 from runner import store
 from runner.console import out, say
 from runner.errors import UsageError, unknown
-from runner.report import details, files, ioh, layout, spreadsheet, summary, terminal
-from runner.report.comparisons import Comparisons, Family
-from runner.report.document import Page, printable
-from runner.report.samples import Sample, collect
-from runner.report.study import COLUMNS, TOLERANCE, Study
+from runner.report.analysis.comparisons import Comparisons, Family
+from runner.report.analysis.samples import Sample, collect
+from runner.report.analysis.study import COLUMNS, TOLERANCE, Study
+from runner.report.content import details, layout
+from runner.report.content.document import Page, printable
+from runner.report.rendering import files, ioh, spreadsheet, summary, terminal
 
 
 def build(

@@ -12,10 +12,10 @@ from runner.errors import UsageError
 from runner.execution import results
 from runner.plan import Cell, Plan, make_plan
 from runner.plan.overrides import parse, take_config_dirs
-from runner.report import files, spreadsheet, terminal
-from runner.report.document import Page, Section
+from runner.report.content.document import Page, Section
+from runner.report.rendering import files, spreadsheet, terminal
 from runner.reproduce import expected, overview
-from runner.reproduce.sheet import Comparison, Sheet
+from runner.reproduce.reproduction import Comparison, Sheet
 
 
 class Rebuilt(NamedTuple):

@@ -10,12 +10,12 @@ import problems
 from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array
 from runner.report import formats
-from runner.report.document import Cell, Table
+from runner.report.content.document import Cell, Table
 from runner.reproduce import published
 from runner.reproduce.published import Column
+from runner.reproduce.reproduction import BLANK, Place, Sheet, quoted, written
 from runner.reproduce.rule import NEITHER, Estimate
 from runner.reproduce.runs import Runs
-from runner.reproduce.sheet import BLANK, Place, Sheet, quoted, written
 
 Layout: TypeAlias = Mapping[str, Any]  # one table of a data file
 Row: TypeAlias = list[Cell | str]

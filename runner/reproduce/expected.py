@@ -14,8 +14,8 @@ from typing import TypeAlias
 
 from runner.errors import UsageError
 from runner.reproduce.published import DATA, noise
+from runner.reproduce.reproduction import Comparison, Place
 from runner.reproduce.rule import NEITHER, SMALLER, VERDICTS, Verdict
-from runner.reproduce.sheet import Comparison, Place
 
 FILE = DATA / "expected.csv"
 GRACE = 4  # standard errors, on top of the verdict's own margin

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure as Canvas
 
 from runner.console import counted
 from runner.report import formats
-from runner.report.document import Block, Cell, Figure, Section, Table
+from runner.report.content.document import Block, Cell, Figure, Section, Table
 from runner.reproduce.expected import Expectation
+from runner.reproduce.reproduction import MARKS, Comparison
 from runner.reproduce.rule import NEITHER, VERDICTS
-from runner.reproduce.sheet import MARKS, Comparison
 
 _COLOURS = {"matches": "C0", "better": "C2", "worse": "C3", "not comparable": "#bbbbbb"}
 _NOTES = (

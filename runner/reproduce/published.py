@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from runner.report.ranking import ABSOLUTE, RELATIVE
+from runner.report.analysis.ranking import ABSOLUTE, RELATIVE
 from runner.reproduce.rule import Published
 
 DATA = Path(__file__).parent / "data"

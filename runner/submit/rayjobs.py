@@ -14,13 +14,13 @@ from pathlib import Path
 from typing import Any
 
 from runner.console import say
-from runner.engines import cluster, session
+from runner.engines.ray import cluster, session
 from runner.errors import UsageError
 from runner.plan import Cell, Plan
 from runner.store import Store
 from runner.store.writer import Row
-from runner.submit import relay
-from runner.submit.ticket import Ticket, pack
+from runner.submit import log_store
+from runner.submit.records import Ticket, pack
 
 EXAMPLE = "--address http://HOST:8265"
 ANSWER_SECONDS = 15
@@ -78,9 +78,9 @@ class _Reader(contextlib.AbstractContextManager["_Reader"]):
     def feed(self, text: str) -> None:
         *lines, self._rest = (self._rest + text).split("\n")
         for line in lines:
-            if line.startswith(relay.MARK):
+            if line.startswith(log_store.MARK):
                 self.any_rows = True
-                self._rows += relay.rows_in(line)
+                self._rows += log_store.rows_in(line)
                 if len(self._rows) > 2000 or time.monotonic() - self._stored > 2:
                     self._store.add(self._rows)
                     self._rows, self._stored = [], time.monotonic()

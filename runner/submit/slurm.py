@@ -12,7 +12,7 @@ from runner.console import say
 from runner.errors import UsageError
 from runner.plan import Plan
 from runner.store import Store
-from runner.submit.ticket import Ticket
+from runner.submit.records import Ticket
 
 WARNING_SECONDS = 30  # before the time limit, Slurm sends SIGTERM and the shard saves and stops
 LONGEST_PAUSE = 30.0

@@ -1,13 +1,13 @@
 """Tables 1 to 7 of the ARDE paper."""
 
 from runner.report import formats
-from runner.report.document import Block, Section, Table
+from runner.report.content.document import Block, Section, Table
 from runner.reproduce import designs, published
 from runner.reproduce.designs import Row
 from runner.reproduce.papers import arde_figures
 from runner.reproduce.published import Column
+from runner.reproduce.reproduction import BLANK, LABELS, Place, Sheet, quoted
 from runner.reproduce.runs import Runs
-from runner.reproduce.sheet import BLANK, LABELS, Place, Sheet, quoted
 
 _INTRO = (
     "Our copy does not say when a run stops. So our objectives are those at the paper's last "

@@ -16,7 +16,7 @@ from algorithms.arde import arde, set_range
 from algorithms.core.evaluator import Evaluator, solve
 from algorithms.core.population import Population
 from problems.types import Array
-from runner.report.document import Figure
+from runner.report.content.document import Figure
 from runner.reproduce.runs import Runs
 
 _GENERATIONS = 50  # as far as the paper's Figure 7 goes

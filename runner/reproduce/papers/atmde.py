@@ -10,12 +10,12 @@ import problems
 from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array
 from runner.report import formats
-from runner.report.document import Block, Cell, Section, Table
+from runner.report.content.document import Block, Cell, Section, Table
 from runner.reproduce import published, rule
 from runner.reproduce.designs import Row
+from runner.reproduce.reproduction import BLANK, LABELS, Place, Sheet, quoted, unjudged
 from runner.reproduce.rule import Estimate, Published
 from runner.reproduce.runs import SUCCESS, Runs
-from runner.reproduce.sheet import BLANK, LABELS, Place, Sheet, quoted, unjudged
 
 _DESIGNS = (
     *("welded_beam", "welded_beam_classic", "spring"),

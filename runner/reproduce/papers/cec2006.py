@@ -10,13 +10,13 @@ from matplotlib.figure import Figure as Canvas
 
 from problems.types import Array
 from runner.report import formats
-from runner.report.document import Block, Cell, Figure, Section, Table
+from runner.report.content.document import Block, Cell, Figure, Section, Table
 from runner.reproduce import published, rule
 from runner.reproduce.designs import Row
 from runner.reproduce.papers import cec2006_protocol as protocol
 from runner.reproduce.published import Printed
+from runner.reproduce.reproduction import BLANK, Place, Sheet, count
 from runner.reproduce.runs import Runs
-from runner.reproduce.sheet import BLANK, Place, Sheet, count
 
 _ALGORITHMS = ("hybrid", "epsilon_de", "multistart_slsqp", "scipy_de")
 _WINNER = "εDE"

@@ -8,11 +8,11 @@ import numpy as np
 from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array
 from runner.report import formats
-from runner.report.document import Cell, Table
+from runner.report.content.document import Cell, Table
 from runner.reproduce.designs import Row
+from runner.reproduce.reproduction import BLANK, LABELS, Sheet, count
 from runner.reproduce.rule import STATISTICS
 from runner.reproduce.runs import Runs
-from runner.reproduce.sheet import BLANK, LABELS, Sheet, count
 
 CHECKPOINTS = (5_000, 50_000, 500_000)
 

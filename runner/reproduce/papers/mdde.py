@@ -1,9 +1,9 @@
 """Tables 1 to 6 of the MDDE paper."""
 
-from runner.report.document import Section, Table
+from runner.report.content.document import Section, Table
 from runner.reproduce import designs, published
 from runner.reproduce.designs import Row
-from runner.reproduce.sheet import BLANK, LABELS, Place, Sheet, count, quoted
+from runner.reproduce.reproduction import BLANK, LABELS, Place, Sheet, count, quoted
 
 _METHODS = {
     "Death penalty": "ga_death",

@@ -6,11 +6,11 @@ from typing import Any
 
 import problems
 from problems.builtin.engineering import circuit
-from runner.report.document import Cell, Section, Table
+from runner.report.content.document import Cell, Section, Table
 from runner.reproduce import designs, published
 from runner.reproduce.designs import Row
+from runner.reproduce.reproduction import BLANK, Place, Sheet, quoted
 from runner.reproduce.runs import Runs
-from runner.reproduce.sheet import BLANK, Place, Sheet, quoted
 
 
 def sections(sheet: Sheet) -> list[Section]:

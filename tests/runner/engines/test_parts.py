@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from harness import write
 from problems import Problem, Real
-from runner.engines import journal
 from runner.engines.backlog import Backlog
-from runner.engines.cpus import allotted
+from runner.engines.ray.cpus import allotted
+from runner.engines.recording import journal
 from runner.engines.runs import Lost
 from runner.plan import make_plan
 

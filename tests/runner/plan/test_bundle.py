@@ -6,7 +6,7 @@ import pytest
 
 from harness import write
 from runner.errors import UsageError
-from runner.plan import bundle
+from runner.plan.usercode import bundle
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from harness import EXAMPLES, write
 from runner import UsageError
 from runner.plan import make_plan
 from runner.plan.frozen import freeze, thaw
-from runner.plan.shares import share
+from runner.plan.shards import share
 
 
 def runs(cells):

@@ -10,9 +10,9 @@ from datetime import UTC, datetime, timedelta
 import pyarrow as pa
 import pytest
 
-from runner.report.comparisons import Comparisons
-from runner.report.samples import collect
-from runner.report.study import Study
+from runner.report.analysis.comparisons import Comparisons
+from runner.report.analysis.samples import collect
+from runner.report.analysis.study import Study
 from runner.store import Store
 from runner.store.schema import CELL_COLUMNS, RUNS
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import runner
+from runner.cli.report import main
 from runner.errors import UsageError
-from runner.report import canvas
-from runner.report.command import main
+from runner.report.rendering import canvas
 
 
 @pytest.fixture
@@ -122,7 +122,7 @@ def test_an_empty_store(store):
 def test_help_is_quick_and_a_report_needs_no_ray():
     code = """if True:
         import sys
-        from runner.report.command import main
+        from runner.cli.report import main
         assert main(["--help"]) == 0 and "pandas" not in sys.modules
         import runner.report.building
         assert "ray" not in sys.modules"""

@@ -1,8 +1,8 @@
 import pytest
 
 from runner.errors import UsageError
-from runner.report import details, overview
-from runner.report.overview_figures import cliques, reached
+from runner.report.content import details, overview
+from runner.report.content.overview_figures import cliques, reached
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 import pytest
 
-from runner.report.conclusion import lead, warnings
+from runner.report.content.conclusion import lead, warnings
 
 
 @pytest.fixture

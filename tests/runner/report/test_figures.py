@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure as Canvas
 
-from runner.report import canvas, plots, problem_figures
+from runner.report.content import plots, problem_figures
+from runner.report.rendering import canvas
 
 
 def drawn(result):

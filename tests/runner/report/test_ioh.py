@@ -3,7 +3,7 @@ import math
 import iohinspector
 import pytest
 
-from runner.report import ioh
+from runner.report.rendering import ioh
 
 LATE = [(1, -50.0, 2.0), (5, -60.0, 1.0), (10, 12.0, 0.0), (40, 10.5, 0.0)]
 AT_ONCE = [(1, 13.0, 0.0), (1000, 10.25, 0.0)]

@@ -3,8 +3,9 @@ import math
 from hypothesis import given
 from hypothesis import strategies as st
 
-from runner.report import details, layout, markdown
-from runner.report.document import Table
+from runner.report.content import details, layout
+from runner.report.content.document import Table
+from runner.report.rendering import markdown
 
 results = st.lists(
     st.sampled_from([None, 0.0, 1.0, -1.0, (0.0, 2.0), (math.inf, math.inf)]), max_size=3

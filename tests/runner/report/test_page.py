@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
-from runner.report import layout
-from runner.report.command import main
-from runner.report.document import printable
+from runner.cli.report import main
+from runner.report.content import layout
+from runner.report.content.document import printable
 
 
 @pytest.fixture(scope="module")

@@ -9,8 +9,8 @@ from markdown_it import MarkdownIt
 from rich.console import Console
 
 from runner.errors import UsageError
-from runner.report import files, latex, markdown, spreadsheet, terminal
-from runner.report.document import Cell, Page, Section, Table, printable, slug
+from runner.report.content.document import Cell, Page, Section, Table, printable, slug
+from runner.report.rendering import files, latex, markdown, spreadsheet, terminal
 
 names = st.text(st.sampled_from("\\`*_[]()<>|&~$#!-+=@.:;\"' \n\ta1é名"), min_size=1, max_size=12)
 

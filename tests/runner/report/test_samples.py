@@ -3,7 +3,7 @@ import math
 import pytest
 
 from runner import store as stores
-from runner.report.samples import collect
+from runner.report.analysis.samples import collect
 
 
 def names(problems):

@@ -5,8 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from runner.report.ranking import levels, standing
-from runner.report.statistics import critical_difference, decisive_lead, friedman, holm, rank_sum
+from runner.report.analysis.ranking import levels, standing
+from runner.report.analysis.statistics import (
+    critical_difference,
+    decisive_lead,
+    friedman,
+    holm,
+    rank_sum,
+)
 
 samples = st.lists(st.integers(-5, 5).map(float), min_size=1, max_size=12)
 

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.console import Console
 
-from runner.report import formats, summary
+from runner.report import formats
+from runner.report.rendering import summary
 
 
 @pytest.fixture
@@ -60,7 +61,7 @@ def test_no_rows_print_nothing(printed):
 
 
 def test_neither_scipy_nor_matplotlib_is_loaded():
-    code = "import sys, runner.report.summary; print({'scipy', 'matplotlib'} & set(sys.modules))"
+    code = "import sys, runner.report.rendering.summary; print({'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 
 import algorithms.mdde
+from runner.cli.reproduce import conclude, main
 from runner.errors import UsageError
 from runner.execution import execute
-from runner.report import canvas
-from runner.reproduce import command, expected, published
-from runner.reproduce.command import conclude, main, plan_for
+from runner.report.rendering import canvas
+from runner.reproduce import expected, planning, published
+from runner.reproduce.planning import plan_for
 
 BEAM = ("mdde", "algorithm=mdde", "problem=welded_beam")
 
@@ -72,13 +73,13 @@ def test_few_runs_are_judged_only_where_that_is_fair(reproduce):
 def test_every_paper_at_a_small_budget(reproduce, tmp_path):
     status, verdicts = reproduce("runs=2", "budget=100")
     assert status == 0
-    assert set(verdicts["paper"]) == set(command.DEFAULT)
+    assert set(verdicts["paper"]) == set(planning.DEFAULT)
     assert not {"better", "worse"} & set(verdicts["verdict"])
 
     cells = [(paper, tuple(place)) for paper, *place in verdicts.iloc[:, :4].to_numpy().tolist()]
-    committed = [key for key in expected.read() if key[0] in command.DEFAULT]
+    committed = [key for key in expected.read() if key[0] in planning.DEFAULT]
     assert sorted(cells) == sorted(committed)
-    for paper in command.DEFAULT:
+    for paper in planning.DEFAULT:
         names = ["/".join(place) for own, place in cells if own == paper]
         for cause in published.load("causes").get(paper, []):
             for pattern in (p for key in cause.keys() - {"text"} for p in cause[key]):
@@ -144,7 +145,7 @@ def test_missing_runs_fail_the_reproduction(tmp_path, capsys):
 
 def test_accept_records_what_then_passes(reproduce, tmp_path, monkeypatch):
     monkeypatch.setattr(expected, "FILE", tmp_path / "expected.csv")
-    monkeypatch.setitem(command.PAPERS, "arde", 2)
+    monkeypatch.setitem(planning.PAPERS, "arde", 2)
     expected.FILE.write_text("header\n")
     status, verdicts = reproduce("arde", "problem=schwefel", "--accept")
     assert status == 0
@@ -171,4 +172,4 @@ def test_bad_usage_is_refused_before_any_run(tmp_path, words, message):
 
 def test_help_names_every_paper(capsys):
     assert main(["--help"]) == 0
-    assert set(command.PAPERS) < set(capsys.readouterr().out.split())
+    assert set(planning.PAPERS) < set(capsys.readouterr().out.split())

@@ -6,8 +6,8 @@ import pytest
 from runner.errors import UsageError
 from runner.reproduce import expected, published, rule
 from runner.reproduce.expected import Expectation
+from runner.reproduce.reproduction import Comparison, Place
 from runner.reproduce.rule import LARGER, NEITHER, SMALLER, STATISTICS, Estimate, Published
-from runner.reproduce.sheet import Comparison, Place
 
 PLACE = Place("1", "mean", "X")
 ONE = Published("1", 1, 1, 30, 0.01)

@@ -11,10 +11,10 @@ import problems
 from runner.execution import execute, results
 from runner.plan import make_plan
 from runner.reproduce import designs, published
-from runner.reproduce.command import plan_for
 from runner.reproduce.papers import arde_figures, atmde, cec2006, cec2006_protocol
+from runner.reproduce.planning import plan_for
+from runner.reproduce.reproduction import Place, Sheet
 from runner.reproduce.runs import Runs
-from runner.reproduce.sheet import Place, Sheet
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,88 @@
+"""`status`: how a submitted job is doing. Its finished runs come into the store on the way."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from runner.cli import run
+from runner.cli.parsing import Parser, program
+from runner.console import say, warn
+from runner.errors import UsageError
+from runner.execution import missing_from
+from runner.plan import Plan
+from runner.plan.configs import defaults
+from runner.plan.model import size_of
+from runner.plan.shards import share
+from runner.store import Store
+from runner.submit import rayjobs, slurm
+from runner.submit.records import Ticket, plan_in, tickets
+
+SCHEDULERS = {"ray": rayjobs, "slurm": slurm}
+COLLECTED = "collected"  # a file beside the ticket: the job is over, and its runs are home
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = Parser(prog="feasibly status", description="Get a job's status and results.")
+    parser.add_argument("output", nargs="?", metavar="DIR", default=defaults()["output"])
+    parser.add_argument("--follow", action="store_true", help="wait until the latest job ends")
+    parser.add_argument("--stop", action="store_true", help="end it, keeping its finished runs")
+    options = parser.parse_args(argv)
+    output = Path(options.output.removeprefix("output="))
+    *earlier, latest = tickets(output)
+    for ticket in earlier:
+        if not (ticket.folder / COLLECTED).exists():
+            try:
+                _bring_home(ticket, Store(output), follow=False)
+            except UsageError as error:
+                warn(str(error))
+    if options.stop:
+        SCHEDULERS[latest.scheduler].stop(latest)
+    return attend(output, latest, options.follow or options.stop)
+
+
+def attend(output: Path, ticket: Ticket, follow: bool) -> int:
+    """Once the job is over, end as the same command would have here."""
+    plan, command = replace(plan_in(ticket.folder), output=output), f"{program()} status"
+    try:
+        over = _bring_home(ticket, Store(output), follow)
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(
+            f"{ticket} goes on. For its results, or with --stop to end it:\n"
+            f"  {command} {shlex.quote(str(output))}"
+        ) from None
+    size, missing = size_of(share(plan)), size_of(missing_from(Store(output), plan))
+    say(f"{size - missing:,} of {size:,} runs are done and in {output}.")
+    if not over:
+        return 0
+    if missing:
+        warn("the rest failed or did not run. The same `submit` command runs just those")
+        run.conclude(plan)
+        return 1
+    return conclude(plan, ticket.reproduce)
+
+
+def conclude(plan: Plan, reproduce: bool) -> int:
+    if reproduce:
+        from runner.reproduce import conclusion  # pandas and matplotlib
+
+        return conclusion.conclude(plan)
+    run.conclude(plan)
+    return 0
+
+
+def _bring_home(ticket: Ticket, store: Store, follow: bool) -> bool:
+    """Returns whether the job is over. It is then not asked again: its cluster may be gone."""
+    if (ticket.folder / COLLECTED).exists():
+        say(f"{ticket}: ended")
+        return True
+    scheduler = SCHEDULERS[ticket.scheduler]
+    if follow:
+        scheduler.collect(ticket, store, follow=True)
+    words, over = scheduler.state(ticket)
+    scheduler.collect(ticket, store, follow=False)  # after the state, so that an end is whole
+    say(f"{ticket}: {words}")
+    if over:
+        with store.writing():
+            (ticket.folder / COLLECTED).touch()
+    return over

@@ -1,0 +1,103 @@
+"""`submit`: plans here, runs there."""
+
+import os
+import shlex
+import shutil
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from runner.cli.parsing import Parser, program
+from runner.cli.run import read_options
+from runner.console import counted, say
+from runner.errors import UsageError
+from runner.plan import Cell, Plan, make_plan
+from runner.plan.model import size_of
+
+USAGE = """\
+feasibly submit --address http://HOST:8265 [--detach] KEY=VALUE...
+       feasibly submit --slurm SHARDS [--sbatch=OPTION]... [--dry-run] [--detach] KEY=VALUE...
+       feasibly submit ... reproduce [PAPER...] [KEY=VALUE...]"""
+
+
+def main(argv: Sequence[str]) -> int:
+    options, rest = _parser().parse_known_args(argv)
+    reproduce = "reproduce" in rest
+    if reproduce:
+        from runner.reproduce.planning import plan_for
+
+        plan = plan_for([word for word in rest if word != "reproduce"])
+    else:
+        plan = make_plan(read_options(rest)[0])
+    address = _address(options, plan)
+
+    from runner.cli import status
+    from runner.execution import prepare
+    from runner.submit.records import Ticket, new_folder, pack
+
+    store, missing = prepare(plan)
+    if not missing:
+        say(f"Nothing to submit: {plan.output} has every run.")
+        return status.conclude(plan, reproduce)
+    with store.writing():
+        folder = new_folder(store.folder)
+        pack(plan, folder)
+    try:
+        job = _send(options, plan, missing, folder, address)
+    except UsageError:
+        shutil.rmtree(folder)
+        raise
+    if job is None:
+        return 0
+    ticket = Ticket(folder, "ray" if address else "slurm", job, address, reproduce)
+    say(f"Submitted {counted(size_of(missing), 'run')} as {ticket}.")
+    with store.writing():
+        ticket.save()
+    if options.detach:
+        say(f"For its status and results: {program()} status {shlex.quote(str(plan.output))}")
+        return 0
+    return status.attend(plan.output, ticket, follow=True)
+
+
+def _send(
+    options: Namespace, plan: Plan, missing: Sequence[Cell], folder: Path, address: str
+) -> str | None:
+    from runner.submit import rayjobs, slurm
+
+    if address:
+        return rayjobs.send(plan, missing, address)
+    script = slurm.write_script(plan, folder, options.slurm, options.sbatch)
+    if not options.dry_run:
+        return slurm.send(script)
+    say(f"Wrote the job array. To submit it: sbatch {shlex.quote(str(script))}")
+    return None
+
+
+def _address(options: Namespace, plan: Plan) -> str:
+    """Of the Jobs API; empty for Slurm."""
+    if options.slurm is None:
+        address = options.address or plan.address or os.environ.get("RAY_API_SERVER_ADDRESS")
+        if not address or options.sbatch or options.dry_run:
+            raise UsageError(
+                "say where to submit: --address http://HOST:8265 for a Ray cluster, or "
+                "--slurm SHARDS, which alone takes --sbatch and --dry-run"
+            )
+        return address
+    if options.slurm < 1:
+        raise UsageError("--slurm takes the number of shards, at least 1")
+    if options.address or plan.address or plan.shard:
+        raise UsageError(
+            "--slurm makes its own shards, with no cluster: drop the address or shard="
+        )
+    return ""
+
+
+def _parser() -> Parser:
+    parser = Parser(usage=USAGE, description="Run a sweep or a reproduction on a cluster.")
+    add = parser.add_argument
+    add("--address", metavar="URL", help="a Ray cluster's Jobs API; or set RAY_API_SERVER_ADDRESS")
+    add("--slurm", type=int, metavar="SHARDS", help="a job array; engine.workers CPUs a shard")
+    add("--sbatch", action="append", default=[], metavar="OPTION", help="as in --sbatch=--time=60")
+    add("--dry-run", action="store_true", help="write Slurm's script, and do not submit it")
+    add("--detach", action="store_true", help="return at once; `status` gets the results later")
+    return parser

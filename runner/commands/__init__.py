@@ -1,1 +1,0 @@
-"""The commands that have no package of their own: a sweep or a run, `list` and `check`."""

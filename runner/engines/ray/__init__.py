@@ -1,0 +1,1 @@
+"""The Ray engine: a session, and a pool of actors in it."""

@@ -1,0 +1,102 @@
+"""Steps a run's islands at once, each in an actor, to the same result as one after the other.
+
+Each island evaluates with an evaluator of its own, and reports every point. The run's evaluator
+then counts them in the islands' order, so it alone still ends the run and keeps the best.
+"""
+
+import contextlib
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import ray
+
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.islands import Island, Step
+from problems.jit.clock import compile_clock
+from problems.types import Array, Values
+from runner.engines.recording.journal import Entry
+from runner.engines.runs import Failed, Lost, Run
+
+
+@dataclass
+class Visit:
+    """What one step of one island did."""
+
+    reply: Any = None
+    error: str = ""
+    compiling: float = 0.0  # seconds
+    count: int = 0
+    inequalities: int = 0
+    points: "array[float]" = field(default_factory=lambda: array("d"))
+    values: "array[float]" = field(default_factory=lambda: array("d"))
+
+    def add(self, points: Array, table: Values) -> None:
+        self.count, self.inequalities = self.count + len(points), table[1]
+        self.points.frombytes(points.tobytes())
+        self.values.frombytes(table[0].tobytes())
+
+    def count_into(self, evaluate: Evaluator) -> None:
+        if self.count:
+            points, values = (
+                np.array(a).reshape(self.count, -1) for a in (self.points, self.values)
+            )
+            evaluate.record(points, values, self.inequalities)
+
+
+class Archipelago:
+    """One worker's island actors, kept from run to run. They end when it does."""
+
+    def __init__(self, new_actor: Callable[[], Any]) -> None:
+        self._new_actor = new_actor
+        self._actors: list[Any] = []
+
+    def settle(
+        self, evaluate: Evaluator, islands: Sequence[Island], run: Run, journal: Sequence[Entry]
+    ) -> Step:
+        with compile_clock.running(), self._watched():  # starting actors is no part of a run's time
+            self._recruit(len(islands))
+            homes = self._actors[: len(islands)]
+            pickles = map(ray.cloudpickle.dumps, islands)
+            ray.get(
+                [a.receive.remote(run, journal, p) for a, p in zip(homes, pickles, strict=True)]
+            )
+
+        def step(costs: Sequence[int], messages: Sequence[Any]) -> list[Any]:
+            allowances = accumulate((-c for c in costs), initial=evaluate.budget - evaluate.used)
+            calls = zip(homes, messages, allowances, strict=False)
+            with self._watched():
+                visits = ray.get([a.step.remote(m, left) for a, m, left in calls if left > 0])
+            compile_clock.add(max(visit.compiling for visit in visits))
+            for visit, cost in zip(visits, costs, strict=False):
+                visit.count_into(evaluate)
+                if visit.error:
+                    raise Failed(visit.error)
+                if visit.count != cost:
+                    raise ValueError(f"an island evaluated {visit.count} points, but not {cost}")
+            return [visit.reply for visit in visits]
+
+        return step
+
+    def _recruit(self, count: int) -> None:
+        alive = []
+        for actor, answer in [(actor, actor.hello.remote()) for actor in self._actors]:
+            with contextlib.suppress(ray.exceptions.RayActorError):
+                ray.get(answer)
+                alive.append(actor)
+        self._actors = alive + [self._new_actor() for _ in range(count - len(alive))]
+
+    @contextlib.contextmanager
+    def _watched(self) -> Iterator[None]:
+        try:
+            yield
+        except ray.exceptions.RayActorError:
+            raise Lost("an island's process crashed or was killed") from None
+        except Lost:  # time is up, and an island may still be busy
+            for actor in self._actors:
+                ray.kill(actor)
+            self._actors = []
+            raise

@@ -1,0 +1,98 @@
+"""A sweep's progress: a bar on a terminal, plain lines anywhere else. Failures show at once."""
+
+import contextlib
+import os
+import textwrap
+import time
+from collections import Counter
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Self
+
+from rich import progress as rich
+
+from runner.console import err, say
+from runner.engines.runs import Row, Run
+from runner.plan.model import Cell, size_of
+from runner.plan.shards import cost
+
+LOG_SECONDS = 10.0  # between plain lines; a tenth of the time so far, once that is more
+SHOWN_FAILURES = 5  # of one algorithm on one problem
+
+
+class Progress:
+    def __init__(self, cells: Sequence[Cell]) -> None:
+        self.done = self.failed = 0
+        self._runs = size_of(cells)
+        self._work, self._worked = sum(len(cell.seeds) * cost(cell) for cell in cells), 0
+        self.has_bar = self._runs > 1 and err.is_interactive and not err.is_jupyter
+        self._start = time.monotonic()
+        self._logged = self._start, 0
+        self._failures: Counter[tuple[str, str]] = Counter()
+        self._explained: set[str] = set()
+        self._stack = contextlib.ExitStack()
+
+    def __enter__(self) -> Self:
+        if self.has_bar:
+            with contextlib.suppress(OSError, ValueError):  # keep the terminal, whoever takes fd 2
+                terminal = self._stack.enter_context(open(os.dup(err.file.fileno()), "w"))
+                self._stack.callback(setattr, err, "file", err._file)
+                err.file = terminal
+            self._bar = rich.Progress(
+                rich.BarColumn(bar_width=None),
+                rich.TextColumn("{task.description}"),
+                rich.TimeElapsedColumn(),
+                "elapsed,",
+                rich.TimeRemainingColumn(),
+                "left",
+                console=err,
+                transient=True,
+                expand=True,
+                refresh_per_second=4,
+            )
+            self._task = self._bar.add_task(self._tally(), total=self._work)
+            self._stack.enter_context(self._bar)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def advance(self, run: Run, row: Row) -> None:
+        self.done += 1
+        self._worked += cost(run.cell)
+        if row["status"] != "ok":
+            self.failed += 1
+            self._show_failure(run, row["error"])
+        if self.has_bar:
+            self._bar.update(self._task, completed=self._worked, description=self._tally())
+        elif self.done < self._runs:
+            self._log()
+
+    def _log(self) -> None:
+        """The pace is that since the last line, which leaves start-up and compiling behind."""
+        now, (then, worked) = time.monotonic(), self._logged
+        if self.done == 1:
+            self._logged = now, self._worked
+        elif now - then > max(LOG_SECONDS, (now - self._start) / 10):
+            self._logged = now, self._worked
+            left = (now - then) * (self._work - self._worked) / (self._worked - worked)
+            say(f"{self._tally()}, about {timedelta(seconds=round(left))} left")
+
+    def _tally(self) -> str:
+        return f"{self.done:,}/{self._runs:,} runs" + f", {self.failed:,} failed" * bool(
+            self.failed
+        )
+
+    def _show_failure(self, run: Run, error: str) -> None:
+        pair = run.cell.algorithm.name, run.cell.problem.name
+        self._failures[pair] += 1
+        lines = error.splitlines()
+        frames = [line for line in lines if line.startswith("  File ")]
+        cause = next((line for line in lines if not line.startswith((" ", "Traceback"))), error)
+        kind = frames[-1] if frames else cause
+        if kind not in self._explained and len(self._explained) < 20:
+            self._explained.add(kind)
+            say(f"failed: {run}\n{textwrap.indent(error, '  ')}", "red")
+        elif self._failures[pair] <= SHOWN_FAILURES:
+            more = " (further ones are only counted)" * (self._failures[pair] == SHOWN_FAILURES)
+            say(f"failed: {run}: {cause}{more}", "red")

@@ -1,0 +1,56 @@
+"""Finds the code and data that a result depends on, so that an edit makes just its runs stale."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from problems.sources import ROOT, closure
+from runner.plan.usercode.files import is_ours, is_users
+
+_opened: list[list[tuple[str, bool]]] = []
+
+
+def sources(files: Iterable[Path]) -> set[Path]:
+    """These Python files and all that they import, but for Python's own and installed packages."""
+    found: set[Path] = set()
+    for file in files:
+        found |= closure(file, [] if is_ours(file) else [file.parent, *import_folders()])
+    return {file for file in found if not file.is_relative_to(ROOT / "runner")}
+
+
+def import_folders() -> list[Path]:
+    folders = dict.fromkeys(Path(entry).resolve() for entry in sys.path)
+    return [folder for folder in folders if is_users(folder) and folder.is_dir()]
+
+
+@contextmanager
+def data_files(folders: Iterable[Path]) -> Iterator[set[Path]]:
+    """Yields a set, filled at the end: the files below `folders` that were read and not written."""
+    _listen()
+    _opened.append([])
+    files: set[Path] = set()
+    try:
+        yield files
+    finally:
+        opened = _opened.pop()
+    written = {name for name, writing in opened if writing}
+    for path in {Path(name).resolve() for name, _ in opened if name not in written}:
+        below = [path.relative_to(f).parts for f in folders if path.is_relative_to(f)]
+        visible = any(not any(part.startswith((".", "__py")) for part in p) for p in below)
+        system = path.parts[1:2] in [("proc",), ("sys",), ("dev",), ("etc",)]
+        if visible and not system and path.is_file() and is_users(path):
+            files.add(path)
+
+
+@cache
+def _listen() -> None:
+    def note(event: str, args: tuple[Any, ...]) -> None:
+        if event == "open" and _opened and not isinstance(args[0], int):
+            writing = bool(args[2] & (os.O_WRONLY | os.O_RDWR))
+            _opened[-1].append((os.path.abspath(os.fsdecode(args[0])), writing))
+
+    sys.addaudithook(note)

@@ -1,0 +1,55 @@
+"""Imports a user's Python file, and words the errors that their code raises."""
+
+import hashlib
+import sys
+import sysconfig
+import traceback
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+from problems import ProblemError
+from runner.siblings import ROOT
+
+_OURS = tuple(ROOT / package for package in ("problems", "algorithms", "runner"))
+
+
+def is_ours(path: Path) -> bool:
+    return any(path.is_relative_to(package) for package in _OURS)
+
+
+@cache
+def is_users(path: Path) -> bool:
+    """Whether a path belongs neither to feasibly, nor Python, nor an installed package."""
+    python = (Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "scripts"))
+    installed = {"site-packages", "dist-packages"} & set(path.parts)
+    return not (installed or is_ours(path) or any(map(path.is_relative_to, python)))
+
+
+def file_of(module: object) -> Path | None:
+    file = getattr(module, "__dict__", {}).get("__file__")
+    return Path(file).resolve() if isinstance(file, str) and Path(file).is_file() else None
+
+
+def run_file(file: Path, identity: str) -> ModuleType:
+    """Run a file as a module that can shadow no other, in a package so that `from .` works."""
+    package = ModuleType(f"_feasibly_{hashlib.sha256(identity.encode()).hexdigest()[:8]}")
+    package.__path__ = [str(file.parent)]
+    module = ModuleType(f"{package.__name__}.{file.stem}")
+    module.__file__, module.__package__ = str(file), package.__name__
+    sys.modules.update({package.__name__: package, module.__name__: module})
+    exec(compile(file.read_bytes(), file, "exec"), module.__dict__)
+    return module
+
+
+def explain(error: BaseException) -> str:
+    """An exception's traceback from the user's first frame on, with the point if it has one."""
+    report = traceback.TracebackException.from_exception(error)
+    frames = [frame for frame in report.stack if not frame.filename.startswith("<frozen")]
+    first = next((i for i, f in enumerate(frames) if is_users(Path(f.filename))), None)
+    if first is not None:
+        frames = [frame for frame in frames[first:] if not is_ours(Path(frame.filename))]
+    elif isinstance(error, ProblemError | SyntaxError):
+        frames = []
+    report.stack = traceback.StackSummary.from_list(frames)
+    return "".join(report.format()).replace("problems.returns.", "").rstrip()

@@ -1,0 +1,1 @@
+"""From stored runs to numbers: samples, ranks and statistical tests."""

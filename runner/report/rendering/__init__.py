@@ -1,0 +1,1 @@
+"""From content to the terminal and to files, a module for each format."""

@@ -1,0 +1,69 @@
+"""The plan of a reproduction: the papers' experiments, with the overrides that make sense."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from runner.errors import UsageError, unknown
+from runner.plan import Plan, make_plan
+from runner.plan.overrides import Axes, parse, take_config_dirs
+
+# Each paper, and the independent repeats of its experiment that --accept makes.
+PAPERS = {"mdde": 10, "vega": 10, "atmde": 4, "arde": 10, "cec2006": 1}
+DEFAULT = ("mdde", "vega", "atmde", "arde")
+
+_CHOICES = ("experiment", "algorithm", "problem", "suite")  # these choose among the papers' runs
+_LOGISTICS = ("output", "engine", "engine.workers", "engine.address", "timeout", "retries")
+
+
+def plan_for(argv: Sequence[str]) -> Plan:
+    """`argv` is papers, overrides and --config-dir."""
+    folders, words = take_config_dirs([word for word in argv if word not in ("-m", "--multirun")])
+    overrides = [word for word in words if "=" in word and not word.startswith("-")]
+    papers = [word for word in words if word not in overrides]
+    for paper in papers:
+        if paper.startswith("-"):
+            raise UsageError(f"reproduce has no option {paper} here. See reproduce --help")
+        if paper not in PAPERS:
+            raise unknown("paper", paper, PAPERS)
+    _check_overrides(parse(overrides))
+    plan = make_plan(
+        [
+            *(f"--config-dir={folder}" for folder in folders),
+            f"experiment={','.join(dict.fromkeys(papers or DEFAULT))}",
+            *overrides,
+        ]
+    )
+    notes = list(plan.notes)
+    if any(cell.grid.startswith("vega.") and len(cell.seeds) > 1 for cell in plan.cells):
+        notes.append("VEGA's runs are one for each pair of rates, so it takes the first seed alone")
+    cells = [replace(c, seeds=c.seeds[:1]) if c.grid.startswith("vega.") else c for c in plan.cells]
+    return replace(plan, cells=tuple(cells), notes=tuple(notes))
+
+
+def _check_overrides(axes: Axes) -> None:
+    if "experiment" in axes:
+        raise UsageError("reproduce takes papers by name, as in `reproduce mdde`, not experiment=")
+    for key, values in axes.items():
+        if len(values) > 1 and key not in (*_CHOICES, "seed"):
+            raise UsageError(
+                f"{key} has several values, but a paper's table has room for one. To sweep it, "
+                f"run `-m experiment=PAPER {key}=…` and then `report`"
+            )
+
+
+def check_acceptable(plan: Plan) -> None:
+    folders, overrides = take_config_dirs(plan.overrides)
+    keys = [key for key in parse(overrides) if key not in _LOGISTICS + _CHOICES]
+    if keys := keys + ["--config-dir"] * bool(folders):
+        raise UsageError(
+            f"expectations are for the papers' own settings: with --accept, leave out {keys[0]}"
+        )
+
+
+def with_repeats(plan: Plan) -> Plan:
+    """The plan with the further seeds that independent repeats of its experiments take."""
+    cells = [
+        replace(cell, seeds=range(len(cell.seeds) * PAPERS[cell.grid.partition(".")[0]]))
+        for cell in plan.cells
+    ]
+    return replace(plan, cells=tuple(cells))

@@ -1,0 +1,198 @@
+"""Where a paper's tables get their runs, and where their comparisons are kept."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+import pandas as pd
+
+from problems.types import Array
+from runner.report import formats
+from runner.report.content.document import Cell, Emphasis, Table
+from runner.reproduce import published as papers
+from runner.reproduce import rule
+from runner.reproduce.published import Column
+from runner.reproduce.rule import Estimate, Published, Verdict
+from runner.reproduce.runs import Runs
+
+MARKS: dict[Verdict, tuple[str, Emphasis]] = {
+    "matches": ("=", ""),
+    "better": ("+", "good"),
+    "worse": ("−", "bad"),
+    "not comparable": ("?", "muted"),
+}
+BLANK = Cell(formats.NONE, value=math.nan)
+LABELS = {"sd": "st. dev."}
+
+_GROW_WITH_RUNS = ("best", "worst", "sd")
+
+
+class Place(NamedTuple):
+    table: str
+    row: str
+    column: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`fair` is false if our runs differ from the paper's in a way that moves this figure.
+    `remark` is the part of the note that is worth a line under the table.
+    """
+
+    paper: str
+    place: Place
+    published: Published
+    ours: Estimate
+    shown: str
+    verdict: Verdict
+    note: str = ""
+    remark: str = ""
+    fair: bool = True
+
+
+class Sheet:
+    """frame: the paper's finished runs, with their `grid`.
+    altered: by grid and problem, how the runs differ from the paper's.
+    explain: whether to give the known causes of differences, which hold for the paper's settings.
+    """
+
+    def __init__(
+        self, paper: str, frame: pd.DataFrame, altered: Mapping[tuple[str, str], str], explain: bool
+    ) -> None:
+        self.paper, self._frame, self._altered = paper, frame, altered
+        data = papers.load(paper)
+        self.title, self.source = data["title"], data["source"]
+        self.their_runs, self.tables = data["runs"], data["tables"]
+        self._causes = papers.load("causes").get(paper, []) if explain else []
+        self.comparisons: list[Comparison] = []
+        self.findings: list[str] = []  # sentences for the top of the report
+
+    def ran(self, problem: str) -> bool:
+        return bool((self._frame["problem"] == problem).any())
+
+    def runs(
+        self, problem: str, algorithm: str, grid: str = "", target: bool | None = None
+    ) -> Runs:
+        """`grid` and `target`, whether a run had one, narrow them further."""
+        frame = self._frame
+        keep = (frame["problem"] == problem) & (frame["algorithm"] == algorithm)
+        if grid:
+            keep &= frame["grid"] == f"{self.paper}.{grid}"
+        if target is not None:
+            keep &= frame["target"].notna() == target
+        frame = frame[keep]
+        return Runs(frame, self._altered.get((frame["grid"].max(), problem), ""))
+
+    def compare(
+        self,
+        place: Place,
+        published: Published,
+        ours: Estimate,
+        shown: str,
+        unfair: str = "",
+        note: str = "",
+    ) -> Cell:
+        """Record the verdict on one figure, and return our figure with its mark."""
+        verdict: Verdict = "not comparable" if unfair else rule.verdict(ours, published)
+        remark = unfair or published.flaw
+        if not remark and verdict != "matches":
+            remark = self._cause(place, verdict)
+        margin = f"sampling error allows {formats.brief(ours.margin)}" if ours.runs else ""
+        note = "; ".join(filter(None, [note, "" if unfair or published.flaw else margin, remark]))
+        self.comparisons.append(
+            Comparison(self.paper, place, published, ours, shown, verdict, note, remark, not unfair)
+        )
+        mark, emphasis = MARKS[verdict]
+        return Cell(f"{shown} {mark}", emphasis, ours.value)
+
+    def statistic(
+        self,
+        place: Place,
+        runs: Runs,
+        name: str,
+        theirs: Column | Published,
+        at_most: bool = False,
+    ) -> Cell:
+        """A statistic of the feasible runs. With `at_most`, to do as well or better is to match."""
+        if not len(runs):
+            return BLANK
+        if not isinstance(theirs, Published):
+            if name not in theirs:
+                return unjudged(runs, name)
+            theirs = papers.statistic(theirs, name, self.their_runs, runs.best_known)
+        if at_most:
+            theirs = replace(theirs, low=-math.inf)
+        unfair = runs.altered
+        if name in _GROW_WITH_RUNS and len(runs) != self.their_runs and not unfair:
+            unfair = f"this figure depends on the number of runs, {self.their_runs} in the paper"
+        ours = rule.estimate(runs.objectives, rule.STATISTICS[name], theirs)
+        return self.compare(place, theirs, ours, written(ours.value, name), unfair)
+
+    def share(self, place: Place, runs: Runs, mask: Array, theirs: Published) -> Cell:
+        """How many runs have a good property."""
+        if not len(runs):
+            return BLANK
+        ours = rule.estimate(mask.astype(float), rule.STATISTICS["mean"], theirs, rule.LARGER)
+        return self.compare(place, theirs, ours, f"{mask.sum()}/{len(mask)}", runs.altered)
+
+    def evaluations(self, place: Place, runs: Runs, theirs: Published) -> Cell:
+        """The mean of the runs that reached their target."""
+        if not len(runs):
+            return BLANK
+        ours = rule.estimate(runs.evaluations[runs.reached], rule.STATISTICS["mean"], theirs)
+        return self.compare(place, theirs, ours, formats.count(ours.value), runs.altered)
+
+    def table(
+        self,
+        number: str,
+        title: str,
+        header: Sequence[str],
+        rows: Sequence[Sequence[Cell | str]],
+        notes: Sequence[str] = (),
+        labels: int = 1,
+        spans: Sequence[str] = (),
+    ) -> Table:
+        """A table, with the reasons for its verdicts under it."""
+        remarks = dict.fromkeys(
+            f"({MARKS[c.verdict][0]}) {c.remark[0].upper()}{c.remark[1:]}."
+            for c in self.comparisons
+            if c.place.table == number and c.remark
+        )
+        name = f"{self.paper}-{number}"
+        title = f"{self.title}, Table {number}. {title}" if number[0].isdigit() else title
+        return Table(name, title, header, rows, [*notes, *remarks], labels, spans)
+
+    def _cause(self, place: Place, verdict: Verdict) -> str:
+        for cause in self._causes:
+            cells = cause.get(verdict.replace(" ", "_"), ())
+            if any(fnmatchcase("/".join(place), pattern) for pattern in cells):
+                return str(cause["text"])
+        return ""
+
+
+def quoted(column: Column, name: str) -> Cell:
+    """A figure as the paper prints it."""
+    return Cell(str(column[name]), value=float(column[name])) if name in column else BLANK
+
+
+def unjudged(runs: Runs, name: str) -> Cell:
+    """A statistic of the feasible runs that the paper has nothing to set beside."""
+    if not len(runs.objectives):
+        return BLANK
+    value = float(rule.STATISTICS[name](runs.objectives))
+    return Cell(written(value, name), value=value)
+
+
+def count(value: float) -> Cell:
+    return Cell(formats.count(value), value=value)
+
+
+def written(value: float, name: str = "") -> str:
+    """An objective, or the statistic of objectives that has this name."""
+    if not math.isfinite(value):
+        return formats.NONE
+    if name == "sd":
+        return formats.brief(value)
+    return f"{value:.0f}" if value.is_integer() else formats.objective(value)
