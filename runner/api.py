@@ -19,7 +19,7 @@ from runner.plan import make_plan
 from runner.plan.components import Recipe
 from runner.plan.configs import Configs
 from runner.plan.grids import namesakes
-from runner.plan.parameters import checked, declared, settle
+from runner.plan.parameters import checked, checked_values, declared
 from runner.plan.settings import HINTS
 
 if TYPE_CHECKING:
@@ -112,13 +112,13 @@ def load(*folders: str | os.PathLike[str], traces: bool = False) -> "DataFrame":
     from runner import store
     from runner.console import warn
     from runner.plan.configs import defaults
-    from runner.store.schema import CELL_COLUMNS
+    from runner.store.schema import CASE_COLUMNS
 
     if any(map(_is_several, folders)):
         raise UsageError("load takes each folder as an argument: for a list, write load(*folders)")
     frame = store.read(folders or [defaults()["output"]], traces=traces)
-    settings = [column for column in CELL_COLUMNS if column != "code"]
-    if frame.drop_duplicates(CELL_COLUMNS).duplicated(settings).any():
+    settings = [column for column in CASE_COLUMNS if column != "code"]
+    if frame.drop_duplicates(CASE_COLUMNS).duplicated(settings).any():
         warn("some settings were run with several versions of the code: group by `code` too")
     return frame
 
@@ -137,7 +137,7 @@ def _problem(fun: Any, bounds: Any, constraints: Any, integrality: Any, args: An
 def _algorithm(algorithm: str | Algorithm, given: dict[str, Any]) -> tuple[Algorithm, Any]:
     if not isinstance(algorithm, str):
         name = getattr(algorithm, "__name__", "the algorithm")
-        return algorithm, settle(name, "algorithm", declared(algorithm, skip=2), given)
+        return algorithm, checked_values(name, "algorithm", declared(algorithm, skip=2), given)
     recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
 
     def function(*args: Any, **params: Any) -> None:

@@ -14,7 +14,7 @@ from runner.engines.interrupts import Interrupts
 from runner.engines.ray import engine as on_ray
 from runner.engines.recording.progress import Progress
 from runner.engines.recording.recorder import Recorder
-from runner.plan import Cell, Plan
+from runner.plan import Case, Plan
 from runner.plan.model import size_of
 from runner.plan.shards import distinct, share
 from runner.provenance import provenance
@@ -35,7 +35,7 @@ def execute(plan: Plan) -> int:
     return carry_out(plan, missing, target, any_ok=size > wanted)
 
 
-def carry_out(plan: Plan, missing: Sequence[Cell], target: store.Store, any_ok: bool) -> int:
+def carry_out(plan: Plan, missing: Sequence[Case], target: store.Store, any_ok: bool) -> int:
     """`any_ok` tells that some run of the plan has succeeded, so the sweep is not hopeless."""
     start, interrupts = time.monotonic(), Interrupts()
     backlog = Backlog(missing, plan.retries, any_ok)
@@ -54,7 +54,7 @@ def carry_out(plan: Plan, missing: Sequence[Cell], target: store.Store, any_ok: 
     return progress.failed + backlog.unfinished
 
 
-def prepare(plan: Plan) -> tuple[store.Store, list[Cell]]:
+def prepare(plan: Plan) -> tuple[store.Store, list[Case]]:
     """Open the plan's store and note the plan in it."""
     target = store.Store(plan.output.absolute())
     for note in plan.notes:
@@ -62,25 +62,25 @@ def prepare(plan: Plan) -> tuple[store.Store, list[Cell]]:
     missing = missing_from(target, plan)
     if missing:
         target.check_writable()
-    target.add_plan([cell.columns | {"seeds": cell.seeds} for cell in distinct(plan.cells)])
+    target.add_plan([case.columns | {"seeds": case.seeds} for case in distinct(plan.cases)])
     return target, missing
 
 
-def missing_from(target: store.Store, plan: Plan) -> list[Cell]:
-    """The plan's cells, with only the seeds that are left to run."""
+def missing_from(target: store.Store, plan: Plan) -> list[Case]:
+    """The plan's cases, with only the seeds that are left to run."""
     missing = []
-    for cell in share(plan):
-        seeds = [seed for seed in cell.seeds if not target.has(cell.run_id(seed))]
+    for case in share(plan):
+        seeds = [seed for seed in case.seeds if not target.has(case.run_id(seed))]
         if seeds:
-            missing.append(cell if len(seeds) == len(cell.seeds) else replace(cell, seeds=seeds))
+            missing.append(case if len(seeds) == len(case.seeds) else replace(case, seeds=seeds))
     return missing
 
 
 def results(plan: Plan, traces: bool = False) -> pd.DataFrame:
     """The plan's stored runs. With an experiment, a run is there once for each `grid` it is in."""
-    frame = store.read([plan.output], traces=traces, cells=[cell.id for cell in plan.cells])
+    frame = store.read([plan.output], traces=traces, cases=[case.id for case in plan.cases])
     wanted = pd.DataFrame(
-        [(cell.run_id(seed), cell.grid) for cell in plan.cells for seed in cell.seeds],
+        [(case.run_id(seed), case.grid) for case in plan.cases for seed in case.seeds],
         columns=["run_id", "grid"],
     )
     return wanted.merge(frame, on="run_id")[[*frame.columns, "grid"]]

@@ -50,7 +50,7 @@ def read_table(
 
 
 def _find_header(candidates: Iterator[Sheet], names: Sequence[str]) -> _Header:
-    """The first row with every name. That also settles the encoding and the delimiter."""
+    """The first row with every name. That also decides the encoding and the delimiter."""
     headers = []
     for sheet in candidates:
         headers.append(_best_row(sheet, names))

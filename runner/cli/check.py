@@ -10,7 +10,7 @@ from problems import Problem
 from runner.cli import design
 from runner.console import out, say, warn
 from runner.errors import UsageError
-from runner.plan import Cell, make_plan
+from runner.plan import Case, make_plan
 from runner.plan.loading import Loader, callable_problem
 from runner.plan.overrides import values_of
 from runner.plan.usercode.files import explain
@@ -32,15 +32,15 @@ def main(argv: Sequence[str]) -> int:
     if ("algorithm" in keys) == ("problem" in keys):
         raise UsageError("check takes problem=NAME 'x=[...]', or else algorithm=NAME")
     if "algorithm" in keys:
-        cells = make_plan([*argv, "problem=g06"]).cells
-        return max([_check_algorithm(cell) for cell in cells])
+        cases = make_plan([*argv, "problem=g06"]).cases
+        return max([_check_algorithm(case) for case in cases])
     points = [word[2:] for word in argv if word.startswith("x=")]
     plan = make_plan([word for word in argv if not word.startswith("x=")] + ["algorithm=de"])
-    if len(plan.cells) > 1:
+    if len(plan.cases) > 1:
         raise UsageError("check takes one problem at a time")
     for note in plan.notes:
         say(note)
-    with callable_problem(plan.cells[0].problem) as problem:
+    with callable_problem(plan.cases[0].problem) as problem:
         return _check_design(problem, points[-1] if points else None)
 
 
@@ -82,16 +82,16 @@ def _point(problem: Problem, text: str) -> Any:
     return np.array(values, dtype=float)
 
 
-def _check_algorithm(cell: Cell) -> int:
+def _check_algorithm(case: Case) -> int:
     from algorithms.core.contract import CHECKS
 
-    loader, origin, failed = Loader(), cell.algorithm.origin, 0
+    loader, origin, failed = Loader(), case.algorithm.origin, 0
     algorithm = loader.load(origin)
-    out.print(cell.algorithm.name, style="bold")
+    out.print(case.algorithm.name, style="bold")
     for name, check in CHECKS.items():
         try:
             with loader.inside(origin):
-                check(algorithm, cell.algorithm.arguments())
+                check(algorithm, case.algorithm.arguments())
         except Exception as error:
             failed += 1
             why = str(error) if type(error) is AssertionError else explain(error)

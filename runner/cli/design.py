@@ -10,17 +10,17 @@ from rich.text import Text
 from problems import Problem
 from problems.problem import EQUALITY_TOLERANCE
 from runner.console import counted, out, warn
-from runner.plan import Cell
+from runner.plan import Case
 from runner.plan.loading import callable_problem
 
 ACTIVE = 1e-6  # an inequality this near its limit is shown as active
 
 
-def show_run(cell: Cell, row: Any) -> None:
+def show_run(case: Case, row: Any) -> None:
     """`row` is the run as the store holds it."""
     heading = f"{row.algorithm} on {row.problem}, seed {row.seed}"
     out.print(f"{heading}: {counted(row.evaluations, 'evaluation')}", style="bold", soft_wrap=True)
-    with callable_problem(cell.problem) as problem:
+    with callable_problem(case.problem) as problem:
         show(problem, row.x, row.objective, row.g, row.h)
     if row.failed_evaluations:
         warn(f"{counted(row.failed_evaluations, 'evaluation')} failed, or gave NaN or infinity")

@@ -9,7 +9,7 @@ from runner.errors import UsageError, unknown
 from runner.plan import Plan, make_plan
 
 _OPTIONS = ("--multirun", "-m", "--cfg", "--config-dir", "-cd", "--help", "--version")
-SHOWN_CELLS = 200
+SHOWN_CASES = 200
 
 
 def main(argv: Sequence[str]) -> int:
@@ -35,7 +35,7 @@ def conclude(plan: Plan, single: bool = False) -> None:
     if not (single and plan.size == 1):
         summary.show(frame)
     elif len(frame) and frame["status"][0] == "ok":
-        show_run(plan.cells[0], frame.iloc[0])
+        show_run(plan.cases[0], frame.iloc[0])
 
 
 def read_options(argv: Sequence[str]) -> tuple[list[str], bool, bool]:
@@ -58,26 +58,26 @@ def read_options(argv: Sequence[str]) -> tuple[list[str], bool, bool]:
 
 
 def _print_config(plan: Plan) -> None:
-    """One YAML document for each cell."""
+    """One YAML document for each case."""
     pool = {"workers": plan.workers, "address": plan.address} if plan.engine == "ray" else {}
     documents: list[dict[str, Any]] = [
         {
-            "algorithm": {"name": cell.algorithm.name, **cell.algorithm.arguments()},
-            "problem": {"name": cell.problem.name, **cell.problem.arguments()},
-            **_seeds(cell.seeds),
-            "budget": cell.budget,
-            "target": cell.target,
+            "algorithm": {"name": case.algorithm.name, **case.algorithm.arguments()},
+            "problem": {"name": case.problem.name, **case.problem.arguments()},
+            **_seeds(case.seeds),
+            "budget": case.budget,
+            "target": case.target,
             "output": str(plan.output),
             "engine": {"name": plan.engine, **pool},
             "timeout": plan.timeout,
             "retries": plan.retries,
             "shard": plan.shard and f"{plan.shard[0] or plan.shard[1]}/{plan.shard[1]}",
         }
-        for cell in plan.cells[:SHOWN_CELLS]
+        for case in plan.cases[:SHOWN_CASES]
     ]
     print(yaml.safe_dump_all(documents, sort_keys=False), end="")
-    if len(plan.cells) > SHOWN_CELLS:
-        print(f"# and {len(plan.cells) - SHOWN_CELLS:,} more")
+    if len(plan.cases) > SHOWN_CASES:
+        print(f"# and {len(plan.cases) - SHOWN_CASES:,} more")
 
 
 def _seeds(seeds: Sequence[int]) -> dict[str, Any]:

@@ -16,10 +16,10 @@ from runner.plan.model import size_of
 from runner.plan.shards import share
 from runner.store import Store
 from runner.submit import rayjobs, slurm
-from runner.submit.records import Ticket, plan_in, tickets
+from runner.submit.records import JobRecord, plan_in, records_in
 
 SCHEDULERS = {"ray": rayjobs, "slurm": slurm}
-COLLECTED = "collected"  # a file beside the ticket: the job is over, and its runs are home
+COLLECTED = "collected"  # a file beside the record: the job is over, and its runs are in the store
 
 
 def main(argv: Sequence[str]) -> int:
@@ -29,26 +29,26 @@ def main(argv: Sequence[str]) -> int:
     parser.add_argument("--stop", action="store_true", help="end it, keeping its finished runs")
     options = parser.parse_args(argv)
     output = Path(options.output.removeprefix("output="))
-    *earlier, latest = tickets(output)
-    for ticket in earlier:
-        if not (ticket.folder / COLLECTED).exists():
+    *earlier, latest = records_in(output)
+    for record in earlier:
+        if not (record.folder / COLLECTED).exists():
             try:
-                _bring_home(ticket, Store(output), follow=False)
+                _collect(record, Store(output), follow=False)
             except UsageError as error:
                 warn(str(error))
     if options.stop:
         SCHEDULERS[latest.scheduler].stop(latest)
-    return attend(output, latest, options.follow or options.stop)
+    return check_on(output, latest, options.follow or options.stop)
 
 
-def attend(output: Path, ticket: Ticket, follow: bool) -> int:
+def check_on(output: Path, record: JobRecord, follow: bool) -> int:
     """Once the job is over, end as the same command would have here."""
-    plan, command = replace(plan_in(ticket.folder), output=output), f"{program()} status"
+    plan, command = replace(plan_in(record.folder), output=output), f"{program()} status"
     try:
-        over = _bring_home(ticket, Store(output), follow)
+        over = _collect(record, Store(output), follow)
     except KeyboardInterrupt:
         raise KeyboardInterrupt(
-            f"{ticket} goes on. For its results, or with --stop to end it:\n"
+            f"{record} goes on. For its results, or with --stop to end it:\n"
             f"  {command} {shlex.quote(str(output))}"
         ) from None
     size, missing = size_of(share(plan)), size_of(missing_from(Store(output), plan))
@@ -59,7 +59,7 @@ def attend(output: Path, ticket: Ticket, follow: bool) -> int:
         warn("the rest failed or did not run. The same `submit` command runs just those")
         run.conclude(plan)
         return 1
-    return conclude(plan, ticket.reproduce)
+    return conclude(plan, record.reproduce)
 
 
 def conclude(plan: Plan, reproduce: bool) -> int:
@@ -71,18 +71,18 @@ def conclude(plan: Plan, reproduce: bool) -> int:
     return 0
 
 
-def _bring_home(ticket: Ticket, store: Store, follow: bool) -> bool:
+def _collect(record: JobRecord, store: Store, follow: bool) -> bool:
     """Returns whether the job is over. It is then not asked again: its cluster may be gone."""
-    if (ticket.folder / COLLECTED).exists():
-        say(f"{ticket}: ended")
+    if (record.folder / COLLECTED).exists():
+        say(f"{record}: ended")
         return True
-    scheduler = SCHEDULERS[ticket.scheduler]
+    scheduler = SCHEDULERS[record.scheduler]
     if follow:
-        scheduler.collect(ticket, store, follow=True)
-    words, over = scheduler.state(ticket)
-    scheduler.collect(ticket, store, follow=False)  # after the state, so that an end is whole
-    say(f"{ticket}: {words}")
+        scheduler.collect(record, store, follow=True)
+    words, over = scheduler.state(record)
+    scheduler.collect(record, store, follow=False)  # after the state, so that an end is whole
+    say(f"{record}: {words}")
     if over:
         with store.writing():
-            (ticket.folder / COLLECTED).touch()
+            (record.folder / COLLECTED).touch()
     return over

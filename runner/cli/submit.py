@@ -11,7 +11,7 @@ from runner.cli.parsing import Parser, program
 from runner.cli.run import read_options
 from runner.console import counted, say
 from runner.errors import UsageError
-from runner.plan import Cell, Plan, make_plan
+from runner.plan import Case, Plan, make_plan
 from runner.plan.model import size_of
 
 USAGE = """\
@@ -33,7 +33,7 @@ def main(argv: Sequence[str]) -> int:
 
     from runner.cli import status
     from runner.execution import prepare
-    from runner.submit.records import Ticket, new_folder, pack
+    from runner.submit.records import JobRecord, new_folder, pack
 
     store, missing = prepare(plan)
     if not missing:
@@ -49,18 +49,18 @@ def main(argv: Sequence[str]) -> int:
         raise
     if job is None:
         return 0
-    ticket = Ticket(folder, "ray" if address else "slurm", job, address, reproduce)
-    say(f"Submitted {counted(size_of(missing), 'run')} as {ticket}.")
+    record = JobRecord(folder, "ray" if address else "slurm", job, address, reproduce)
+    say(f"Submitted {counted(size_of(missing), 'run')} as {record}.")
     with store.writing():
-        ticket.save()
+        record.save()
     if options.detach:
         say(f"For its status and results: {program()} status {shlex.quote(str(plan.output))}")
         return 0
-    return status.attend(plan.output, ticket, follow=True)
+    return status.check_on(plan.output, record, follow=True)
 
 
 def _send(
-    options: Namespace, plan: Plan, missing: Sequence[Cell], folder: Path, address: str
+    options: Namespace, plan: Plan, missing: Sequence[Case], folder: Path, address: str
 ) -> str | None:
     from runner.submit import rayjobs, slurm
 

@@ -4,29 +4,29 @@ from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from runner.engines.runs import Lost, Result, Row, Run, failure
-from runner.plan.model import Cell, size_of
+from runner.engines.runs import Attempt, Lost, Row, Run, failure
+from runner.plan.model import Case, size_of
 
 RUN_OVERHEAD = 2e-4  # seconds
-HOPELESS = 10  # so many failures, in every cell and without one success, end a sweep
-UTTERLY_HOPELESS = 200  # even if some cells are yet to be tried
+MAX_FAILURES = 10  # so many failures, in every case and without one success, end a sweep
+MAX_FAILURES_UNTRIED = 200  # even if some cases are yet to be tried
 
 
 class Backlog:
-    """Goes round the cells, so that a broken one shows early and a part of a sweep is a fair part.
+    """Goes round the cases, so that a broken one shows early and a part of a sweep is a fair part.
 
     Island runs queue apart, since only some workers take them.
     """
 
-    def __init__(self, cells: Sequence[Cell], retries: int, any_ok: bool = False) -> None:
-        self.unfinished = size_of(cells)
-        self.builtin = all(cell.builtin for cell in cells)
+    def __init__(self, cases: Sequence[Case], retries: int, any_ok: bool = False) -> None:
+        self.unfinished = size_of(cases)
+        self.builtin = all(case.builtin for case in cases)
         self._retries = retries
-        self._turns: dict[bool, deque[tuple[Cell, Sequence[int], int]]] = {
+        self._turns: dict[bool, deque[tuple[Case, Sequence[int], int]]] = {
             islands: deque(
-                (replace(cell, seeds=()), cell.seeds, 0)
-                for cell in _diagonally(cells)
-                if cell.algorithm.islands == islands
+                (replace(case, seeds=()), case.seeds, 0)
+                for case in _diagonally(cases)
+                if case.algorithm.islands == islands
             )
             for islands in (False, True)
         }
@@ -34,11 +34,11 @@ class Backlog:
         self._losses: Counter[str] = Counter()
         self._rates: dict[tuple[str, str], float] = {}  # seconds for each evaluation of budget
         self._any_ok, self._failures = any_ok, 0
-        self._never_failed = {cell.id for cell in cells}
+        self._never_failed = {case.id for case in cases}
 
     @property
     def hopeless(self) -> bool:
-        enough = UTTERLY_HOPELESS if self._never_failed else HOPELESS
+        enough = MAX_FAILURES_UNTRIED if self._never_failed else MAX_FAILURES
         return not self._any_ok and self._failures >= enough
 
     def take(self, seconds: float = 0, most: int = 1, islands: bool = True) -> list[Run]:
@@ -50,63 +50,65 @@ class Backlog:
                 return self._batch(self._turns[kind], seconds, most)
         return []
 
-    def settle(self, batch: Sequence[Run], results: Sequence[Result]) -> Iterator[tuple[Run, Row]]:
+    def complete(
+        self, batch: Sequence[Run], results: Sequence[Attempt]
+    ) -> Iterator[tuple[Run, Row]]:
         """The rows to store. What was lost, or not reached, goes back in line."""
         for run in batch[len(results) :]:
-            self._alone[run.cell.algorithm.islands].append(run)
+            self._alone[run.case.algorithm.islands].append(run)
         for run, result in zip(batch, results, strict=False):
             if isinstance(result, Lost):
                 self._losses[run.id] += 1
                 if (tries := self._losses[run.id]) <= self._retries:
-                    self._alone[run.cell.algorithm.islands].append(run)
+                    self._alone[run.case.algorithm.islands].append(run)
                     continue
                 result = failure(run, f"{result} (tried {tries} time{'s' * (tries > 1)})")
-            self._count(run.cell, result)
+            self._count(run.case, result)
             yield run, result
 
     def _batch(
-        self, turns: deque[tuple[Cell, Sequence[int], int]], seconds: float, most: int
+        self, turns: deque[tuple[Case, Sequence[int], int]], seconds: float, most: int
     ) -> list[Run]:
         batch: list[Run] = []
         while turns and len(batch) < most:
-            cell, seeds, start = turns[0]
-            rate = self._rates.get(_kind(cell))
-            cost = seconds + RUN_OVERHEAD if rate is None else rate * cell.budget + RUN_OVERHEAD
+            case, seeds, start = turns[0]
+            rate = self._rates.get(_kind(case))
+            cost = seconds + RUN_OVERHEAD if rate is None else rate * case.budget + RUN_OVERHEAD
             if batch and cost > seconds:
                 break
             count = max(1, min(int(seconds / cost), most - len(batch)))
-            batch += [Run(cell, seed) for seed in seeds[start : start + count]]
+            batch += [Run(case, seed) for seed in seeds[start : start + count]]
             turns.popleft()
             if start + count < len(seeds):
-                turns.append((cell, seeds, start + count))
+                turns.append((case, seeds, start + count))
                 break
             seconds -= cost * (len(seeds) - start)
         return batch
 
-    def _count(self, cell: Cell, row: Row) -> None:
+    def _count(self, case: Case, row: Row) -> None:
         self.unfinished -= 1
         if row["status"] == "ok":
             self._any_ok = True
-            rate = row["seconds"] / cell.budget
-            self._rates[_kind(cell)] = max(rate, 0.8 * self._rates.get(_kind(cell), 0))
+            rate = row["seconds"] / case.budget
+            self._rates[_kind(case)] = max(rate, 0.8 * self._rates.get(_kind(case), 0))
         else:
             self._failures += 1
-            self._never_failed.discard(cell.id)
+            self._never_failed.discard(case.id)
 
 
-def _kind(cell: Cell) -> tuple[str, str]:
-    return cell.algorithm.name, cell.problem.name
+def _kind(case: Case) -> tuple[str, str]:
+    return case.algorithm.name, case.problem.name
 
 
-def _diagonally(cells: Sequence[Cell]) -> list[Cell]:
+def _diagonally(cases: Sequence[Case]) -> list[Case]:
     """Each problem once before any twice, so that workers compile different things at first."""
     seen: Counter[str] = Counter()
-    problems = {name: i for i, name in enumerate(dict.fromkeys(c.problem.name for c in cells))}
-    sizes = Counter(cell.problem.name for cell in cells)
+    problems = {name: i for i, name in enumerate(dict.fromkeys(c.problem.name for c in cases))}
+    sizes = Counter(case.problem.name for case in cases)
 
-    def round_of(cell: Cell) -> int:
-        name = cell.problem.name
+    def round_of(case: Case) -> int:
+        name = case.problem.name
         seen[name] += 1
         return (seen[name] - 1 - problems[name]) % sizes[name]
 
-    return sorted(cells, key=round_of)
+    return sorted(cases, key=round_of)

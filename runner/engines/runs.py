@@ -4,21 +4,21 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from algorithms.core.evaluator import Outcome
-from runner.plan import Cell
+from runner.plan import Case
 
 Row = dict[str, Any]
 
 
 class Run(NamedTuple):
-    cell: Cell
+    case: Case
     seed: int
 
     @property
     def id(self) -> str:
-        return self.cell.run_id(self.seed)
+        return self.case.run_id(self.seed)
 
     def __str__(self) -> str:
-        return f"{self.cell.algorithm.name} on {self.cell.problem.name}, seed {self.seed}"
+        return f"{self.case.algorithm.name} on {self.case.problem.name}, seed {self.seed}"
 
 
 class Lost(BaseException):
@@ -32,7 +32,7 @@ class Failed(Exception):
     """A run failed in another process. The message is the whole account of it."""
 
 
-Result = Row | Lost
+Attempt = Row | Lost  # what one try at a run gives
 
 
 def success(run: Run, outcome: Outcome, seconds: float) -> Row:
@@ -59,10 +59,10 @@ def failure(run: Run, error: str) -> Row:
 
 
 def _row(run: Run, status: str) -> Row:
-    return run.cell.columns | {
+    return run.case.columns | {
         "run_id": run.id,
         "seed": run.seed,
         "status": status,
-        "best_known": run.cell.best_known,
+        "best_known": run.case.best_known,
         "finished": datetime.now(UTC),
     }

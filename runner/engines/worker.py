@@ -11,8 +11,8 @@ from algorithms.core.islands import in_process
 from problems import Problem
 from problems.types import ValueSource
 from runner.engines.recording.journal import Entry, journalled
-from runner.engines.recording.outbox import Courier
-from runner.engines.runs import Failed, Lost, Result, Run, failure, success
+from runner.engines.recording.outbox import Outbox
+from runner.engines.runs import Attempt, Failed, Lost, Run, failure, success
 from runner.engines.timing import Stopwatch, time_limit
 from runner.plan.loading import Loader
 from runner.plan.model import Origin
@@ -33,40 +33,40 @@ class Worker:
     expendable = False  # whether this process may be ended to stop a run
 
     def __init__(
-        self, bundle: Bundle, scratch: Path, courier: Courier, timeout: float | None = None
+        self, bundle: Bundle, scratch: Path, outbox: Outbox, timeout: float | None = None
     ) -> None:
         self._bundle, self._scratch, self._timeout = bundle, scratch, timeout
-        self._courier = courier
+        self._outbox = outbox
         self._loader = Loader()
         self._loaded: set[Origin] = set()
         self._has_run: set[Origin] = set()
 
     def run_batch(
         self, batch: Sequence[Run], journals: Mapping[str, Sequence[Entry]]
-    ) -> list[Result]:
+    ) -> list[Attempt]:
         """Results for the first runs of `batch`: for all, unless they take long."""
         start, results = time.monotonic(), []
         for run in batch:
-            with self._courier.speaking_for(run):
+            with self._outbox.attributed_to(run):
                 results.append(self._run(run, journals.get(run.id, ())))
             if time.monotonic() - start > PATIENCE:
                 break
-        self._courier.flush()
+        self._outbox.flush()
         return results
 
-    def _run(self, run: Run, journal: Sequence[Entry]) -> Result:
-        cell = run.cell
+    def _run(self, run: Run, journal: Sequence[Entry]) -> Attempt:
+        case = run.case
         try:
             problem = self._problem(run)
-            algorithm = self._loader.load(cell.algorithm.origin)
-            params = cell.algorithm.arguments()
+            algorithm = self._loader.load(case.algorithm.origin)
+            params = case.algorithm.arguments()
             source, host = self._source(run, problem, journal), self._host(run, journal)
             with self._inside(run), self._watched(run), time_limit(self._timeout, self.expendable):
                 watch = Stopwatch()
                 outcome = solve(
-                    algorithm, params, problem, cell.budget, run.seed, cell.target, source, host
+                    algorithm, params, problem, case.budget, run.seed, case.target, source, host
                 )
-            if cell.problem.origin.simulator and outcome.failed_evaluations == outcome.evaluations:
+            if case.problem.origin.simulator and outcome.failed_evaluations == outcome.evaluations:
                 return failure(run, "every simulation failed. The causes are in the store's logs/")
             return success(run, outcome, watch.seconds)
         except Lost as lost:
@@ -75,20 +75,20 @@ class Worker:
             return failure(run, str(error) if isinstance(error, Failed) else explain(error))
 
     def _problem(self, run: Run) -> Problem:
-        origins = {run.cell.algorithm.origin, run.cell.problem.origin}
-        if not (run.cell.builtin or origins <= self._loaded):
+        origins = {run.case.algorithm.origin, run.case.problem.origin}
+        if not (run.case.builtin or origins <= self._loaded):
             self._loader.root = self._bundle.install(self._scratch)
-            self._loader.load(run.cell.algorithm.origin)
+            self._loader.load(run.case.algorithm.origin)
             self._loaded |= origins
-        return self._loader.problem(run.cell.problem)
+        return self._loader.problem(run.case.problem)
 
     def _inside(self, run: Run) -> AbstractContextManager[None]:
-        return self._loader.inside(run.cell.algorithm.origin, run.cell.problem.origin)
+        return self._loader.inside(run.case.algorithm.origin, run.case.problem.origin)
 
     @contextmanager
     def _watched(self, run: Run) -> Iterator[None]:
         """In the first run of a user's problem, warn of data that its run ids do not cover."""
-        origin = run.cell.problem.origin
+        origin = run.case.problem.origin
         if origin in self._has_run or origin not in self._loader.scopes:
             yield
             return
@@ -101,9 +101,9 @@ class Worker:
                 print(UNLISTED.format(file), file=sys.stderr)
 
     def _source(self, run: Run, problem: Problem, journal: Sequence[Entry]) -> ValueSource:
-        if run.cell.problem.origin.builtin:
+        if run.case.problem.origin.builtin:
             return problem.value_source()
-        return journalled(problem, journal, self._courier.post)
+        return journalled(problem, journal, self._outbox.post)
 
     def _host(self, run: Run, journal: Sequence[Entry]) -> Host:
         return in_process

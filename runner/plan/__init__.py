@@ -2,10 +2,10 @@
 
 from runner.plan.components import declaration, resolve_algorithm, resolve_problem
 from runner.plan.expand import make_plan
-from runner.plan.model import Cell, Component, Plan
+from runner.plan.model import Case, Component, Plan
 
 __all__ = [
-    "Cell",
+    "Case",
     "Component",
     "Plan",
     "declaration",

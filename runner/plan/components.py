@@ -16,7 +16,7 @@ from runner.errors import UsageError, unknown
 from runner.plan.configs import Configs, interpolated
 from runner.plan.loading import FIELDS, Loader, not_a_problem
 from runner.plan.model import Component, Origin
-from runner.plan.parameters import REQUIRED, Parameter, declared, settle
+from runner.plan.parameters import REQUIRED, Parameter, checked_values, declared
 from runner.plan.usercode import dependencies
 from runner.plan.usercode.files import explain, file_of, is_users
 from runner.siblings import ROOT
@@ -57,7 +57,7 @@ class Recipe:
         return scope.on_path() if scope else nullcontext()
 
     def algorithm(self, overrides: Mapping[str, Any]) -> Component:
-        params = self._settle(overrides)
+        params = self._values(overrides)
         try:
             with self.on_path():
                 getattr(self.loaded, "check", dict)(params)
@@ -67,7 +67,7 @@ class Recipe:
         return Component(self.name, self._shipped, params, code, self._islands)
 
     def problem(self, overrides: Mapping[str, Any]) -> tuple[Component, Problem]:
-        draft = Component(self.name, self.origin, self._settle(overrides), "")
+        draft = Component(self.name, self.origin, self._values(overrides), "")
         with self._reading() as data:
             problem = self.loader.problem(draft)
         data |= {self._data_file(Path(file)) for file in problem.files}
@@ -143,7 +143,7 @@ class Recipe:
             raise not_a_problem(self.name)
         return fields | parameters
 
-    def _settle(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    def _values(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         keys = copy.deepcopy(self._keys)
         for path, value in overrides.items():
             *parents, last = path.split(".")
@@ -153,7 +153,9 @@ class Recipe:
             if not isinstance(node, dict):
                 raise UsageError(f"{self.name} has no {self.group}.{path}. See it with --cfg job")
             node[last] = value
-        return settle(self.name, self.group, self.parameters, interpolated(self.group, keys))
+        return checked_values(
+            self.name, self.group, self.parameters, interpolated(self.group, keys)
+        )
 
     def _data_file(self, file: Path) -> Path:
         for folder in self.origin.folders:

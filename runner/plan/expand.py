@@ -1,4 +1,4 @@
-"""Expands grids into cells."""
+"""Expands grids into cases."""
 
 import itertools
 import math
@@ -9,8 +9,8 @@ from runner.errors import UsageError, unknown
 from runner.plan.components import Recipe, is_file
 from runner.plan.configs import Configs
 from runner.plan.grids import Grid, Live, grids_of, names
-from runner.plan.model import Cell, Plan
-from runner.plan.overrides import MAX_CELLS, MAX_RUNS, Axes, Pattern, parse, take_config_dirs
+from runner.plan.model import Case, Plan
+from runner.plan.overrides import MAX_CASES, MAX_RUNS, Axes, Pattern, parse, take_config_dirs
 from runner.plan.parameters import checked
 from runner.plan.settings import HINTS, check_keys, plan_settings, single
 from runner.plan.usercode.bundle import Bundle
@@ -47,11 +47,11 @@ def make_plan(overrides: Sequence[str], multirun: bool = True, live: Live | None
             list(_reach_of_overrides(own, recipes, GROUPS))
     seeds = [_seeds(grid.axes, multirun) for grid in grids]
     _check_size(grids, seeds, recipes)
-    cells = [c for g, s in zip(grids, seeds, strict=True) for c in _cells(g, s, recipes, notes)]
-    if axes.get("target", [None])[0] is not None and all(c.best_known is None for c in cells):
+    cases = [c for g, s in zip(grids, seeds, strict=True) for c in _cases(g, s, recipes, notes)]
+    if axes.get("target", [None])[0] is not None and all(c.best_known is None for c in cases):
         raise UsageError("target needs a problem with a best known value: set its best_known")
     return Plan(
-        tuple(cells),
+        tuple(cases),
         experiments=tuple(names("experiment", axes.get("experiment", ()), configs)),
         overrides=tuple(overrides),
         notes=tuple(dict.fromkeys(notes)),
@@ -100,21 +100,21 @@ def _seeds(axes: Axes, multirun: bool) -> Sequence[int]:
 
 
 def _check_size(grids: Sequence[Grid], seeds: Sequence[Sequence[int]], recipes: Recipes) -> None:
-    cells = runs = 0
+    cases = runs = 0
     for grid, its_seeds in zip(grids, seeds, strict=True):
         count = len(grid.axes.get("budget", [None])) * len(grid.axes.get("target", [None]))
         for group, chosen in grid.chosen.items():
             own = (_own_axes(grid.axes, recipes[group, name]) for name in chosen)
             count *= sum(math.prod(map(len, axes.values())) for axes in own)
-        cells, runs = cells + count, runs + count * len(its_seeds)
-    if runs > MAX_RUNS or cells > MAX_CELLS:
+        cases, runs = cases + count, runs + count * len(its_seeds)
+    if runs > MAX_RUNS or cases > MAX_CASES:
         raise UsageError(
-            f"the grid has {runs:,} runs of {cells:,} settings, past the limit of {MAX_RUNS:,} "
-            f"runs or {MAX_CELLS:,} settings. Sweep fewer values, or split it into several commands"
+            f"the grid has {runs:,} runs of {cases:,} settings, past the limit of {MAX_RUNS:,} "
+            f"runs or {MAX_CASES:,} settings. Sweep fewer values, or split it into several commands"
         )
 
 
-def _cells(grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str]) -> Iterator[Cell]:
+def _cases(grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str]) -> Iterator[Case]:
     budgets, targets = (
         [v if v is None else checked(key, HINTS[key], v) for v in grid.axes.get(key, [None])]
         for key in ("budget", "target")
@@ -131,7 +131,7 @@ def _cells(grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str])
             notes.append(f"{recipe.name} has no best known value, so no target: it uses its budget")
         for algorithm, budget, target in itertools.product(algorithms, budgets, targets):
             limits = budget or int(problem.budget), None if best is None else target
-            cell = Cell(algorithm, component, *limits, best, seeds, grid.name)
-            if cell.id not in seen:
-                seen.add(cell.id)
-                yield cell
+            case = Case(algorithm, component, *limits, best, seeds, grid.name)
+            if case.id not in seen:
+                seen.add(case.id)
+                yield case

@@ -6,29 +6,33 @@ import json
 from pathlib import Path
 from typing import Any
 
-from runner.plan.model import Cell, Component, Origin, Plan
+from runner.plan.model import Case, Component, Origin, Plan
 from runner.plan.usercode.bundle import Bundle, Packed
+
+_CASES = "cells"  # the key in the plans that users have stored
 
 
 def freeze(plan: Plan) -> str:
-    parts = list(dict.fromkeys(c for cell in plan.cells for c in (cell.algorithm, cell.problem)))
+    parts = list(dict.fromkeys(c for case in plan.cases for c in (case.algorithm, case.problem)))
     index = {part: i for i, part in enumerate(parts)}
-    cells = [
-        _fields(cell) | {"algorithm": index[cell.algorithm], "problem": index[cell.problem]}
-        for cell in plan.cells
+    cases = [
+        _fields(case) | {"algorithm": index[case.algorithm], "problem": index[case.problem]}
+        for case in plan.cases
     ]
-    return json.dumps(_fields(plan) | {"cells": cells, "parts": parts}, default=_plain)
+    settings = {key: value for key, value in _fields(plan).items() if key != "cases"}
+    return json.dumps(settings | {_CASES: cases, "parts": parts}, default=_plain)
 
 
 def thaw(text: str) -> Plan:
     keys = json.loads(text)
     parts = [Component(**part | {"origin": _origin(part["origin"])}) for part in keys.pop("parts")]
     files = tuple(Packed(**f | {"content": _bytes(f["content"])}) for f in keys["bundle"]["files"])
-    for cell in keys["cells"]:
-        seeds = cell["seeds"]
-        cell["seeds"] = range(*seeds["range"]) if isinstance(seeds, dict) else tuple(seeds)
-        cell["algorithm"], cell["problem"] = parts[cell["algorithm"]], parts[cell["problem"]]
-    keys["cells"] = [Cell(**cell) for cell in keys["cells"]]
+    cases = keys.pop(_CASES)
+    for case in cases:
+        seeds = case["seeds"]
+        case["seeds"] = range(*seeds["range"]) if isinstance(seeds, dict) else tuple(seeds)
+        case["algorithm"], case["problem"] = parts[case["algorithm"]], parts[case["problem"]]
+    keys["cases"] = [Case(**case) for case in cases]
     keys["bundle"], keys["output"] = Bundle(files, keys["bundle"]["cwd"]), Path(keys["output"])
     keys |= {key: tuple(value) for key, value in keys.items() if isinstance(value, list)}
     return Plan(**keys)

@@ -38,7 +38,7 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """An algorithm or a problem, with every parameter settled."""
+    """An algorithm or a problem, with a value for every parameter."""
 
     name: str
     origin: Origin
@@ -56,8 +56,8 @@ class Component:
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
-    """The runs that differ in their seed alone."""
+class Case:
+    """An algorithm on a problem at one setting: the runs that differ in their seed alone."""
 
     algorithm: Component
     problem: Component
@@ -69,7 +69,7 @@ class Cell:
 
     @cached_property
     def columns(self) -> dict[str, Any]:
-        """The cell as the store holds it."""
+        """The case as the store holds it."""
         return {
             "algorithm": self.algorithm.name,
             "problem": self.problem.name,
@@ -94,7 +94,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class Plan:
-    cells: tuple[Cell, ...]
+    cases: tuple[Case, ...]
     output: Path
     engine: str
     workers: int | None = None
@@ -109,11 +109,11 @@ class Plan:
 
     @property
     def size(self) -> int:
-        return size_of(self.cells)
+        return size_of(self.cases)
 
 
-def size_of(cells: Sequence[Cell]) -> int:
-    return sum(len(cell.seeds) for cell in cells)
+def size_of(cases: Sequence[Case]) -> int:
+    return sum(len(case.seeds) for case in cases)
 
 
 def _hash(value: Any) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 from runner.errors import UsageError
 
 MAX_RUNS = 10_000_000
-MAX_CELLS = 1_000_000
+MAX_CASES = 1_000_000
 
 Axes = dict[str, Sequence[Any]]
 
@@ -91,8 +91,8 @@ def _range(text: str, sweep: Any) -> Sequence[Any]:
     ):
         raise UsageError(f"{text} holds no values. It is range(start,stop,step), without the stop")
     count = int(((stop - start) / step).to_integral_value(decimal.ROUND_CEILING))
-    if count > (sys.maxsize if isinstance(sweep.range(), range) else MAX_CELLS):
-        raise UsageError(f"{text} holds {count:,} values, past the limit of {MAX_CELLS:,} settings")
+    if count > (sys.maxsize if isinstance(sweep.range(), range) else MAX_CASES):
+        raise UsageError(f"{text} holds {count:,} values, past the limit of {MAX_CASES:,} settings")
     values = sweep.range()
     return values if isinstance(values, range) else list(values)
 

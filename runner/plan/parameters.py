@@ -35,7 +35,7 @@ def declared(function: Callable[..., Any], skip: int = 0) -> dict[str, Parameter
     }
 
 
-def settle(
+def checked_values(
     owner: str, group: str, parameters: dict[str, Parameter], given: dict[str, Any]
 ) -> dict[str, Any]:
     """A checked value for every parameter."""

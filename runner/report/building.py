@@ -87,7 +87,9 @@ def _show(comparisons: Comparisons, page: Page) -> None:
     if len(contests) > 1:
         summary.show_samples({contest.name: contest.samples for contest in contests})
         out.print()
-        sections = layout.summaries(comparisons)[::-1]  # the standings end up by the conclusion
+        sections = layout.summaries(comparisons)[
+            ::-1
+        ]  # the overall table ends up by the conclusion
     else:
         sections = [page.sections[0], *layout.summaries(comparisons)]
     terminal.show(replace(page, sections=sections), out)

@@ -10,16 +10,16 @@ import pandas as pd
 from runner.console import counted, out, say
 from runner.errors import UsageError
 from runner.execution import results
-from runner.plan import Cell, Plan, make_plan
+from runner.plan import Case, Plan, make_plan
 from runner.plan.overrides import parse, take_config_dirs
 from runner.report.content.document import Page, Section
 from runner.report.rendering import files, spreadsheet, terminal
 from runner.reproduce import expected, overview
-from runner.reproduce.reproduction import Comparison, Sheet
+from runner.reproduce.reproduction import Comparison, Reproduction
 
 
 class Rebuilt(NamedTuple):
-    sheet: Sheet
+    reproduction: Reproduction
     sections: list[Section]
 
 
@@ -30,21 +30,21 @@ def conclude(plan: Plan) -> int:
     if not papers:
         say(f"No run has finished, so there is nothing to compare in {plan.output}.", "red")
         return 1
-    comparisons = [c for paper in papers for c in paper.sheet.comparisons]
+    comparisons = [c for paper in papers for c in paper.reproduction.comparisons]
     pairs = [(c, expectations.get((c.paper, c.place))) for c in comparisons]
     checked = [(c, before) for c, before in pairs if before and expected.checkable(c)]
     behind = [(c, before) for c, before in checked if expected.regressed(c, before)]
 
     summary = overview.section(
-        {paper.sheet.title: paper.sheet.comparisons for paper in papers}, behind
+        {paper.reproduction.title: paper.reproduction.comparisons for paper in papers}, behind
     )
     sections = [section for paper in papers for section in paper.sections]
     lead = [
         overview.headline(comparisons),
-        *(finding for paper in papers for finding in paper.sheet.findings),
-        overview.outcome(len(behind), len(checked)),
+        *(finding for paper in papers for finding in paper.reproduction.findings),
+        overview.regressions(len(behind), len(checked)),
     ]
-    title = f"Reproduction of {', '.join(paper.sheet.title for paper in papers)}"
+    title = f"Reproduction of {', '.join(paper.reproduction.title for paper in papers)}"
     page = Page(title, lead, [summary, *sections], _warnings(plan, undone, pairs))
 
     folder = plan.output / "report"
@@ -63,12 +63,12 @@ def conclude(plan: Plan) -> int:
 def accept(plan: Plan, repeated: Plan) -> None:
     """Write new expectations. `repeated` is `plan` with several times its seeds."""
     frame = results(repeated, traces=True)
-    sizes = {cell.grid: len(cell.seeds) for cell in plan.cells}
+    sizes = {case.grid: len(case.seeds) for case in plan.cases}
     comparisons = [
         comparison
         for _, repeat in frame.groupby(frame["seed"] // frame["grid"].map(sizes))
         for paper in rebuild(plan, repeat)
-        for comparison in paper.sheet.comparisons
+        for comparison in paper.reproduction.comparisons
         if comparison.fair
     ]
     new = expected.merge(comparisons)
@@ -87,8 +87,8 @@ def rebuild(plan: Plan, frame: pd.DataFrame) -> Iterator[Rebuilt]:
         own = finished[finished["grid"].str.startswith(f"{name}.")]
         if len(own):
             paper = importlib.import_module(f"runner.reproduce.papers.{name}")
-            sheet = Sheet(name, own, altered, explain)
-            yield Rebuilt(sheet, paper.sections(sheet))
+            reproduction = Reproduction(name, own, altered, explain)
+            yield Rebuilt(reproduction, paper.sections(reproduction))
 
 
 def _keys(plan: Plan) -> list[str]:
@@ -99,8 +99,8 @@ def _altered(plan: Plan) -> dict[tuple[str, str], str]:
     """By grid and problem: how the overrides have made it another experiment than the paper's."""
     if not any(key.startswith(("budget", "target", "problem.")) for key in _keys(plan)):
         return {}
-    ours = _terms(plan.cells)
-    theirs = _terms(make_plan([f"experiment={','.join(plan.experiments)}"]).cells)
+    ours = _terms(plan.cases)
+    theirs = _terms(make_plan([f"experiment={','.join(plan.experiments)}"]).cases)
     return {
         (grid, problem): f"the {what} is not the paper's"
         for (grid, problem, what), values in ours.items()
@@ -108,9 +108,9 @@ def _altered(plan: Plan) -> dict[tuple[str, str], str]:
     }
 
 
-def _terms(cells: tuple[Cell, ...]) -> dict[tuple[str, str, str], set[object]]:
+def _terms(cases: tuple[Case, ...]) -> dict[tuple[str, str, str], set[object]]:
     terms: dict[tuple[str, str, str], set[object]] = {}
-    for c in cells:
+    for c in cases:
         for what, value in {
             "target": c.target,
             "budget": c.budget,
@@ -137,7 +137,7 @@ def _warnings(
             f"Neither judged nor checked: {counted(unfair, 'figure')}, for which the runs, budget, "
             "target or problem are not the paper's."
         )
-    if any(len(c.seeds) == 1 and not c.grid.startswith("vega.") for c in plan.cells):
+    if any(len(c.seeds) == 1 and not c.grid.startswith("vega.") for c in plan.cases):
         warnings.append("A figure from a single run is not checked against its expectation.")
     if new := sum(before is None for _, before in pairs):
         warnings.append(f"No expectation yet for {counted(new, 'figure')}: --accept records them.")

@@ -13,7 +13,7 @@ from runner.report import formats
 from runner.report.content.document import Cell, Table
 from runner.reproduce import published
 from runner.reproduce.published import Column
-from runner.reproduce.reproduction import BLANK, Place, Sheet, quoted, written
+from runner.reproduce.reproduction import BLANK, Place, Reproduction, quoted, written
 from runner.reproduce.rule import NEITHER, Estimate
 from runner.reproduce.runs import Runs
 
@@ -86,9 +86,11 @@ def as_printed(layout: Layout, g: Array) -> Array:
     return chosen * np.array(layout.get("scale", 1.0)) + np.array(layout.get("offset", 0.0))
 
 
-def judge(sheet: Sheet, number: str, label: str, x: Sequence[float]) -> tuple[Cell, Cell, str]:
+def judge(
+    reproduction: Reproduction, number: str, label: str, x: Sequence[float]
+) -> tuple[Cell, Cell, str]:
     """A published design's f on our problem, its state, and a note on what is amiss with it."""
-    layout = sheet.tables[number]
+    layout = reproduction.tables[number]
     column, name = layout["columns"][label], layout["problem"]
     found = audit(name, x, layout.get("exact", False))
     theirs = published.figure(column["best"])
@@ -106,7 +108,7 @@ def judge(sheet: Sheet, number: str, label: str, x: Sequence[float]) -> tuple[Ce
         f"{key} is read as {value}, not {column[key[0]][int(key[1:]) - 1]}"
         for key, value in column.get("corrected", {}).items()
     ]
-    cell = sheet.compare(
+    cell = reproduction.compare(
         Place(number, "f of the printed design", label),
         replace(theirs, flaw=flaw),
         Estimate(f, NEITHER, slack),
@@ -118,7 +120,7 @@ def judge(sheet: Sheet, number: str, label: str, x: Sequence[float]) -> tuple[Ce
 
 
 def table(
-    sheet: Sheet,
+    reproduction: Reproduction,
     number: str,
     ours: Mapping[str, Runs],
     more: Sequence[Row] = (),
@@ -130,7 +132,7 @@ def table(
 
     `theirs` holds the statistics of the paper's runs, if another of its tables has them.
     """
-    layout = sheet.tables[number]
+    layout = reproduction.tables[number]
     columns: dict[str, Column] = layout["columns"]
     winners = [runs.winner() if len(runs) else None for runs in ours.values()]
     rows: list[Row] = []
@@ -143,17 +145,17 @@ def table(
 
     theirs = theirs or columns
     best = [
-        sheet.statistic(Place(number, "best", label), runs, "best", theirs[label], at_most)
+        reproduction.statistic(Place(number, "best", label), runs, "best", theirs[label], at_most)
         for label, runs in ours.items()
     ]
     rows += [["f", *(quoted(column, "best") for column in columns.values()), *best], *more]
     f, states, misprints = zip(
-        *(judge(sheet, number, label, corrected(c, "x")) for label, c in columns.items()),
+        *(judge(reproduction, number, label, corrected(c, "x")) for label, c in columns.items()),
         strict=True,
     )
     mine = [state_of(runs) for runs in ours.values()]
     rows += [["f on our problem", *f, *[""] * len(ours)], ["the design is", *states, *mine]]
-    return sheet.table(
+    return reproduction.table(
         number,
         layout["title"],
         ["", *columns, *ours],

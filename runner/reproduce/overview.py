@@ -35,7 +35,7 @@ def headline(comparisons: Sequence[Comparison]) -> str:
     )
 
 
-def outcome(behind: int, checked: int) -> str:
+def regressions(behind: int, checked: int) -> str:
     if not checked:
         return "Nothing was checked against an expectation."
     return f"Of {counted(checked, 'figure')} checked, {behind or 'none'} fell behind expectation."

@@ -34,10 +34,10 @@ def plan_for(argv: Sequence[str]) -> Plan:
         ]
     )
     notes = list(plan.notes)
-    if any(cell.grid.startswith("vega.") and len(cell.seeds) > 1 for cell in plan.cells):
+    if any(case.grid.startswith("vega.") and len(case.seeds) > 1 for case in plan.cases):
         notes.append("VEGA's runs are one for each pair of rates, so it takes the first seed alone")
-    cells = [replace(c, seeds=c.seeds[:1]) if c.grid.startswith("vega.") else c for c in plan.cells]
-    return replace(plan, cells=tuple(cells), notes=tuple(notes))
+    cases = [replace(c, seeds=c.seeds[:1]) if c.grid.startswith("vega.") else c for c in plan.cases]
+    return replace(plan, cases=tuple(cases), notes=tuple(notes))
 
 
 def _check_overrides(axes: Axes) -> None:
@@ -62,8 +62,8 @@ def check_acceptable(plan: Plan) -> None:
 
 def with_repeats(plan: Plan) -> Plan:
     """The plan with the further seeds that independent repeats of its experiments take."""
-    cells = [
-        replace(cell, seeds=range(len(cell.seeds) * PAPERS[cell.grid.partition(".")[0]]))
-        for cell in plan.cells
+    cases = [
+        replace(case, seeds=range(len(case.seeds) * PAPERS[case.grid.partition(".")[0]]))
+        for case in plan.cases
     ]
-    return replace(plan, cells=tuple(cells))
+    return replace(plan, cases=tuple(cases))

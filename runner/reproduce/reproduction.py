@@ -1,4 +1,4 @@
-"""Where a paper's tables get their runs, and where their comparisons are kept."""
+"""One paper's reproduction: where its tables get their runs, and their verdicts are kept."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -52,7 +52,7 @@ class Comparison:
     fair: bool = True
 
 
-class Sheet:
+class Reproduction:
     """frame: the paper's finished runs, with their `grid`.
     altered: by grid and problem, how the runs differ from the paper's.
     explain: whether to give the known causes of differences, which hold for the paper's settings.

@@ -19,18 +19,18 @@ def read(
     folders: Folders,
     columns: Sequence[str] | None = None,
     traces: bool = False,
-    cells: Iterable[str] | None = None,
+    cases: Iterable[str] | None = None,
 ) -> pd.DataFrame:
-    """One row a run, from all the stores. `cells` keeps the runs of these cell ids alone."""
+    """One row a run, from all the stores. `cases` keeps the runs of these case ids alone."""
     wanted = list(columns or (name for name in RUNS.names if name not in TRACE_COLUMNS))
     wanted = list(dict.fromkeys(wanted + TRACE_COLUMNS * traces))
     needed = list(dict.fromkeys([*wanted, "run_id", "status", "finished"]))
-    ids = None if cells is None else set(cells)
+    ids = None if cases is None else set(cases)
 
     tables = [RUNS.empty_table().select(needed)]
     for table in _tables(folders, "runs", RUNS, needed):
         if ids is not None:
-            keep = [cell_of(run) in ids for run in table["run_id"].to_pylist()]
+            keep = [case_of(run) in ids for run in table["run_id"].to_pylist()]
             table = table.filter(pa.array(keep, pa.bool_()))
         tables.append(table)
     frame = pa.concat_tables(tables).to_pandas()
@@ -41,11 +41,11 @@ def read(
 
 
 def planned(folders: Folders) -> pd.DataFrame:
-    """One row for each cell that a sweep into these stores set out to run, with its seeds."""
+    """One row for each case that a sweep into these stores set out to run, with its seeds."""
     return pa.concat_tables([PLANS.empty_table(), *_tables(folders, "plans", PLANS)]).to_pandas()
 
 
-def cell_of(run_id: str) -> str:
+def case_of(run_id: str) -> str:
     return run_id.partition("-")[0]
 
 

@@ -8,8 +8,8 @@ FORMAT_KEY = b"feasibly.format"
 _TIME = pa.timestamp("us", tz="UTC")
 _NUMBERS = pa.list_(pa.float64())
 
-# With the seed, these settle a run's result. The runs that share them are a cell.
-_CELL = {
+# With the seed, these decide a run's result. The runs that share them are a case.
+_CASE = {
     "algorithm": pa.string(),
     "problem": pa.string(),
     "params": pa.string(),  # JSON
@@ -23,13 +23,13 @@ _TRACE = {
     "trace_objective": _NUMBERS,
     "trace_violation": _NUMBERS,
 }
-CELL_COLUMNS = list(_CELL)
+CASE_COLUMNS = list(_CASE)
 TRACE_COLUMNS = list(_TRACE)
 
 RUNS = pa.schema(
     {
         "run_id": pa.string(),
-        **_CELL,
+        **_CASE,
         "seed": pa.int64(),
         "status": pa.string(),  # ok or failed
         "error": pa.string(),
@@ -51,6 +51,6 @@ RUNS = pa.schema(
 )
 
 PLANS = pa.schema(
-    {**_CELL, "seeds": pa.list_(pa.int64()), "planned": _TIME},
+    {**_CASE, "seeds": pa.list_(pa.int64()), "planned": _TIME},
     metadata={FORMAT_KEY: str(FORMAT)},
 )

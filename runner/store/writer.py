@@ -67,16 +67,16 @@ class Store:
             with contextlib.suppress(OSError):  # no room to merge is no reason to stop
                 self._merge()
 
-    def add_plan(self, cells: Sequence[Row]) -> None:
+    def add_plan(self, cases: Sequence[Row]) -> None:
         """Note what a sweep sets out to do, so that a report can tell what is missing."""
-        name = hashlib.sha256(repr(cells).encode()).hexdigest()[:16]
+        name = hashlib.sha256(repr(cases).encode()).hexdigest()[:16]
         folder = self.folder / "plans"
         with self.writing(), files.locked(self.folder, write=True):
             before = files.listing(folder)
             if before and name in before[-1].name:
                 return
             now = datetime.now(UTC)
-            rows = [{**cell, "planned": now} for cell in cells]
+            rows = [{**case, "planned": now} for case in cases]
             folder.mkdir(exist_ok=True)
             files.write_file(folder / _name(name), files.encode(pa.Table.from_pylist(rows, PLANS)))
             for file in before:

@@ -1,7 +1,7 @@
 """What runs on the cluster: python -m runner.submit.job FOLDER [SHARD].
 
 With a shard, it is a task of a Slurm array and writes to the plan's store. Without, it is a Ray job
-and sends its rows home through its log.
+and sends its rows back through its log.
 """
 
 import json
@@ -15,7 +15,7 @@ from runner.execution import carry_out, execute
 from runner.exit_status import guarded
 from runner.plan.settings import shard_of
 from runner.provenance import differences, installation
-from runner.submit.log_store import Relay
+from runner.submit.log_store import LogStore
 from runner.submit.records import INSTALLATION, plan_in
 
 
@@ -29,7 +29,7 @@ def work(folder: Path, shard: str | None = None) -> int:
     if shard:
         return int(execute(replace(plan, shard=shard_of(shard), notes=())) > 0)
     plan = replace(plan, address=os.environ.get("RAY_ADDRESS", "auto"))
-    return int(carry_out(plan, plan.cells, Relay(), any_ok=False) > 0)
+    return int(carry_out(plan, plan.cases, LogStore(), any_ok=False) > 0)
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ MARK = "feasibly-rows "
 ROWS_A_LINE = 100
 
 
-class Relay(Store):
+class LogStore(Store):
     """Stands in for the store. Its folder holds only journals, which a later job can take up."""
 
     def __init__(self) -> None:

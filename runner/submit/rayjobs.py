@@ -16,47 +16,47 @@ from typing import Any
 from runner.console import say
 from runner.engines.ray import cluster, session
 from runner.errors import UsageError
-from runner.plan import Cell, Plan
+from runner.plan import Case, Plan
 from runner.store import Store
 from runner.store.writer import Row
 from runner.submit import log_store
-from runner.submit.records import Ticket, pack
+from runner.submit.records import JobRecord, pack
 
 EXAMPLE = "--address http://HOST:8265"
 ANSWER_SECONDS = 15
 
 
-def send(plan: Plan, missing: Sequence[Cell], address: str) -> str:
+def send(plan: Plan, missing: Sequence[Case], address: str) -> str:
     with _client(address) as client, tempfile.TemporaryDirectory() as folder:
-        pack(replace(plan, cells=tuple(missing), engine="ray", shard=None), Path(folder))
+        pack(replace(plan, cases=tuple(missing), engine="ray", shard=None), Path(folder))
         return client.submit_job(
             entrypoint="python -m runner.submit.job .", runtime_env={"working_dir": folder}
         )
 
 
-def state(ticket: Ticket) -> tuple[str, bool]:
+def state(record: JobRecord) -> tuple[str, bool]:
     """In words, and whether the job is over."""
-    with _client(ticket.address) as client:
-        status = client.get_job_status(ticket.id)
+    with _client(record.address) as client:
+        status = client.get_job_status(record.id)
     return status.value.lower(), status.is_terminal()
 
 
-def stop(ticket: Ticket) -> None:
-    with _client(ticket.address) as client:
-        client.stop_job(ticket.id)
+def stop(record: JobRecord) -> None:
+    with _client(record.address) as client:
+        client.stop_job(record.id)
 
 
-def collect(ticket: Ticket, store: Store, follow: bool) -> None:
+def collect(record: JobRecord, store: Store, follow: bool) -> None:
     """Store the rows that the job has sent; with `follow`, those to come too, until it ends."""
-    with _client(ticket.address) as client, _Reader(store, echo=follow) as reader:
+    with _client(record.address) as client, _Reader(store, echo=follow) as reader:
         if follow:
-            asyncio.run(_tail(client, ticket.id, reader))
+            asyncio.run(_tail(client, record.id, reader))
         else:
-            reader.feed(client.get_job_logs(ticket.id))
-        if client.get_job_status(ticket.id).value == "FAILED" and not reader.any_rows:
-            said = reader.last or client.get_job_info(ticket.id).message
+            reader.feed(client.get_job_logs(record.id))
+        if client.get_job_status(record.id).value == "FAILED" and not reader.any_rows:
+            said = reader.last or client.get_job_info(record.id).message
             hint = ". Install feasibly on every node" * ("No module named" in said)
-            raise UsageError(f"{ticket} failed: {said.removeprefix('error: ')}{hint}")
+            raise UsageError(f"{record} failed: {said.removeprefix('error: ')}{hint}")
 
 
 async def _tail(client: Any, job: str, reader: "_Reader") -> None:

@@ -12,11 +12,11 @@ from runner.plan.frozen import freeze, thaw
 from runner.provenance import installation
 from runner.store.files import write_file
 
-TICKET, PLAN, INSTALLATION = "job.json", "plan.json", "installation.json"
+RECORD, PLAN, INSTALLATION = "job.json", "plan.json", "installation.json"
 
 
 @dataclass(frozen=True)
-class Ticket:
+class JobRecord:
     folder: Path
     scheduler: str  # ray or slurm
     id: str
@@ -28,7 +28,7 @@ class Ticket:
 
     def save(self) -> None:
         keys = {key: value for key, value in asdict(self).items() if key != "folder"}
-        write_file(self.folder / TICKET, json.dumps(keys).encode())
+        write_file(self.folder / RECORD, json.dumps(keys).encode())
 
 
 def new_folder(store: Path) -> Path:
@@ -50,12 +50,12 @@ def plan_in(folder: Path) -> Plan:
         raise UsageError(f"cannot read {folder / PLAN}: {error}. Submit again") from None
 
 
-def tickets(store: Path) -> list[Ticket]:
+def records_in(store: Path) -> list[JobRecord]:
     """Oldest first."""
     found = []
-    for file in sorted(store.glob(f"jobs/*/{TICKET}")):
+    for file in sorted(store.glob(f"jobs/*/{RECORD}")):
         try:
-            found.append(Ticket(file.parent, **json.loads(file.read_bytes())))
+            found.append(JobRecord(file.parent, **json.loads(file.read_bytes())))
         except (OSError, ValueError, TypeError) as error:
             raise UsageError(f"cannot read {file}: {error}. Remove it, and submit again") from None
     if not found:

@@ -12,7 +12,7 @@ from runner.console import say
 from runner.errors import UsageError
 from runner.plan import Plan
 from runner.store import Store
-from runner.submit.records import Ticket
+from runner.submit.records import JobRecord
 
 WARNING_SECONDS = 30  # before the time limit, Slurm sends SIGTERM and the shard saves and stops
 LONGEST_PAUSE = 30.0
@@ -40,21 +40,21 @@ def send(script: Path) -> str:
     return _call("sbatch", "--parsable", str(script)).split()[-1].partition(";")[0]
 
 
-def state(ticket: Ticket) -> tuple[str, bool]:
+def state(record: JobRecord) -> tuple[str, bool]:
     """In words, and whether the job is over."""
-    shards = Counter(_call("squeue", "-h", "-r", "-j", ticket.id, "-o", "%T").lower().split())
+    shards = Counter(_call("squeue", "-h", "-r", "-j", record.id, "-o", "%T").lower().split())
     words = ", ".join(f"{count} {name}" for name, count in shards.items())
-    return words or f"ended; its logs are in {ticket.folder}", not shards
+    return words or f"ended; its logs are in {record.folder}", not shards
 
 
-def stop(ticket: Ticket) -> None:
-    _call("scancel", ticket.id)
+def stop(record: JobRecord) -> None:
+    _call("scancel", record.id)
 
 
-def collect(ticket: Ticket, _store: Store, follow: bool) -> None:
+def collect(record: JobRecord, _store: Store, follow: bool) -> None:
     """The shards write the store themselves, so there is only the waiting to do."""
     said, pause = "", 1.0
-    while follow and not (now := state(ticket))[1]:
+    while follow and not (now := state(record))[1]:
         if now[0] != said:
             say(f"Shards: {(said := now[0])}")
         time.sleep(pause := min(pause * 1.1, LONGEST_PAUSE))

@@ -15,10 +15,10 @@ from algorithms.core.islands import Island
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
 from runner.engines.interrupts import SIGNALS
-from runner.engines.ray.islands import Archipelago, Visit
+from runner.engines.ray.islands import Archipelago, IslandStep
 from runner.engines.recording.journal import Entry
-from runner.engines.recording.outbox import Courier, Parcel
-from runner.engines.runs import Result, Run
+from runner.engines.recording.outbox import Message, Outbox
+from runner.engines.runs import Attempt, Run
 from runner.engines.worker import Worker
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.files import explain
@@ -26,17 +26,17 @@ from runner.provenance import installation
 
 
 class Inbox:
-    """Holds the couriers' parcels for the driver, which actors cannot call."""
+    """Holds the outboxes' messages for the driver, which actors cannot call."""
 
     def __init__(self) -> None:
-        self._parcels: list[Parcel] = []
+        self._messages: list[Message] = []
 
-    def put(self, parcels: list[Parcel]) -> None:
-        self._parcels += parcels
+    def put(self, messages: list[Message]) -> None:
+        self._messages += messages
 
-    def take(self) -> list[Parcel]:
-        parcels, self._parcels = self._parcels, []
-        return parcels
+    def take(self) -> list[Message]:
+        messages, self._messages = self._messages, []
+        return messages
 
 
 @dataclass(frozen=True)
@@ -52,25 +52,26 @@ class _Actor(Worker):
     def __init__(self, setup: Setup) -> None:
         self._setup, self._sent = setup, None
         self._stack = contextlib.ExitStack()
-        courier = Courier(self._send)
+        outbox = Outbox(self._send)
         if setup.inbox:
-            self._stack.enter_context(courier.on_duty(capture=True))
+            self._stack.enter_context(outbox.sending(capture=True))
         # It is for the driver to say when to stop. Programs started from here still get signals.
         for number in SIGNALS:
             signal.signal(number, lambda *_: None)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
         session = Path(ray._private.worker.global_worker.node.get_session_dir_path())
-        super().__init__(setup.bundle, session / f"feasibly-{os.getpid()}", courier, setup.timeout)
+        super().__init__(setup.bundle, session / f"feasibly-{os.getpid()}", outbox, setup.timeout)
 
-    def hello(self) -> dict[str, Any]:
+    def ping(self) -> dict[str, Any]:
+        """Shows that the actor is alive, and what it has installed."""
         return installation()
 
-    def _send(self, parcels: list[Parcel]) -> None:
-        self._sent = self._setup.inbox.put.remote(parcels)
+    def _send(self, messages: list[Message]) -> None:
+        self._sent = self._setup.inbox.put.remote(messages)
 
-    def _settle_post(self) -> None:
+    def _flush_outbox(self) -> None:
         """Return only when the inbox has all that was sent."""
-        self._courier.flush()
+        self._outbox.flush()
         if self._sent:
             ray.wait([self._sent])
             self._sent = None
@@ -83,13 +84,13 @@ class PoolWorker(_Actor):
 
     def run_batch(
         self, batch: Sequence[Run], journals: Mapping[str, Sequence[Entry]]
-    ) -> list[Result]:
+    ) -> list[Attempt]:
         results = super().run_batch(batch, journals)
-        self._settle_post()
+        self._flush_outbox()
         return results
 
     def _host(self, run: Run, journal: Sequence[Entry]) -> Host:
-        return lambda evaluate, islands: self._archipelago.settle(evaluate, islands, run, journal)
+        return lambda evaluate, islands: self._archipelago.host(evaluate, islands, run, journal)
 
 
 class IslandWorker(_Actor):
@@ -101,26 +102,26 @@ class IslandWorker(_Actor):
         with self._inside(run):  # where its class is
             self._island: Island = ray.cloudpickle.loads(pickled)
 
-    def step(self, message: Any, allowance: int) -> Visit:
+    def step(self, message: Any, allowance: int) -> IslandStep:
         """Step the island, with `allowance` evaluations left to the run."""
-        (run, problem), visit = self._current, Visit()
+        (run, problem), done = self._current, IslandStep()
         compiled = compile_clock.seconds
 
         def source(points: Array) -> Values:
             table = self._evaluate(points)
-            visit.add(points, table)
+            done.add(points, table)
             return table
 
-        with self._courier.speaking_for(run), self._inside(run):
+        with self._outbox.attributed_to(run), self._inside(run):
             try:
-                evaluate = Evaluator(problem, allowance, run.cell.target, source)
-                visit.reply = self._island.step(evaluate, message)
+                evaluate = Evaluator(problem, allowance, run.case.target, source)
+                done.reply = self._island.step(evaluate, message)
             except Stop:
-                self._settle_post()  # and the host comes to the same end, from the same points
+                self._flush_outbox()  # and the host comes to the same end, from the same points
             except (Exception, SystemExit) as error:
-                visit.error = explain(error)
-        visit.compiling = compile_clock.seconds - compiled
-        return visit
+                done.error = explain(error)
+        done.compiling = compile_clock.seconds - compiled
+        return done
 
 
 inbox = ray.remote(num_cpus=0, max_restarts=-1)(Inbox)

@@ -1,4 +1,4 @@
-"""python tether.py SCRIPT ARGS... runs a Python script that dies when its parent does.
+"""python die_with_parent.py SCRIPT ARGS... runs a Python script that dies when its parent does.
 
 Ray's agents would otherwise outlive a killed driver by a minute or more.
 """

@@ -23,7 +23,7 @@ from runner.engines.runs import Failed, Lost, Run
 
 
 @dataclass
-class Visit:
+class IslandStep:
     """What one step of one island did."""
 
     reply: Any = None
@@ -54,11 +54,11 @@ class Archipelago:
         self._new_actor = new_actor
         self._actors: list[Any] = []
 
-    def settle(
+    def host(
         self, evaluate: Evaluator, islands: Sequence[Island], run: Run, journal: Sequence[Entry]
     ) -> Step:
         with compile_clock.running(), self._watched():  # starting actors is no part of a run's time
-            self._recruit(len(islands))
+            self._ensure_actors(len(islands))
             homes = self._actors[: len(islands)]
             pickles = map(ray.cloudpickle.dumps, islands)
             ray.get(
@@ -69,21 +69,21 @@ class Archipelago:
             allowances = accumulate((-c for c in costs), initial=evaluate.budget - evaluate.used)
             calls = zip(homes, messages, allowances, strict=False)
             with self._watched():
-                visits = ray.get([a.step.remote(m, left) for a, m, left in calls if left > 0])
-            compile_clock.add(max(visit.compiling for visit in visits))
-            for visit, cost in zip(visits, costs, strict=False):
-                visit.count_into(evaluate)
-                if visit.error:
-                    raise Failed(visit.error)
-                if visit.count != cost:
-                    raise ValueError(f"an island evaluated {visit.count} points, but not {cost}")
-            return [visit.reply for visit in visits]
+                steps = ray.get([a.step.remote(m, left) for a, m, left in calls if left > 0])
+            compile_clock.add(max(done.compiling for done in steps))
+            for done, cost in zip(steps, costs, strict=False):
+                done.count_into(evaluate)
+                if done.error:
+                    raise Failed(done.error)
+                if done.count != cost:
+                    raise ValueError(f"an island evaluated {done.count} points, but not {cost}")
+            return [done.reply for done in steps]
 
         return step
 
-    def _recruit(self, count: int) -> None:
+    def _ensure_actors(self, count: int) -> None:
         alive = []
-        for actor, answer in [(actor, actor.hello.remote()) for actor in self._actors]:
+        for actor, answer in [(actor, actor.ping.remote()) for actor in self._actors]:
             with contextlib.suppress(ray.exceptions.RayActorError):
                 ray.get(answer)
                 alive.append(actor)

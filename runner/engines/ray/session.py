@@ -59,14 +59,14 @@ def embedded(cpus: int) -> Iterator[None]:
             try:
                 stack.enter_context(_embedded(cpus))
                 break
-            except _FalseStart as why:
+            except _StartFailed as why:
                 if not tries_left:
                     raise UsageError(f"{why}. To do without it, add engine=serial") from None
                 warn(f"{why}. Trying again")
         yield
 
 
-class _FalseStart(Exception):
+class _StartFailed(Exception):
     pass
 
 
@@ -99,11 +99,11 @@ def _embedded(cpus: int) -> Iterator[None]:
         except Exception as error:
             for node in nodes:
                 _kill_all(node)
-            raise _FalseStart(f"Ray did not start: {_last_words(folder) or error}") from None
+            raise _StartFailed(f"Ray did not start: {_fatal_line(folder) or error}") from None
         yield
 
 
-def _last_words(folder: str) -> str:
+def _fatal_line(folder: str) -> str:
     """The fatal line in the logs of Ray's own processes, if there is one."""
     logs = Path(folder).glob("session_latest/logs/*.out")
     lines = (line for log in logs for line in log.read_text(errors="replace").splitlines())

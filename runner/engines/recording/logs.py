@@ -1,4 +1,4 @@
-"""The driver's end of the couriers: keeps journals, and shows and keeps what users' code prints."""
+"""The driver's end of the outboxes: keeps journals, and shows and keeps what users' code prints."""
 
 import contextlib
 import json
@@ -10,13 +10,13 @@ from pathlib import Path
 
 from runner.console import say
 from runner.engines.recording.journal import Entry
-from runner.engines.recording.outbox import Parcel
+from runner.engines.recording.outbox import Message
 from runner.engines.runs import Run
 
 SHOWN_LINES = 100
 
 
-class Logbook:
+class RunLogs:
     """A journal is one line of JSON an evaluation, and goes once its run is stored."""
 
     def __init__(self, store: Path) -> None:
@@ -27,17 +27,17 @@ class Logbook:
         self._lines = 0
         self._lock = threading.Lock()
 
-    def receive(self, parcels: Iterable[Parcel]) -> None:
+    def receive(self, messages: Iterable[Message]) -> None:
         with self._lock:
-            for parcel in parcels:
-                lines = [f"[{parcel.label}] {line}" for line in parcel.output.splitlines()]
+            for message in messages:
+                lines = [f"[{message.label}] {line}" for line in message.output.splitlines()]
                 self._show(lines)
                 self._append(self._log, "".join(f"{line}\n" for line in lines))
-                if parcel.entries:
-                    self._journalled.add(parcel.run_id)
+                if message.entries:
+                    self._journalled.add(message.run_id)
                     # Each line starts with the break, so that one cut short cannot spoil the next.
-                    text = "".join(f"\n{json.dumps(entry)}" for entry in parcel.entries)
-                    self._append(self._file(parcel.run_id), text)
+                    text = "".join(f"\n{json.dumps(entry)}" for entry in message.entries)
+                    self._append(self._file(message.run_id), text)
 
     def journals(self, batch: Sequence[Run]) -> dict[str, list[Entry]]:
         if not self._journalled:

@@ -1,4 +1,4 @@
-"""Carries what a run produces on the way, its journal and its printed output, to the driver."""
+"""A worker's outbox: sends a run's journal entries and printed output to the driver as it goes."""
 
 import codecs
 import contextlib
@@ -18,34 +18,34 @@ PERIOD = 0.25  # seconds
 URGENT = 0.05  # an evaluation that took this long is sent at once
 
 
-class Parcel(NamedTuple):
+class Message(NamedTuple):
     run_id: str
     label: str
     entries: list[Entry]
     output: str
 
 
-class Courier:
-    def __init__(self, deliver: Callable[[list[Parcel]], object]) -> None:
-        self._deliver = deliver
+class Outbox:
+    def __init__(self, send: Callable[[list[Message]], object]) -> None:
+        self._send = send
         self._run: Run | None = None
         self._entries: list[Entry] = []
-        self._parcels: list[Parcel] = []
+        self._messages: list[Message] = []
         self._lock = threading.RLock()
         self._posted = 0.0
-        self._tap: _Tap | None = None
+        self._capture: _Capture | None = None
 
     @contextlib.contextmanager
-    def on_duty(self, capture: bool) -> Iterator[None]:
-        """Deliver regularly. With `capture`, take over all that this process prints."""
+    def sending(self, capture: bool) -> Iterator[None]:
+        """Send regularly. With `capture`, take over all that this process prints."""
         off = threading.Event()
 
-        def rounds() -> None:
+        def flush_regularly() -> None:
             while not off.wait(PERIOD):
                 self.flush()
 
-        with _tapped() if capture else contextlib.nullcontext() as self._tap:
-            thread = threading.Thread(target=rounds, daemon=True)
+        with _captured() if capture else contextlib.nullcontext() as self._capture:
+            thread = threading.Thread(target=flush_regularly, daemon=True)
             thread.start()
             try:
                 yield
@@ -55,7 +55,7 @@ class Courier:
                 self.flush()
 
     @contextlib.contextmanager
-    def speaking_for(self, run: Run) -> Iterator[None]:
+    def attributed_to(self, run: Run) -> Iterator[None]:
         self._run = run
         try:
             yield
@@ -73,18 +73,18 @@ class Courier:
     def flush(self) -> None:
         with self._lock:
             self._pack(final=False)
-            parcels, self._parcels = self._parcels, []
-            if parcels:
-                self._deliver(parcels)
+            messages, self._messages = self._messages, []
+            if messages:
+                self._send(messages)
 
     def _pack(self, final: bool) -> None:
-        output = self._tap.read(final) if self._tap else ""
+        output = self._capture.read(final) if self._capture else ""
         if self._run and (output or self._entries):
-            self._parcels.append(Parcel(self._run.id, str(self._run), self._entries, output))
+            self._messages.append(Message(self._run.id, str(self._run), self._entries, output))
             self._entries = []
 
 
-class _Tap:
+class _Capture:
     """A file in place of descriptors 1 and 2, which catches C code and child processes too."""
 
     def __init__(self, descriptor: int) -> None:
@@ -108,7 +108,7 @@ class _Tap:
 
 
 @contextlib.contextmanager
-def _tapped() -> Iterator[_Tap]:
+def _captured() -> Iterator[_Capture]:
     sys.stdout.flush()
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(tempfile.TemporaryFile("w+", 1, "utf-8", errors="replace"))
@@ -119,4 +119,4 @@ def _tapped() -> Iterator[_Tap]:
             os.dup2(file.fileno(), descriptor)
         stack.enter_context(contextlib.redirect_stdout(file))
         stack.enter_context(contextlib.redirect_stderr(file))
-        yield _Tap(file.fileno())
+        yield _Capture(file.fileno())

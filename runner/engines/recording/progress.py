@@ -13,7 +13,7 @@ from rich import progress as rich
 
 from runner.console import err, say
 from runner.engines.runs import Row, Run
-from runner.plan.model import Cell, size_of
+from runner.plan.model import Case, size_of
 from runner.plan.shards import cost
 
 LOG_SECONDS = 10.0  # between plain lines; a tenth of the time so far, once that is more
@@ -21,10 +21,10 @@ SHOWN_FAILURES = 5  # of one algorithm on one problem
 
 
 class Progress:
-    def __init__(self, cells: Sequence[Cell]) -> None:
+    def __init__(self, cases: Sequence[Case]) -> None:
         self.done = self.failed = 0
-        self._runs = size_of(cells)
-        self._work, self._worked = sum(len(cell.seeds) * cost(cell) for cell in cells), 0
+        self._runs = size_of(cases)
+        self._work, self._worked = sum(len(case.seeds) * cost(case) for case in cases), 0
         self.has_bar = self._runs > 1 and err.is_interactive and not err.is_jupyter
         self._start = time.monotonic()
         self._logged = self._start, 0
@@ -59,7 +59,7 @@ class Progress:
 
     def advance(self, run: Run, row: Row) -> None:
         self.done += 1
-        self._worked += cost(run.cell)
+        self._worked += cost(run.case)
         if row["status"] != "ok":
             self.failed += 1
             self._show_failure(run, row["error"])
@@ -84,7 +84,7 @@ class Progress:
         )
 
     def _show_failure(self, run: Run, error: str) -> None:
-        pair = run.cell.algorithm.name, run.cell.problem.name
+        pair = run.case.algorithm.name, run.case.problem.name
         self._failures[pair] += 1
         lines = error.splitlines()
         frames = [line for line in lines if line.startswith("  File ")]

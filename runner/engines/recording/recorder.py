@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Self
 
 from runner.console import counted
-from runner.engines.recording.logs import Logbook
+from runner.engines.recording.logs import RunLogs
 from runner.engines.recording.progress import Progress
 from runner.engines.runs import Row, Run
 from runner.errors import UsageError
@@ -22,7 +22,7 @@ FLUSH_ROWS = 2_000
 
 class Recorder:
     def __init__(self, store: Store, progress: Progress, provenance: str) -> None:
-        self.progress, self.logbook = progress, Logbook(store.folder)
+        self.progress, self.logs = progress, RunLogs(store.folder)
         self._store, self._provenance = store, provenance
         self._rows: deque[Row] = deque()
         self._error: BaseException | None = None
@@ -75,11 +75,11 @@ class Recorder:
         except UsageError:
             self._rows.extend(rows)
             raise
-        for run_id in filter(self._store.has, self.logbook.run_ids):
-            self.logbook.discard(run_id)
-        if self.logbook.error:
+        for run_id in filter(self._store.has, self.logs.run_ids):
+            self.logs.discard(run_id)
+        if self.logs.error:
             with self._store.writing():
-                raise self.logbook.error
+                raise self.logs.error
 
     def _rescue(self) -> str:
         """Put what the store could not take somewhere else, and say where."""

@@ -14,7 +14,7 @@ from runner.report.analysis.statistics import ALPHA
 from runner.report.analysis.study import Contest, Study
 
 Family: TypeAlias = Literal["all", "problem", "algorithm"]
-Outcome: TypeAlias = Literal["win", "tie", "loss"]
+Decision: TypeAlias = Literal["win", "tie", "loss"]
 
 MOST_SHOWN = 10  # algorithms side by side, in a figure or across a table
 
@@ -26,7 +26,7 @@ class Test:
     effect: float
 
     @property
-    def outcome(self) -> Outcome:
+    def decision(self) -> Decision:
         return "tie" if self.adjusted >= ALPHA else "win" if self.effect > 0.5 else "loss"
 
 
@@ -48,7 +48,7 @@ class Ranking:
 class Comparisons:
     """tests: by (problem, algorithm), against the baseline.
 
-    records: each algorithm's count of outcomes.
+    records: each algorithm's count of wins, ties and losses.
     order: every algorithm, best first.
     shown: those that figures and wide tables have room for.
     """
@@ -57,9 +57,9 @@ class Comparisons:
         self.study, self.family = study, family
         self.baseline = _baseline(study, baseline)
         self.tests, self.largest_family = _tests(study, self.baseline, family)
-        self.records: dict[str, Counter[Outcome]] = defaultdict(Counter)
+        self.records: dict[str, Counter[Decision]] = defaultdict(Counter)
         for (_, name), test in self.tests.items():
-            self.records[name][test.outcome] += 1
+            self.records[name][test.decision] += 1
         self.ranking = _ranking(study)
         self.order = sorted(study.names, key=self._merit)
         self.shown = self._room_for([name for name in self.order if study.entries[name]])
@@ -71,7 +71,7 @@ class Comparisons:
 
     def too_few_runs(self) -> bool:
         """Whether even samples that do not overlap would fail to differ significantly."""
-        if not self.tests or any(test.outcome != "tie" for test in self.tests.values()):
+        if not self.tests or any(test.decision != "tie" for test in self.tests.values()):
             return False
         runs = {(s.problem, s.name): s.runs for s in self.study.samples}
         n, m = max(((runs[key], runs[key[0], self.baseline]) for key in self.tests), key=min)

@@ -24,7 +24,7 @@ def levels(values: ArrayLike, scale: float = 1.0) -> NDArray[np.int64]:
     return np.array(ranks, dtype=np.int64)[where]
 
 
-def standing(objective: ArrayLike, violation: ArrayLike, scale: float = 1.0) -> NDArray[np.int64]:
+def run_ranks(objective: ArrayLike, violation: ArrayLike, scale: float = 1.0) -> NDArray[np.int64]:
     """Dense ranks of runs from 0, the best. A run is feasible if its violation is zero."""
     f, v = np.asarray(objective, dtype=float), np.asarray(violation, dtype=float)
     feasible = v == 0

@@ -20,7 +20,7 @@ from runner.report.analysis.names import (
     swept_settings,
 )
 from runner.report.analysis.ranking import ABSOLUTE
-from runner.store.schema import CELL_COLUMNS
+from runner.store.schema import CASE_COLUMNS
 
 
 @dataclass(eq=False)
@@ -88,7 +88,7 @@ def margin(best_known: float) -> float:
 
 @dataclass
 class _Version:
-    """A cell as one version of the code ran it."""
+    """A case as one version of the code ran it."""
 
     time: int = 0
     rows: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
@@ -102,12 +102,12 @@ def collect(frame: pd.DataFrame, plans: pd.DataFrame | None = None) -> dict[str,
     ok, seeds = (frame["status"] == "ok").to_numpy(bool), frame["seed"].to_numpy()
     best_known = frame["best_known"].to_numpy(float)
 
-    cells = _versions(frame, plans, order=(objective, violation))
-    keys = list(cells)
+    cases = _versions(frame, plans, order=(objective, violation))
+    keys = list(cases)
     problems = problem_names(keys)
     samples: dict[str, list[Sample]] = defaultdict(list)
     for key, problem, swept in zip(keys, problems, swept_settings(keys, problems), strict=True):
-        *older, latest = sorted(cells[key].values(), key=lambda version: version.time)
+        *older, latest = sorted(cases[key].values(), key=lambda version: version.time)
         rows, failures = latest.rows[ok[latest.rows]], latest.rows[~ok[latest.rows]]
         known = best_known.item((rows if len(rows) else failures)[0]) if len(latest.rows) else None
         sample = Sample(
@@ -142,9 +142,9 @@ def leading(samples: list[Sample], count: int) -> list[Sample]:
 def _versions(
     frame: pd.DataFrame, plans: pd.DataFrame | None, order: tuple[Array, Array]
 ) -> dict[Key, dict[str, _Version]]:
-    cells: dict[Key, dict[str, _Version]] = defaultdict(lambda: defaultdict(_Version))
+    cases: dict[Key, dict[str, _Version]] = defaultdict(lambda: defaultdict(_Version))
     if len(frame):
-        group = frame.groupby(CELL_COLUMNS, dropna=False, sort=False).ngroup().to_numpy()
+        group = frame.groupby(CASE_COLUMNS, dropna=False, sort=False).ngroup().to_numpy()
         rows = np.lexsort((*order, group))
         starts = np.flatnonzero(np.diff(group[rows], prepend=-1))
         times = np.maximum.reduceat(_times(frame["finished"])[rows], starts).tolist()
@@ -152,14 +152,14 @@ def _versions(
         for (key, code), time, part in zip(
             _keys(frame.iloc[rows[starts]]), times, parts, strict=True
         ):
-            cells[key][code] = _Version(time, part)
+            cases[key][code] = _Version(time, part)
     if plans is not None:
         times = _times(plans["planned"]).tolist()
         for (key, code), time, seeds in zip(_keys(plans), times, plans["seeds"], strict=True):
-            version = cells[key][code]
+            version = cases[key][code]
             version.time = max(version.time, time)
             version.seeds.update(seeds.tolist())
-    return cells
+    return cases
 
 
 def _keys(frame: pd.DataFrame) -> list[tuple[Key, str]]:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from problems.types import Array
-from runner.report.analysis.ranking import levels, standing
+from runner.report.analysis.ranking import levels, run_ranks
 
 ALPHA = 0.05
 
@@ -37,10 +37,10 @@ def rank_sum(
     violation_b: ArrayLike = 0.0,
     scale: float = 1.0,
 ) -> RankSum:
-    """The two-sided Wilcoxon rank-sum test of two samples of objectives, ordered by `standing`."""
+    """The two-sided Wilcoxon rank-sum test of two samples of objectives, ordered by `run_ranks`."""
     a, violation_a = np.broadcast_arrays(a, violation_a)
     b, violation_b = np.broadcast_arrays(b, violation_b)
-    ranks = standing(np.concatenate([a, b]), np.concatenate([violation_a, violation_b]), scale)
+    ranks = run_ranks(np.concatenate([a, b]), np.concatenate([violation_a, violation_b]), scale)
     if not ranks.any():
         return RankSum(1.0, 0.5)
     result = stats.mannwhitneyu(ranks[: len(a)], ranks[len(a) :])

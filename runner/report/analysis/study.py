@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from problems.types import Array
 from runner.report.analysis.names import natural
-from runner.report.analysis.ranking import ABSOLUTE, RELATIVE, standing
+from runner.report.analysis.ranking import ABSOLUTE, RELATIVE, run_ranks
 from runner.report.analysis.samples import Sample, best_known, margin
 from runner.report.analysis.traces import Traces
-from runner.store.schema import CELL_COLUMNS, TRACE_COLUMNS
+from runner.store.schema import CASE_COLUMNS, TRACE_COLUMNS
 
 COLUMNS = [
-    *("run_id", *CELL_COLUMNS, "seed", "status", "error", "objective", "violation", "x"),
+    *("run_id", *CASE_COLUMNS, "seed", "status", "error", "objective", "violation", "x"),
     *("evaluations", "best_known", "seconds", "finished", *TRACE_COLUMNS),
 ]
 TOLERANCE = 1e-4  # of CEC 2006
@@ -62,7 +62,7 @@ class Contest:
                 self.success[name] = Success(len(times) / sample.runs, mean)
 
         medians = np.array([s.middle() for s in self.finished.values()]).reshape(-1, 2)
-        ranks = standing(self.comparable(medians[:, 1], *samples), medians[:, 0], self.scale)
+        ranks = run_ranks(self.comparable(medians[:, 1], *samples), medians[:, 0], self.scale)
         self.places = dict(zip(self.finished, ranks.tolist(), strict=True))
 
     @property

@@ -129,7 +129,7 @@ def _against_baseline(comparisons: Comparisons) -> list[str]:
             "win": "is significantly better than",
             "tie": "does not differ significantly from",
             "loss": "is significantly worse than",
-        }[test.outcome]
+        }[test.decision]
         figures = f"Holm's {formats.p_value(test.adjusted)}, A12 = {test.effect:.2f}"
         return [f"On {problem}, {name} {verdict} the baseline, {baseline} ({figures})."]
     if record["tie"] == record.total():

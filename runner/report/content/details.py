@@ -53,7 +53,7 @@ def statistics(study: Study) -> Table:
 
 def tests(comparisons: Comparisons) -> Table:
     rows: list[list[Cell | str]] = [
-        [contest.name, name, Cell(formats.brief(test.p), value=test.p), *_test(test), test.outcome]
+        [contest.name, name, Cell(formats.brief(test.p), value=test.p), *_test(test), test.decision]
         for contest in comparisons.study.contests
         for name in contest.finished
         if (test := comparisons.tests.get((contest.name, name)))
@@ -124,7 +124,7 @@ def _record(comparisons: Comparisons, contest: Contest, sample: Sample) -> dict[
         "p": test.p if test else math.nan,
         "p_holm": test.adjusted if test else math.nan,
         "a12": test.effect if test else math.nan,
-        "outcome": test.outcome if test else "",
+        "outcome": test.decision if test else "",
         "budget": key.budget,
         "target": math.nan if key.target is None else key.target,
         "params": key.params,
@@ -152,9 +152,9 @@ def _statistics(contest: Contest, sample: Sample) -> list[Cell]:
 def _test(test: Test | None) -> list[Cell]:
     if test is None:
         return [BLANK, BLANK]
-    p = f"{formats.brief(test.adjusted)} {SIGNS[test.outcome]}"
+    p = f"{formats.brief(test.adjusted)} {SIGNS[test.decision]}"
     effect = Cell(f"{test.effect:.2f}", value=test.effect)
-    return [effect, Cell(p, EMPHASES[test.outcome], test.adjusted)]
+    return [effect, Cell(p, EMPHASES[test.decision], test.adjusted)]
 
 
 def _filled(header: list[str], rows: list[list[Cell]]) -> tuple[list[str], list[list[Cell]]]:

@@ -39,7 +39,7 @@ def summaries(comparisons: Comparisons) -> list[Section]:
     """The sections that span the problems."""
     study, sections = comparisons.study, []
     several = len(study.contests) > 1 and study.runs > 0
-    overall: list[Block] = [_capped(overview.standings(comparisons))] if several else []
+    overall: list[Block] = [_capped(overview.overall_table(comparisons))] if several else []
     if comparisons.ranking:
         overall.append(overview_figures.critical_difference(comparisons, comparisons.ranking))
     if ecdf := overview_figures.ecdf(comparisons):

@@ -1,17 +1,17 @@
-"""Tables over all problems: the standings, and grids of problems by algorithms."""
+"""Tables over all problems: the overall ranking, and grids of problems by algorithms."""
 
 import math
 from collections import Counter
 from collections.abc import Callable
 
 from runner.report import formats
-from runner.report.analysis.comparisons import Comparisons, Outcome
+from runner.report.analysis.comparisons import Comparisons, Decision
 from runner.report.analysis.study import Contest
 from runner.report.content import methods
 from runner.report.content.document import Cell, Emphasis, Table
 
-SIGNS: dict[Outcome, str] = {"win": "+", "tie": "=", "loss": "−"}
-EMPHASES: dict[Outcome, Emphasis] = {"win": "good", "tie": "", "loss": "bad"}
+SIGNS: dict[Decision, str] = {"win": "+", "tie": "=", "loss": "−"}
+EMPHASES: dict[Decision, Emphasis] = {"win": "good", "tie": "", "loss": "bad"}
 BLANK = Cell(formats.NONE, "muted", math.nan)
 
 
@@ -19,7 +19,7 @@ def rate(share: float) -> Cell:
     return Cell(formats.percent(share), value=share)
 
 
-def standings(comparisons: Comparisons) -> Table:
+def overall_table(comparisons: Comparisons) -> Table:
     study, ranking = comparisons.study, comparisons.ranking
     columns: dict[str, Callable[[str], Cell]] = {"Algorithm": Cell}
     notes = ["Each problem has the same weight in the rates."]
@@ -37,8 +37,8 @@ def standings(comparisons: Comparisons) -> Table:
             "a problem is solved if every run succeeds."
         )
     if comparisons.tests:
-        for title, outcome in zip(("Wins", "Ties", "Losses"), SIGNS, strict=True):
-            columns[title] = _counter(comparisons, outcome)
+        for title, decision in zip(("Wins", "Ties", "Losses"), SIGNS, strict=True):
+            columns[title] = _counter(comparisons, decision)
         notes.append(methods.rank_sum(comparisons))
     rows = [[cell(name) for cell in columns.values()] for name in comparisons.order]
     return Table("standings", "Standings over all problems", list(columns), rows, notes)
@@ -88,13 +88,13 @@ def _rank(ranks: dict[str, float], name: str) -> Cell:
     return Cell(f"{ranks[name]:.2f}", value=ranks[name], best=first)
 
 
-def _counter(comparisons: Comparisons, outcome: Outcome) -> Callable[[str], Cell]:
+def _counter(comparisons: Comparisons, decision: Decision) -> Callable[[str], Cell]:
     records = comparisons.records
-    return lambda name: Cell(str(records[name][outcome])) if records[name] else BLANK
+    return lambda name: Cell(str(records[name][decision])) if records[name] else BLANK
 
 
-def _record(record: Counter[Outcome]) -> Cell:
-    return Cell("/".join(str(record[outcome]) for outcome in SIGNS) if record else "", "strong")
+def _record(record: Counter[Decision]) -> Cell:
+    return Cell("/".join(str(record[decision]) for decision in SIGNS) if record else "", "strong")
 
 
 def _label(contest: Contest) -> Cell:
@@ -115,7 +115,7 @@ def _error(comparisons: Comparisons, contest: Contest, name: str) -> Cell:
     text = formats.brief(error) if math.isfinite(error) else "infeas."
     best = contest.leads(name) and math.isfinite(error)
     if test := comparisons.tests.get((contest.name, name)):
-        return Cell(f"{text} {SIGNS[test.outcome]}", EMPHASES[test.outcome], error, best)
+        return Cell(f"{text} {SIGNS[test.decision]}", EMPHASES[test.decision], error, best)
     return Cell(text, value=error, best=best)
 
 

@@ -6,7 +6,7 @@ from runner.reproduce import designs, published
 from runner.reproduce.designs import Row
 from runner.reproduce.papers import arde_figures
 from runner.reproduce.published import Column
-from runner.reproduce.reproduction import BLANK, LABELS, Place, Sheet, quoted
+from runner.reproduce.reproduction import BLANK, LABELS, Place, Reproduction, quoted
 from runner.reproduce.runs import Runs
 
 _INTRO = (
@@ -16,44 +16,52 @@ _INTRO = (
 )
 
 
-def sections(sheet: Sheet) -> list[Section]:
-    blocks: list[Block] = [f"{sheet.source}.", _INTRO]
-    for number, layout in sheet.tables.items():
-        if sheet.ran(layout["problem"]):
-            blocks.append(_table(sheet, number))
+def sections(reproduction: Reproduction) -> list[Section]:
+    blocks: list[Block] = [f"{reproduction.source}.", _INTRO]
+    for number, layout in reproduction.tables.items():
+        if reproduction.ran(layout["problem"]):
+            blocks.append(_table(reproduction, number))
             if layout["problem"] == "schwefel":
-                blocks += arde_figures.figures(_methods(sheet, number, target=False))
-    return [Section(sheet.title, blocks)]
+                blocks += arde_figures.figures(_methods(reproduction, number, target=False))
+    return [Section(reproduction.title, blocks)]
 
 
-def _methods(sheet: Sheet, number: str, target: bool) -> dict[str, Runs]:
-    layout = sheet.tables[number]
+def _methods(reproduction: Reproduction, number: str, target: bool) -> dict[str, Runs]:
+    layout = reproduction.tables[number]
     labels = [label for label in layout["columns"] if label in ("ARDE", "DE")]
-    return {label: sheet.runs(layout["problem"], label.lower(), target=target) for label in labels}
+    return {
+        label: reproduction.runs(layout["problem"], label.lower(), target=target)
+        for label in labels
+    }
 
 
-def _table(sheet: Sheet, number: str) -> Table:
-    layout = sheet.tables[number]
+def _table(reproduction: Reproduction, number: str) -> Table:
+    layout = reproduction.tables[number]
     columns: dict[str, Column] = layout["columns"]
-    whole, stopped = _methods(sheet, number, target=False), _methods(sheet, number, target=True)
+    whole, stopped = (
+        _methods(reproduction, number, target=False),
+        _methods(reproduction, number, target=True),
+    )
     has_designs = "x" in columns["ARDE"]
 
     rows: list[Row] = []
     for name in ("mean", "worst", "sd") if has_designs else ("best", "worst", "mean", "sd"):
         ours = [
-            sheet.statistic(Place(number, name, label), runs, name, columns[label], at_most=True)
+            reproduction.statistic(
+                Place(number, name, label), runs, name, columns[label], at_most=True
+            )
             for label, runs in whole.items()
         ]
         rows.append([LABELS.get(name, name), *(quoted(c, name) for c in columns.values()), *ours])
 
     ours = []
     for label, runs in stopped.items():
-        theirs = published.figure(columns[label]["evaluations"], sheet.their_runs)
-        ours.append(sheet.evaluations(Place(number, "evaluations", label), runs, theirs))
+        theirs = published.figure(columns[label]["evaluations"], reproduction.their_runs)
+        ours.append(reproduction.evaluations(Place(number, "evaluations", label), runs, theirs))
     rows.append(["evaluations", *(quoted(c, "evaluations") for c in columns.values()), *ours])
-    every = published.share(sheet.their_runs, sheet.their_runs)
+    every = published.share(reproduction.their_runs, reproduction.their_runs)
     ours = [
-        sheet.share(Place(number, "successful runs", label), runs, runs.reached, every)
+        reproduction.share(Place(number, "successful runs", label), runs, runs.reached, every)
         for label, runs in stopped.items()
     ]
     rows.append(["successful runs", *(every.text if c in whole else BLANK for c in columns), *ours])
@@ -61,6 +69,6 @@ def _table(sheet: Sheet, number: str) -> Table:
     targets = {target for runs in stopped.values() for target in runs.frame["target"]}
     notes = [f"A run succeeds within {formats.brief(t)} of the best known." for t in targets]
     if has_designs:
-        return designs.table(sheet, number, whole, rows, notes, at_most=True)
+        return designs.table(reproduction, number, whole, rows, notes, at_most=True)
     header, spans = ["", *columns, *whole], ["", *designs.spans(columns, whole)]
-    return sheet.table(number, layout["title"], header, rows, notes, spans=spans)
+    return reproduction.table(number, layout["title"], header, rows, notes, spans=spans)

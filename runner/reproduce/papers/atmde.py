@@ -13,7 +13,7 @@ from runner.report import formats
 from runner.report.content.document import Block, Cell, Section, Table
 from runner.reproduce import published, rule
 from runner.reproduce.designs import Row
-from runner.reproduce.reproduction import BLANK, LABELS, Place, Sheet, quoted, unjudged
+from runner.reproduce.reproduction import BLANK, LABELS, Place, Reproduction, quoted, unjudged
 from runner.reproduce.rule import Estimate, Published
 from runner.reproduce.runs import SUCCESS, Runs
 
@@ -40,21 +40,27 @@ _NOT_REBUILT = {
 }
 
 
-def sections(sheet: Sheet) -> list[Section]:
-    functions = list(filter(sheet.ran, sheet.tables["1"]["share"]))
-    designs = {name: runs for name in _DESIGNS if len(runs := sheet.runs(name, "atmde"))}
+def sections(reproduction: Reproduction) -> list[Section]:
+    functions = list(filter(reproduction.ran, reproduction.tables["1"]["share"]))
+    designs = {name: runs for name in _DESIGNS if len(runs := reproduction.runs(name, "atmde"))}
     blocks: list[Block] = [
-        f"{sheet.source}.",
+        f"{reproduction.source}.",
         "Our copy has lost every table, so the verdicts are on the claims of the paper's prose.",
     ]
     if functions:
-        blocks += [build(sheet, functions) for build in (_functions, _results, _ablation, _tally)]
+        blocks += [
+            build(reproduction, functions) for build in (_functions, _results, _ablation, _tally)
+        ]
     if designs:
-        blocks += [_features(sheet, designs), _spread(sheet, designs), _best(sheet, designs)]
+        blocks += [
+            _features(reproduction, designs),
+            _spread(reproduction, designs),
+            _best(reproduction, designs),
+        ]
     for place, why in _NOT_REBUILT.items():
-        sheet.compare(place, published.missing(why), Estimate(math.nan, rule.NEITHER), "")
+        reproduction.compare(place, published.missing(why), Estimate(math.nan, rule.NEITHER), "")
         blocks.append(f"{why}.")
-    return [Section(sheet.title, blocks)]
+    return [Section(reproduction.title, blocks)]
 
 
 @cache
@@ -75,8 +81,8 @@ def _sizes(name: str) -> list[str]:
     return [str(len(part)) for part in (problem.variables, g, h)]
 
 
-def _functions(sheet: Sheet, functions: list[str]) -> Table:
-    shares, samples = sheet.tables["1"]["share"], sheet.tables["1"]["samples"]
+def _functions(reproduction: Reproduction, functions: list[str]) -> Table:
+    shares, samples = reproduction.tables["1"]["share"], reproduction.tables["1"]["samples"]
     rows: list[Row] = []
     for name in functions:
         share = feasible_share(name, samples)
@@ -86,9 +92,11 @@ def _functions(sheet: Sheet, functions: list[str]) -> Table:
             round(100 * share, 10), rule.NEITHER, rule.ERRORS * error, error, runs=samples
         )
         theirs = published.figure(shares[name], samples)
-        cell = sheet.compare(Place("1", name, "feasible share"), theirs, ours, f"{ours.value:.4f}")
+        cell = reproduction.compare(
+            Place("1", name, "feasible share"), theirs, ours, f"{ours.value:.4f}"
+        )
         rows.append([name, *_sizes(name), quoted(shares, name), cell])
-    return sheet.table(
+    return reproduction.table(
         "1",
         "The test functions",
         ["problem", "variables", "inequalities", "equalities", "CEC 2006", "ours"],
@@ -101,31 +109,33 @@ def _functions(sheet: Sheet, functions: list[str]) -> Table:
     )
 
 
-def _claim(sheet: Sheet, place: Place, runs: Runs, every: bool) -> Row:
+def _claim(reproduction: Reproduction, place: Place, runs: Runs, every: bool) -> Row:
     """That every run is optimal, or that not every run is: the claim, and our count."""
-    n = sheet.their_runs
+    n = reproduction.their_runs
     theirs = published.share(n, n) if every else Published(f"under {n}/{n}", 0, 1 - 1e-9, n, 0.0)
-    return [theirs.text, sheet.share(place, runs, runs.within(), theirs)]
+    return [theirs.text, reproduction.share(place, runs, runs.within(), theirs)]
 
 
-def _results(sheet: Sheet, functions: list[str]) -> Table:
-    claims, rows = sheet.tables["2"], []
+def _results(reproduction: Reproduction, functions: list[str]) -> Table:
+    claims, rows = reproduction.tables["2"], []
     for name in functions:
-        runs, best_known = sheet.runs(name, "atmde"), problems.get(name).best_known or 0.0
+        runs, best_known = reproduction.runs(name, "atmde"), problems.get(name).best_known or 0.0
         cells = {statistic: unjudged(runs, statistic) for statistic in rule.STATISTICS}
         optimal: Row = ["near", f"{runs.within().sum()}/{len(runs)}"]
         if name in claims["near"]:
             vague = "the paper says only that these runs end close to the optimum"
-            theirs = published.missing(vague, sheet.their_runs)
-            cells["median"] = sheet.statistic(Place("2", name, "median"), runs, "median", theirs)
+            theirs = published.missing(vague, reproduction.their_runs)
+            cells["median"] = reproduction.statistic(
+                Place("2", name, "median"), runs, "median", theirs
+            )
         else:
-            optimal = _claim(sheet, Place("2", name, "optimal runs"), runs, every=True)
+            optimal = _claim(reproduction, Place("2", name, "optimal runs"), runs, every=True)
         if name in claims["no_deviation"]:
-            theirs = Published("0", 0, published.noise(best_known), sheet.their_runs, 0.0)
-            cells["sd"] = sheet.statistic(Place("2", name, "sd"), runs, "sd", theirs)
+            theirs = Published("0", 0, published.noise(best_known), reproduction.their_runs, 0.0)
+            cells["sd"] = reproduction.statistic(Place("2", name, "sd"), runs, "sd", theirs)
         rows.append([name, formats.objective(best_known), *cells.values(), *optimal])
     zero = f"The paper claims no deviation at all on {formats.listing(claims['no_deviation'])}."
-    return sheet.table(
+    return reproduction.table(
         "2",
         "ATMDE on the test functions",
         ["problem", "best known", *_HEADER, "paper", "ours"],
@@ -135,17 +145,21 @@ def _results(sheet: Sheet, functions: list[str]) -> Table:
     )
 
 
-def _ablation(sheet: Sheet, functions: list[str]) -> Table:
+def _ablation(reproduction: Reproduction, functions: list[str]) -> Table:
     rows: list[Row] = []
     for name in functions:
-        full, cut = sheet.runs(name, "atmde"), sheet.runs(name, "atmde1")
-        every = name not in sheet.tables["4"]["harmed"]
+        full, cut = reproduction.runs(name, "atmde"), reproduction.runs(name, "atmde1")
+        every = name not in reproduction.tables["4"]["harmed"]
         for label, runs, optimal in (
             ("ATMDE", full, ["", f"{full.within().sum()}/{len(full)}"]),
-            ("ATMDE1", cut, _claim(sheet, Place("4", name, "ATMDE1 optimal runs"), cut, every)),
+            (
+                "ATMDE1",
+                cut,
+                _claim(reproduction, Place("4", name, "ATMDE1 optimal runs"), cut, every),
+            ),
         ):
             rows.append([name, label, *(unjudged(runs, s) for s in rule.STATISTICS), *optimal])
-    return sheet.table(
+    return reproduction.table(
         "4",
         "ATMDE, and ATMDE1, which lacks DE/best/1",
         ["problem", "method", *_HEADER, "paper", "ours"],
@@ -155,26 +169,30 @@ def _ablation(sheet: Sheet, functions: list[str]) -> Table:
     )
 
 
-def _tally(sheet: Sheet, functions: list[str]) -> Table:
-    pairs = [(sheet.runs(name, "atmde"), sheet.runs(name, "atmde1")) for name in functions]
+def _tally(reproduction: Reproduction, functions: list[str]) -> Table:
+    pairs = [
+        (reproduction.runs(name, "atmde"), reproduction.runs(name, "atmde1")) for name in functions
+    ]
     every = [runs for pair in pairs for runs in pair]
     unfair = max(runs.altered for runs in every)
-    whole = len(functions) == len(sheet.tables["1"]["share"])
-    if not unfair and not (whole and all(len(runs) == sheet.their_runs for runs in every)):
+    whole = len(functions) == len(reproduction.tables["1"]["share"])
+    if not unfair and not (whole and all(len(runs) == reproduction.their_runs for runs in every)):
         unfair = "the count needs the paper's number of runs of both methods on every problem"
     rows: list[Row] = []
-    for name, (wins, ties, losses) in sheet.tables["4"]["win_tie_loss"].items():
+    for name, (wins, ties, losses) in reproduction.tables["4"]["win_tie_loss"].items():
         net = wins - losses
-        theirs = Published(f"{wins}/{ties}/{losses}", net, net, sheet.their_runs)
+        theirs = Published(f"{wins}/{ties}/{losses}", net, net, reproduction.their_runs)
         ours, shown = _wins(pairs, name)
-        cell = sheet.compare(Place("4b", name, "wins less losses"), theirs, ours, shown, unfair)
+        cell = reproduction.compare(
+            Place("4b", name, "wins less losses"), theirs, ours, shown, unfair
+        )
         rows.append([LABELS.get(name, name), theirs.text, replace(cell, value=None)])
     note = (
         f"Objectives within {SUCCESS:g} tie, as do deviations that differ by rounding alone. The "
         "verdict is on the wins less the losses."
     )
     title = "Wins, ties and losses of ATMDE against ATMDE1"
-    return sheet.table("4b", title, ["by the", "paper", "ours"], rows, [note])
+    return reproduction.table("4b", title, ["by the", "paper", "ours"], rows, [note])
 
 
 def _wins(pairs: list[tuple[Runs, Runs]], name: str) -> tuple[Estimate, str]:
@@ -197,7 +215,7 @@ def _wins(pairs: list[tuple[Runs, Runs]], name: str) -> tuple[Estimate, str]:
     return ours, "/".join(str((outcomes[:, 0] == outcome).sum()) for outcome in (1, 0, -1))
 
 
-def _features(sheet: Sheet, designs: dict[str, Runs]) -> Table:
+def _features(reproduction: Reproduction, designs: dict[str, Runs]) -> Table:
     rows: list[Row] = []
     for name in designs:
         problem = problems.get(name)
@@ -206,7 +224,7 @@ def _features(sheet: Sheet, designs: dict[str, Runs]) -> Table:
         rows.append(
             [name, variables, str(whole), inequalities, formats.known(problem.best_known or 0)]
         )
-    return sheet.table(
+    return reproduction.table(
         "5",
         "The engineering designs",
         ["problem", "variables", "integers", "inequalities", "best known"],
@@ -215,22 +233,22 @@ def _features(sheet: Sheet, designs: dict[str, Runs]) -> Table:
     )
 
 
-def _spread(sheet: Sheet, designs: dict[str, Runs]) -> Table:
+def _spread(reproduction: Reproduction, designs: dict[str, Runs]) -> Table:
     rows: list[Row] = []
-    theirs = published.missing(f"{_LOST}, for ATMDE and for AATM", sheet.their_runs)
+    theirs = published.missing(f"{_LOST}, for ATMDE and for AATM", reproduction.their_runs)
     for name, runs in designs.items():
-        mean = sheet.statistic(Place("6", name, "mean"), runs, "mean", theirs)
+        mean = reproduction.statistic(Place("6", name, "mean"), runs, "mean", theirs)
         best, worst, sd = (unjudged(runs, statistic) for statistic in ("best", "worst", "sd"))
         rows.append([name, best, mean, worst, sd, f"{runs.within().sum()}/{len(runs)}"])
     header = ["problem", "best", "mean", "worst", LABELS["sd"], "optimal runs"]
-    return sheet.table("6", "ATMDE on the engineering designs", header, rows)
+    return reproduction.table("6", "ATMDE on the engineering designs", header, rows)
 
 
-def _best(sheet: Sheet, designs: dict[str, Runs]) -> Table:
+def _best(reproduction: Reproduction, designs: dict[str, Runs]) -> Table:
     points = [runs.winner()["x"] for runs in designs.values()]
     rows: list[Row] = [
         [f"x{j + 1}", *(Cell(f"{x[j]:.9g}", value=x[j]) if j < len(x) else BLANK for x in points)]
         for j in range(max(map(len, points)))
     ]
     rows.append(["f", *(unjudged(runs, "best") for runs in designs.values())])
-    return sheet.table("7", "ATMDE's best designs", ["", *designs], rows)
+    return reproduction.table("7", "ATMDE's best designs", ["", *designs], rows)

@@ -15,7 +15,7 @@ from runner.reproduce import published, rule
 from runner.reproduce.designs import Row
 from runner.reproduce.papers import cec2006_protocol as protocol
 from runner.reproduce.published import Printed
-from runner.reproduce.reproduction import BLANK, Place, Sheet, count
+from runner.reproduce.reproduction import BLANK, Place, Reproduction, count
 from runner.reproduce.runs import Runs
 
 _ALGORITHMS = ("hybrid", "epsilon_de", "multistart_slsqp", "scipy_de")
@@ -57,19 +57,19 @@ def entrants() -> Records:
     return records
 
 
-def sections(sheet: Sheet) -> list[Section]:
-    names = list(filter(sheet.ran, (f"g{number:02}" for number in range(1, 25))))
+def sections(reproduction: Reproduction) -> list[Section]:
+    names = list(filter(reproduction.ran, (f"g{number:02}" for number in range(1, 25))))
     runs = {
-        algorithm: {name: r for name in names if len(r := sheet.runs(name, algorithm))}
+        algorithm: {name: r for name in names if len(r := reproduction.runs(name, algorithm))}
         for algorithm in _ALGORITHMS
     }
     runs = {algorithm: found for algorithm, found in runs.items() if found}
     ours = {a: {name: _record(r) for name, r in found.items()} for a, found in runs.items()}
     solved = [name for name in entrants()[_WINNER] if all(name in found for found in runs.values())]
-    credits = "; ".join(f"{name}, {who}" for name, who in sheet.tables["entrants"].items())
+    credits = "; ".join(f"{name}, {who}" for name, who in reproduction.tables["entrants"].items())
 
     blocks: list[Block] = [
-        f"{sheet.source}.",
+        f"{reproduction.source}.",
         "The protocol is 25 runs of 500,000 evaluations with one setting for every problem. A run "
         "succeeds at a feasible point within 1e-4 of the best known, and ours stop there. Success "
         "performance is the mean evaluations of the successful runs, divided by the success rate.",
@@ -77,7 +77,7 @@ def sections(sheet: Sheet) -> list[Section]:
     ]
     if solved:
         blocks += [
-            _overall(sheet, ours, solved),
+            _overall(reproduction, ours, solved),
             Figure(
                 "cec2006-profile",
                 "Success performance against the best entrant's",
@@ -85,16 +85,23 @@ def sections(sheet: Sheet) -> list[Section]:
                 ["The share of problems on which a method is within each ratio. Left is better."],
             ),
         ]
-    blocks += [_side_by_side(sheet, ours, names, what) for what in ("performance", "success")]
+    blocks += [
+        _side_by_side(reproduction, ours, names, what) for what in ("performance", "success")
+    ]
     if solved and "hybrid" in runs:
-        blocks.append(_against_the_best(sheet, runs["hybrid"], solved))
+        blocks.append(_against_the_best(reproduction, runs["hybrid"], solved))
     if solved and "epsilon_de" in runs:
-        blocks.append(_against_its_paper(sheet, runs["epsilon_de"], solved))
+        blocks.append(_against_its_paper(reproduction, runs["epsilon_de"], solved))
     details = [
-        Section(algorithm, protocol.tables(sheet, algorithm, found), True, "the protocol's tables")
+        Section(
+            algorithm,
+            protocol.tables(reproduction, algorithm, found),
+            True,
+            "the protocol's tables",
+        )
         for algorithm, found in runs.items()
     ]
-    return [Section(sheet.title, blocks), *details]
+    return [Section(reproduction.title, blocks), *details]
 
 
 def _record(runs: Runs) -> Record:
@@ -111,7 +118,7 @@ def _ratios(records: dict[str, Record], solved: list[str]) -> Array:
     return np.array([records[p].performance / _best_entrant(p)[1].performance for p in solved])
 
 
-def _overall(sheet: Sheet, ours: Records, solved: list[str]) -> Table:
+def _overall(reproduction: Reproduction, ours: Records, solved: list[str]) -> Table:
     rows: list[Row] = []
     for origin, methods in (("ours", ours), ("quoted", entrants())):
         for method, records in methods.items():
@@ -125,8 +132,12 @@ def _overall(sheet: Sheet, ours: Records, solved: list[str]) -> Table:
                 str(always), Cell(formats.brief(gain), value=gain),
                 str(ahead) if origin == "ours" else BLANK,
             ])  # fmt: skip
-            if method == "hybrid" and gains.any() and not sheet.runs(solved[0], method).altered:
-                sheet.findings.append(
+            if (
+                method == "hybrid"
+                and gains.any()
+                and not reproduction.runs(solved[0], method).altered
+            ):
+                reproduction.findings.append(
                     f"hybrid succeeds in every run on {always} of {len(solved)} problems that "
                     f"{_WINNER} solved. Its success performance is {formats.brief(gain)} times "
                     f"better than {_WINNER}'s, and better than every entrant's on {ahead}."
@@ -138,10 +149,10 @@ def _overall(sheet: Sheet, ours: Records, solved: list[str]) -> Table:
         "which it is better than every entrant's. No entrant solved g20 or g22, which are left out."
     )
     title = f"Over {len(solved)} problems that the winner, {_WINNER}, solved"
-    return sheet.table("overall", title, ["", "method", *header], rows, [note], labels=2)
+    return reproduction.table("overall", title, ["", "method", *header], rows, [note], labels=2)
 
 
-def _side_by_side(sheet: Sheet, ours: Records, names: list[str], what: str) -> Table:
+def _side_by_side(reproduction: Reproduction, ours: Records, names: list[str], what: str) -> Table:
     def cell(record: Record | None) -> Cell:
         if record is None:
             return BLANK
@@ -160,19 +171,25 @@ def _side_by_side(sheet: Sheet, ours: Records, names: list[str], what: str) -> T
         "from the printed mean and rate."
     )
     title, notes = ("Success rate", []) if what == "success" else ("Success performance", [note])
-    return sheet.table(what, title, ["problem", *methods], rows, notes, spans=spans)
+    return reproduction.table(what, title, ["problem", *methods], rows, notes, spans=spans)
 
 
-def _against_the_best(sheet: Sheet, found: dict[str, Runs], solved: list[str]) -> Table:
+def _against_the_best(
+    reproduction: Reproduction, found: dict[str, Runs], solved: list[str]
+) -> Table:
     rows: list[Row] = []
     for name in solved:
         runs, (entrant, best) = found[name], _best_entrant(name)
-        theirs = published.figure(round(best.performance), sheet.their_runs, best.sd)
+        theirs = published.figure(round(best.performance), reproduction.their_runs, best.sd)
         ours = rule.estimate(runs.evaluations, protocol.success_performance, theirs)
         place = Place("hybrid", name, "success performance")
-        cell = sheet.compare(place, theirs, ours, formats.count(ours.value), runs.altered, entrant)
-        rows.append([name, count(best.performance), cell, *_successes(sheet, "hybrid", name, runs)])
-    return sheet.table(
+        cell = reproduction.compare(
+            place, theirs, ours, formats.count(ours.value), runs.altered, entrant
+        )
+        rows.append(
+            [name, count(best.performance), cell, *_successes(reproduction, "hybrid", name, runs)]
+        )
+    return reproduction.table(
         "hybrid",
         "hybrid against the best entrant on each problem",
         ["problem", "best entrant", "ours", _WINNER, "ours"],
@@ -181,14 +198,18 @@ def _against_the_best(sheet: Sheet, found: dict[str, Runs], solved: list[str]) -
     )
 
 
-def _against_its_paper(sheet: Sheet, found: dict[str, Runs], solved: list[str]) -> Table:
+def _against_its_paper(
+    reproduction: Reproduction, found: dict[str, Runs], solved: list[str]
+) -> Table:
     rows: list[Row] = []
     for name in solved:
         runs, record = found[name], entrants()[_WINNER][name]
-        theirs = published.figure(record.mean, sheet.their_runs, record.sd)
-        cell = sheet.evaluations(Place("epsilon_de", name, "mean evaluations"), runs, theirs)
-        rows.append([name, count(record.mean), cell, *_successes(sheet, "epsilon_de", name, runs)])
-    return sheet.table(
+        theirs = published.figure(record.mean, reproduction.their_runs, record.sd)
+        cell = reproduction.evaluations(Place("epsilon_de", name, "mean evaluations"), runs, theirs)
+        rows.append(
+            [name, count(record.mean), cell, *_successes(reproduction, "epsilon_de", name, runs)]
+        )
+    return reproduction.table(
         "epsilon_de",
         "epsilon_de against its paper",
         ["problem", "paper", "ours", "paper", "ours"],
@@ -197,11 +218,11 @@ def _against_its_paper(sheet: Sheet, found: dict[str, Runs], solved: list[str]) 
     )
 
 
-def _successes(sheet: Sheet, table: str, name: str, runs: Runs) -> Row:
-    n = sheet.their_runs
+def _successes(reproduction: Reproduction, table: str, name: str, runs: Runs) -> Row:
+    n = reproduction.their_runs
     theirs = published.share(round(entrants()[_WINNER][name].success * n), n)
     place = Place(table, name, "successful runs")
-    return [theirs.text, sheet.share(place, runs, runs.reached, theirs)]
+    return [theirs.text, reproduction.share(place, runs, runs.reached, theirs)]
 
 
 def _profile(ours: Records, solved: list[str], canvas: Canvas) -> None:

@@ -10,7 +10,7 @@ from problems.types import Array
 from runner.report import formats
 from runner.report.content.document import Cell, Table
 from runner.reproduce.designs import Row
-from runner.reproduce.reproduction import BLANK, LABELS, Sheet, count
+from runner.reproduce.reproduction import BLANK, LABELS, Reproduction, count
 from runner.reproduce.rule import STATISTICS
 from runner.reproduce.runs import Runs
 
@@ -27,15 +27,15 @@ def success_performance(evaluations: Array) -> Array:
     return np.where(successes, total / np.maximum(successes, 1) ** 2, np.inf)
 
 
-def tables(sheet: Sheet, algorithm: str, found: Mapping[str, Runs]) -> list[Table]:
+def tables(reproduction: Reproduction, algorithm: str, found: Mapping[str, Runs]) -> list[Table]:
     return [
-        sheet.table(
+        reproduction.table(
             f"{algorithm}-evaluations",
             f"{algorithm}: evaluations to success",
             ["problem", *_HEADER, "feasible", "success", "performance"],
             [[name, *_evaluations(runs)] for name, runs in found.items()],
         ),
-        sheet.table(
+        reproduction.table(
             f"{algorithm}-errors",
             f"{algorithm}: error of the best point so far",
             ["problem", "after", *_HEADER, "feasible", "c", "v"],

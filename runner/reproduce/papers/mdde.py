@@ -3,7 +3,7 @@
 from runner.report.content.document import Section, Table
 from runner.reproduce import designs, published
 from runner.reproduce.designs import Row
-from runner.reproduce.reproduction import BLANK, LABELS, Place, Sheet, count, quoted
+from runner.reproduce.reproduction import BLANK, LABELS, Place, Reproduction, count, quoted
 
 _METHODS = {
     "Death penalty": "ga_death",
@@ -17,56 +17,68 @@ _QUOTED = ("Ray & Liew", "He et al.")
 _PLAIN = "DE, Sr = 0"
 
 
-def sections(sheet: Sheet) -> list[Section]:
-    parts = [part for part in _DESIGNS if sheet.ran(sheet.tables[part]["problem"])]
-    tables = [*(_against_penalties(sheet, part) for part in parts), _against_others(sheet, parts)]
+def sections(reproduction: Reproduction) -> list[Section]:
+    parts = [part for part in _DESIGNS if reproduction.ran(reproduction.tables[part]["problem"])]
+    tables = [
+        *(_against_penalties(reproduction, part) for part in parts),
+        _against_others(reproduction, parts),
+    ]
     for part in parts:
-        number, layout = _DESIGNS[part], sheet.tables[part]
-        ours = {"MDDE": sheet.runs(layout["problem"], "mdde", "main")}
-        tables.append(designs.table(sheet, number, ours, theirs=layout["columns"]))
-    return [Section(sheet.title, [f"{sheet.source}.", *tables])]
+        number, layout = _DESIGNS[part], reproduction.tables[part]
+        ours = {"MDDE": reproduction.runs(layout["problem"], "mdde", "main")}
+        tables.append(designs.table(reproduction, number, ours, theirs=layout["columns"]))
+    return [Section(reproduction.title, [f"{reproduction.source}.", *tables])]
 
 
-def _against_penalties(sheet: Sheet, part: str) -> Table:
+def _against_penalties(reproduction: Reproduction, part: str) -> Table:
     """The paper's rows are columns here, so that ours fit beside them."""
-    layout, names = sheet.tables[part], ("best", "mean", "worst", "sd")
+    layout, names = reproduction.tables[part], ("best", "mean", "worst", "sd")
     rows: list[Row] = []
     for label, algorithm in _METHODS.items():
-        runs, column = sheet.runs(layout["problem"], algorithm, "main"), layout["columns"][label]
-        theirs = published.share(column.get("feasible", sheet.their_runs), sheet.their_runs)
-        ours = [sheet.statistic(Place(part, name, label), runs, name, column) for name in names]
-        feasible = sheet.share(Place(part, "feasible runs", label), runs, runs.feasible, theirs)
+        runs, column = (
+            reproduction.runs(layout["problem"], algorithm, "main"),
+            layout["columns"][label],
+        )
+        theirs = published.share(
+            column.get("feasible", reproduction.their_runs), reproduction.their_runs
+        )
+        ours = [
+            reproduction.statistic(Place(part, name, label), runs, name, column) for name in names
+        ]
+        feasible = reproduction.share(
+            Place(part, "feasible runs", label), runs, runs.feasible, theirs
+        )
         rows.append([label, "paper", *(quoted(column, name) for name in names), theirs.text])
         rows.append([label, "ours", *ours, feasible])
     header = ["method", "", *(LABELS.get(name, name) for name in names), "feasible runs"]
-    return sheet.table(
+    return reproduction.table(
         part, f"{layout['title']}: MDDE and four penalty GAs", header, rows, labels=2
     )
 
 
-def _against_others(sheet: Sheet, parts: list[str]) -> Table:
+def _against_others(reproduction: Reproduction, parts: list[str]) -> Table:
     rows: list[Row] = []
     for part in parts:
-        title, problem = sheet.tables[part]["title"], sheet.tables[part]["problem"]
-        columns = sheet.tables["2"][problem]
+        title, problem = reproduction.tables[part]["title"], reproduction.tables[part]["problem"]
+        columns = reproduction.tables["2"][problem]
         budget = {"evaluations": columns["Traditional DE"]["evaluations"]}
         theirs = {
-            "MDDE": ("main", sheet.tables[part]["columns"]["MDDE"] | budget),
+            "MDDE": ("main", reproduction.tables[part]["columns"]["MDDE"] | budget),
             "Traditional DE": ("traditional", columns["Traditional DE"]),
             _PLAIN: ("plain", {}),
         }
         for name in ("best", "mean", "sd", "evaluations"):
             row: Row = [title, LABELS.get(name, name), *(quoted(columns[q], name) for q in _QUOTED)]
             for label, (grid, column) in theirs.items():
-                runs = sheet.runs(problem, "mdde", grid)
+                runs = reproduction.runs(problem, "mdde", grid)
                 row += [quoted(column, name)] if column else []
                 if name == "evaluations":
                     row.append(count(runs.frame["evaluations"].max()) if len(runs) else BLANK)
                 else:
                     place = Place("2", f"{problem} {name}", label)
-                    row.append(sheet.statistic(place, runs, name, column))
+                    row.append(reproduction.statistic(place, runs, name, column))
             rows.append(row)
-    return sheet.table(
+    return reproduction.table(
         "2",
         "MDDE, two other methods, and DE with one offspring",
         ["problem", "", *_QUOTED, "paper", "ours", "paper", "ours", "ours"],

@@ -9,29 +9,29 @@ from problems.builtin.engineering import circuit
 from runner.report.content.document import Cell, Section, Table
 from runner.reproduce import designs, published
 from runner.reproduce.designs import Row
-from runner.reproduce.reproduction import BLANK, Place, Sheet, quoted
+from runner.reproduce.reproduction import BLANK, Place, Reproduction, quoted
 from runner.reproduce.runs import Runs
 
 
-def sections(sheet: Sheet) -> list[Section]:
+def sections(reproduction: Reproduction) -> list[Section]:
     tables = []
-    for number, layout in sheet.tables.items():
-        if not sheet.ran(layout["problem"]):
+    for number, layout in reproduction.tables.items():
+        if not reproduction.ran(layout["problem"]):
             continue
         if "VEGA" not in layout["columns"]:
-            tables.append(designs.table(sheet, number, {}))
+            tables.append(designs.table(reproduction, number, {}))
             continue
-        runs = sheet.runs(layout["problem"], "vega")
-        grid, notes = _grid(sheet, number, runs), [_rates(runs)]
+        runs = reproduction.runs(layout["problem"], "vega")
+        grid, notes = _grid(reproduction, number, runs), [_rates(runs)]
         if layout["problem"] == "circuit":
-            tables.append(_circuits(sheet, number, runs, grid, notes))
+            tables.append(_circuits(reproduction, number, runs, grid, notes))
         else:
-            tables.append(designs.table(sheet, number, {"VEGA": runs}, grid, notes))
+            tables.append(designs.table(reproduction, number, {"VEGA": runs}, grid, notes))
     intro = (
         "Each of the paper's figures is the best of 81 runs, one for each pair of crossover and "
         "mutation rates from 0.1 to 0.9. So is ours. The median of the grid shows a typical run."
     )
-    return [Section(sheet.title, [f"{sheet.source}.", intro, *tables])]
+    return [Section(reproduction.title, [f"{reproduction.source}.", intro, *tables])]
 
 
 def wired(gates: Sequence[Sequence[Sequence[Any]]]) -> list[int]:
@@ -43,13 +43,13 @@ def wired(gates: Sequence[Sequence[Sequence[Any]]]) -> list[int]:
     return [value for gates in matrix for gate in gates for value in gate]
 
 
-def _grid(sheet: Sheet, number: str, runs: Runs) -> list[Row]:
-    nothing = published.missing("the paper prints the best run alone", sheet.their_runs)
-    gap = [""] * len(sheet.tables[number]["columns"])
+def _grid(reproduction: Reproduction, number: str, runs: Runs) -> list[Row]:
+    nothing = published.missing("the paper prints the best run alone", reproduction.their_runs)
+    gap = [""] * len(reproduction.tables[number]["columns"])
     median, feasible = Place(number, "median", "VEGA"), Place(number, "feasible runs", "VEGA")
     return [
-        ["median f of the grid", *gap, sheet.statistic(median, runs, "median", nothing)],
-        ["feasible runs", *gap, sheet.share(feasible, runs, runs.feasible, nothing)],
+        ["median f of the grid", *gap, reproduction.statistic(median, runs, "median", nothing)],
+        ["feasible runs", *gap, reproduction.share(feasible, runs, runs.feasible, nothing)],
     ]
 
 
@@ -58,16 +58,18 @@ def _rates(runs: Runs) -> str:
     return f"Our best run had crossover {params['crossover']} and mutation {params['mutation']}."
 
 
-def _circuits(sheet: Sheet, number: str, runs: Runs, grid: list[Row], notes: list[str]) -> Table:
-    layout = sheet.tables[number]
+def _circuits(
+    reproduction: Reproduction, number: str, runs: Runs, grid: list[Row], notes: list[str]
+) -> Table:
+    layout = reproduction.tables[number]
     columns = layout["columns"]
-    best = sheet.statistic(Place(number, "best", "VEGA"), runs, "best", columns["VEGA"])
+    best = reproduction.statistic(Place(number, "best", "VEGA"), runs, "best", columns["VEGA"])
     counts: list[Cell] = []
     states: list[Cell] = []
     for label, column in columns.items():
         gates, state = BLANK, BLANK
         if "gates" in column:
-            gates, state, _ = designs.judge(sheet, number, label, wired(column["gates"]))
+            gates, state, _ = designs.judge(reproduction, number, label, wired(column["gates"]))
         counts.append(gates)
         states.append(state)
         notes.append(f"{label}: F = {column['formula']}. {column.get('note', '')}".strip())
@@ -81,4 +83,6 @@ def _circuits(sheet: Sheet, number: str, runs: Runs, grid: list[Row], notes: lis
         ["the design is", *states, designs.state_of(runs)],
     ]
     spans = ["", *designs.spans(columns, {"VEGA": runs})]
-    return sheet.table(number, layout["title"], ["", *columns, "VEGA"], rows, notes, spans=spans)
+    return reproduction.table(
+        number, layout["title"], ["", *columns, "VEGA"], rows, notes, spans=spans
+    )

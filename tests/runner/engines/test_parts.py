@@ -18,27 +18,27 @@ from runner.plan import make_plan
 
 
 @pytest.fixture(scope="module")
-def cells():
-    return make_plan(["algorithm=de,vega_islands", "problem=g06,spring,g08", "runs=5"]).cells
+def cases():
+    return make_plan(["algorithm=de,vega_islands", "problem=g06,spring,g08", "runs=5"]).cases
 
 
 @given(st.randoms(use_true_random=False), st.floats(0, 1))
-def test_whatever_befalls_its_batches_every_run_comes_out_once(cells, random, seconds):
-    backlog, finished = Backlog(cells, retries=2), Counter()
+def test_whatever_befalls_its_batches_every_run_comes_out_once(cases, random, seconds):
+    backlog, finished = Backlog(cases, retries=2), Counter()
     while batch := backlog.take(seconds, random.randint(1, 9), islands=True):
         ok = {"status": "ok", "seconds": 0.01}
         results = [random.choice([ok, ok, Lost("gone")]) for _ in batch]
         reached = random.randint(len(batch) == 1, len(batch))
-        finished.update(run.id for run, _ in backlog.settle(batch, results[:reached]))
-    assert finished == Counter(cell.run_id(seed) for cell in cells for seed in cell.seeds)
+        finished.update(run.id for run, _ in backlog.complete(batch, results[:reached]))
+    assert finished == Counter(case.run_id(seed) for case in cases for seed in case.seeds)
     assert backlog.unfinished == 0
 
 
 def test_batches_are_sized_by_measured_cost():
-    backlog = Backlog(make_plan(["algorithm=de", "problem=g06", "runs=99"]).cells, retries=0)
+    backlog = Backlog(make_plan(["algorithm=de", "problem=g06", "runs=99"]).cases, retries=0)
     first = backlog.take(0.4, 99)
     assert len(first) == 1
-    list(backlog.settle(first, [{"status": "ok", "seconds": 0.039}]))
+    list(backlog.complete(first, [{"status": "ok", "seconds": 0.039}]))
     assert len(backlog.take(0.4, 99)) == 10
 
 

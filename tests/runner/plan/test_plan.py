@@ -1,4 +1,4 @@
-"""Overrides to cells, and what is refused."""
+"""Overrides to cases, and what is refused."""
 
 import json
 from collections import Counter
@@ -16,21 +16,21 @@ from runner.plan.frozen import freeze, thaw
 from runner.plan.shards import share
 
 
-def runs(cells):
-    return [cell.run_id(seed) for cell in cells for seed in cell.seeds]
+def runs(cases):
+    return [case.run_id(seed) for case in cases for seed in case.seeds]
 
 
 def test_the_main_job_is_2520_runs():
     plan = make_plan(["algorithm=mdde,atmde", "problem=glob(*)"])
     assert (plan.size, plan.engine) == (2 * 42 * 30, "ray")
     evaluations = 24 * 90_000 + 8 * 24_000 + 2 * 16_000 + 4 * 15_000 + 10_000 + 23_000 + 38_000
-    assert sum(cell.budget * len(cell.seeds) for cell in plan.cells) == 2 * 30 * evaluations
+    assert sum(case.budget * len(case.seeds) for case in plan.cases) == 2 * 30 * evaluations
 
 
 def test_a_single_run_is_serial_with_seed_0():
     plan = make_plan(["problem=spring"], multirun=False)
-    (cell,) = plan.cells
-    assert (plan.engine, cell.algorithm.name, list(cell.seeds)) == ("serial", "hybrid", [0])
+    (case,) = plan.cases
+    assert (plan.engine, case.algorithm.name, list(case.seeds)) == ("serial", "hybrid", [0])
 
 
 def test_output_takes_hydra_s_resolvers(monkeypatch):
@@ -41,14 +41,14 @@ def test_output_takes_hydra_s_resolvers(monkeypatch):
 
 def test_a_parameter_applies_to_the_algorithms_that_have_it_and_says_so():
     plan = make_plan(["algorithm=de,mdde", "algorithm.offspring=1,5", "problem=g06"])
-    swept = [(cell.algorithm.name, cell.algorithm.params.get("offspring")) for cell in plan.cells]
+    swept = [(case.algorithm.name, case.algorithm.params.get("offspring")) for case in plan.cases]
     assert swept == [("de", None), ("mdde", 1), ("mdde", 5)]
     assert "applies only to mdde" in plan.notes[0]
 
 
 def test_a_run_s_id_goes_by_its_settings_and_not_by_their_spelling():
     def ids(*overrides):
-        return runs(make_plan(["algorithm=de", "problem=g06", "seed=1", *overrides]).cells)
+        return runs(make_plan(["algorithm=de", "problem=g06", "seed=1", *overrides]).cases)
 
     assert ids() == ids("algorithm.F=0.80", "budget=9e4", "engine=serial", "output=elsewhere")
     assert ids("algorithm.F=1") == ids("algorithm.F=1.0")
@@ -93,9 +93,9 @@ def test_bad_input_is_refused_with_its_cause(override, message):
 
 def test_own_yaml_is_seen_by_glob_and_suites_and_can_extend_ours():
     own = ["--config-dir", str(EXAMPLES / "conf")]
-    names = {c.problem.name for c in make_plan([*own, "problem=glob([b*,g0*])"]).cells}
+    names = {c.problem.name for c in make_plan([*own, "problem=glob([b*,g0*])"]).cases}
     assert {"beam", "belleville_spring", "g06"} <= names
-    first, *rest = make_plan([*own, "suite=beams", "algorithm=small_de"]).cells
+    first, *rest = make_plan([*own, "suite=beams", "algorithm=small_de"]).cases
     assert (first.problem.name, first.budget, len(rest)) == ("beam", 5000, 3)
     assert first.algorithm.params == {"population": 20, "F": 0.8, "CR": 0.9, "bounds": "halfway"}
 
@@ -108,8 +108,8 @@ def uneven():
 @given(count=st.integers(1, 12))
 def test_shards_cover_the_grid_once_and_are_even_to_within_a_run(uneven, count):
     shards = [share(replace(uneven, shard=(i, count))) for i in range(count)]
-    assert Counter(run for cells in shards for run in runs(cells)) == Counter(runs(uneven.cells))
-    loads = [sum(cell.budget * len(cell.seeds) for cell in cells) for cells in shards]
+    assert Counter(run for cases in shards for run in runs(cases)) == Counter(runs(uneven.cases))
+    loads = [sum(case.budget * len(case.seeds) for case in cases) for cases in shards]
     assert max(loads) - min(loads) <= 90_000
 
 
@@ -117,6 +117,6 @@ def test_a_frozen_plan_thaws_to_the_same_runs_and_files(here):
     write("odd name.py", (EXAMPLES / "beam.py").read_text())
     plan = make_plan(["problem=odd name.py:beam,g06", "seed=range(2,9,3)", "target=null,0.1"])
     thawed = thaw(freeze(plan))
-    assert runs(thawed.cells) == runs(plan.cells)
+    assert runs(thawed.cases) == runs(plan.cases)
     assert thawed.bundle == plan.bundle and len(plan.bundle.files) == 1
     assert json.loads(freeze(thawed)) == json.loads(freeze(plan))

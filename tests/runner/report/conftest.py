@@ -14,7 +14,7 @@ from runner.report.analysis.comparisons import Comparisons
 from runner.report.analysis.samples import collect
 from runner.report.analysis.study import Study
 from runner.store import Store
-from runner.store.schema import CELL_COLUMNS, RUNS
+from runner.store.schema import CASE_COLUMNS, RUNS
 
 START = datetime(2020, 1, 1, tzinfo=UTC)
 
@@ -32,7 +32,7 @@ def _runs(algorithm, problem, results, params=None, problem_params=None, day=0, 
         "best_known": None,
         "finished": START + timedelta(day),
     } | columns
-    name = hashlib.sha256(repr([cell[c] for c in CELL_COLUMNS]).encode()).hexdigest()[:16]
+    name = hashlib.sha256(repr([cell[c] for c in CASE_COLUMNS]).encode()).hexdigest()[:16]
     return [
         cell | {"run_id": f"{name}-{seed}", "seed": seed} | _outcome(result, cell["budget"])
         for seed, result in enumerate(results)
@@ -81,7 +81,7 @@ def store(tmp_path_factory):
         target.add(rows)
         if planned:
             target.add_plan(
-                [{c: r[c] for c in CELL_COLUMNS} | {"seeds": [r["seed"]]} for r in planned]
+                [{c: r[c] for c in CASE_COLUMNS} | {"seeds": [r["seed"]]} for r in planned]
             )
         return target.folder
 

@@ -83,12 +83,12 @@ def test_results_that_round_to_the_best_known_tie(runs, compare):
     results = {"de": 0.01266523279, "alike": 0.01266523276, "record": 0.0126652}
     rows = [r for a, f in results.items() for r in runs(a, "p", [f] * 9, best_known=0.0126652328)]
     tests = compare(rows).tests
-    assert (tests["p", "alike"].outcome, tests["p", "record"].outcome) == ("tie", "win")
+    assert (tests["p", "alike"].decision, tests["p", "record"].decision) == ("tie", "win")
 
 
 def test_a_problem_in_tiny_units_is_still_compared(runs, compare):
     rows = runs("de", "p", [3e-15] * 9) + runs("new", "p", [2e-15] * 9)
-    assert compare(rows).tests["p", "new"].outcome == "win"
+    assert compare(rows).tests["p", "new"].decision == "win"
 
 
 def test_success_and_its_evaluations(runs, compare):

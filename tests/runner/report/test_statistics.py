@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from runner.report.analysis.ranking import levels, standing
+from runner.report.analysis.ranking import levels, run_ranks
 from runner.report.analysis.statistics import (
     critical_difference,
     decisive_lead,
@@ -82,7 +82,7 @@ def test_small_steps_do_not_add_up_to_one_tie():
 
 
 def test_infeasible_runs_rank_last_by_violation():
-    assert standing([5, -100, 7, -200, 0], [0, 1e-9, 0, 2, np.inf]).tolist() == [0, 2, 1, 3, 4]
+    assert run_ranks([5, -100, 7, -200, 0], [0, 1e-9, 0, 2, np.inf]).tolist() == [0, 2, 1, 3, 4]
     assert rank_sum([-9.0] * 5, [1.0] * 5, violation_a=0.1).effect == 0
 
 

@@ -61,7 +61,8 @@ def test_no_rows_print_nothing(printed):
 
 
 def test_neither_scipy_nor_matplotlib_is_loaded():
-    code = "import sys, runner.report.rendering.summary; print({'scipy', 'matplotlib'} & set(sys.modules))"
+    code = "import sys, runner.report.rendering.summary\n"
+    code += "print({'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

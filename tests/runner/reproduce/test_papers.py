@@ -13,7 +13,7 @@ from runner.plan import make_plan
 from runner.reproduce import designs, published
 from runner.reproduce.papers import arde_figures, atmde, cec2006, cec2006_protocol
 from runner.reproduce.planning import plan_for
-from runner.reproduce.reproduction import Place, Sheet
+from runner.reproduce.reproduction import Place, Reproduction
 from runner.reproduce.runs import Runs
 
 
@@ -117,10 +117,10 @@ def test_wins_ties_and_losses():
     ],
 )
 def test_published_designs_are_flagged(paper, table, label, state, words):
-    sheet = Sheet(paper, pd.DataFrame(), {}, explain=True)
-    x = designs.corrected(sheet.tables[table]["columns"][label], "x")
-    assert designs.judge(sheet, table, label, x)[1].text == state
-    (comparison,) = sheet.comparisons
+    reproduction = Reproduction(paper, pd.DataFrame(), {}, explain=True)
+    x = designs.corrected(reproduction.tables[table]["columns"][label], "x")
+    assert designs.judge(reproduction, table, label, x)[1].text == state
+    (comparison,) = reproduction.comparisons
     assert comparison.place == Place(table, "f of the printed design", label)
     assert words in comparison.note
     assert (comparison.verdict == "matches") == (state in ("feasible", "borderline"))

@@ -25,7 +25,7 @@ def snapshot(folder):
 
 
 def row(run, status):
-    return {"run_id": f"cell-{run}", "status": status, "finished": datetime.now(UTC)}
+    return {"run_id": f"case-{run}", "status": status, "finished": datetime.now(UTC)}
 
 
 def test_a_store_of_format_1_opens_whole_and_takes_more_runs(feasibly):
@@ -101,7 +101,7 @@ def test_two_writers_leave_one_row_a_run_and_never_lose_a_success(additions):
         expected = {}
         for writer, run, status in [(0, 9, "ok"), *additions[:8]]:
             writers[writer].add([row(run, status)])
-            expected[f"cell-{run}"] = max(status, expected.get(f"cell-{run}", ""))
+            expected[f"case-{run}"] = max(status, expected.get(f"case-{run}", ""))
         runs = stored(folder)
         assert list(zip(runs.run_id, runs.status, strict=True)) == sorted(expected.items())
 
