@@ -10,6 +10,7 @@ from problems.jit import compiled
 from problems.types import Array, Indices
 
 EPSILON = float(np.finfo(float).eps)
+LEAST_SIZE = 0.01  # a variable near 0 counts as this share of its scale in size
 
 
 def continuous(evaluate: Evaluator) -> Indices:
@@ -56,7 +57,7 @@ def fine_steps(x: Array, scale: Array, upper: Array) -> Array:
     """√ε·|x|, which balances rounding against curvature; more near 0, less in a narrow range."""
     steps = np.zeros(len(x))
     for j in range(len(x)):
-        size = max(abs(x[j]), 0.01 * scale[j])
+        size = max(abs(x[j]), LEAST_SIZE * scale[j])
         step = math.sqrt(EPSILON * size) * math.sqrt(min(size, scale[j]))
         steps[j] = step if x[j] + step <= upper[j] else -step
     return steps

@@ -1,22 +1,19 @@
 """Local SQP searches and a population search, sharing the budget by what is paying off.
 
-The combination is ours, though memetic methods with a local solver have been published before.
-Its parts are sequential quadratic programming with Powell's (1978) damped BFGS update, and
-differential evolution with Tanabe and Fukunaga's (2014) L-SHADE adaptation, under Takahama and
-Sakai's (2006) ε level where there are equalities. It has no parameters.
+docs/algorithms.md has the sources and the pseudocode, whose line numbers the comments here give.
 
-Our choices:
-- Five local moves take turns: a descent from a random start; one on coarse differences, which sees
-  through rounding, ripple and noise, and relaxes the discrete variables; one from a mutant of the
-  best point; one from the population's best; and a walk by mutation alone.
-- A move's debt is the evaluations that it has used. The move with the least weighted debt goes
-  next, and a gain of 0.01% forgives three quarters of its debt.
-- The moves may owe 100 (n + 1) evaluations before the first population, and after that an amount
-  that grows as the square root of what the populations have used. So a small budget goes to local
-  search, and a large one mostly to the populations, unless local search keeps gaining.
-- Each population starts afresh, with a quarter more evaluations than the last. In the last quarter
-  of the budget they start around the best point instead.
-- Every finite-difference point counts.
+settings        every tuning constant
+local           the five local moves, and whose turn it is
+sqp             one descent: its line search, its end, and the way back to feasibility
+model           the quadratic model that a descent steps on, built from bfgs, merit and qp
+rounding        from relaxed discrete variables to whole ones
+discontinuity   finds a jump in f, and makes it a bound
+mutation        random changes to a few variables
+evolution       the population
+numbering       lets all of the above treat a stepped or listed variable as an integer
+comparison      whether one point improves on another
+
+Throughout, n counts variables, m inequalities and p equalities. A point is a Population of one.
 """
 
 from collections.abc import Iterator
@@ -25,6 +22,7 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.core.evaluator import Evaluator
+from algorithms.hybrid import settings
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.local import LocalSearch
 from algorithms.hybrid.numbering import numbered
@@ -35,24 +33,29 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
         evaluate(evaluate.lower)
     evaluate = numbered(evaluate)
     with np.errstate(all="ignore"):
-        local = LocalSearch(evaluate, rng)
-        grace, evolved = 100 * (len(local.free) + 1), 0
-        local.spend(grace)
-        for evolution in _populations(evaluate, rng, local):
-            while not evolution.over:
-                evolved += evolution.advance(5)
-                local.spend(grace + (grace * evolved) ** 0.5, evolution)
-            local.descend(evolution.best, stride=0.01)
+        local = LocalSearch(evaluate, rng)  # line 1
+        first, evolved = settings.LOCAL_BUDGET * (len(local.free) + 1), 0
+        local.make_moves(first)  # line 2
+        for evolution in _populations(evaluate, rng, local):  # lines 3-4
+            while not evolution.over:  # line 5
+                evolved += evolution.advance(settings.GENERATIONS_A_TURN)  # line 6
+                further = (first * evolved) ** settings.LOCAL_BUDGET_POWER
+                local.make_moves(first + further, evolution)  # line 7
+            local.descend(evolution.best, settings.SHORT_FIRST_STEP)  # line 8
 
 
 def _populations(evaluate: Evaluator, rng: Generator, local: LocalSearch) -> Iterator[Evolution]:
+    """Ever longer restarts over the whole box, and then populations around the best point."""
     n, budget = len(local.free), evaluate.budget
-    allowance = 4000.0 * n
-    while (left := 0.75 * budget - evaluate.used) > budget / 16:
+    allowance, exploration = settings.POPULATION_BUDGET * n, settings.EXPLORATION_SHARE * budget
+    while (left := exploration - evaluate.used) > settings.LEAST_RESTART_SHARE * budget:
+        is_last = allowance >= settings.LAST_RESTART_SHARE * left
         # They need not converge far: a descent, or the last populations, will do the rest.
-        yield Evolution(evaluate, rng, allowance if allowance < left / 2 else left, 1e-4)
-        allowance *= 1.25
-    last_descent = min(30 * (n + 1), budget / 10)
+        yield Evolution(
+            evaluate, rng, left if is_last else allowance, settings.POPULATION_TOLERANCE
+        )
+        allowance *= settings.POPULATION_BUDGET_GROWTH
+    reserve = min(settings.LAST_DESCENT_BUDGET * (n + 1), budget / settings.LAST_DESCENT_DIVISOR)
     while True:
-        left = max(budget - evaluate.used - last_descent, 1)
-        yield Evolution(evaluate, rng, left, 0.0, around=local.best)
+        left = max(budget - evaluate.used - reserve, 1)
+        yield Evolution(evaluate, rng, left, tolerance=0.0, around=local.best)

@@ -1,7 +1,11 @@
-"""The population search: DE/current-to-pbest/1/bin, adapted as in L-SHADE, under an ε level.
+"""The population search: DE/current-to-pbest/1/bin, with F and CR adapted from their successes.
 
-It differs from L-SHADE in that a tournament picks the leader, and each member archives the parent
-that it replaced. Violations are weighed by their constraint's usual size in the first generation.
+The adaptation and the shrinking population are from Tanabe and Fukunaga (2014), Improving the
+Search Performance of SHADE Using Linear Population Size Reduction. Here a tournament picks the
+guide, each member archives the parent that it replaced, and CR's distribution is triangular.
+
+Members are compared by f and their weighted violation v, by the feasibility rules. Where there
+are equalities, every v up to a level ε counts as ε, as in Takahama and Sakai (2006).
 """
 
 import numpy as np
@@ -12,17 +16,21 @@ from algorithms.core.operators import three_others, uniform
 from algorithms.core.population import Population, better
 from algorithms.core.randomness import Random, below, draw, stochastic
 from algorithms.core.violations import constraint_violation
+from algorithms.hybrid import settings
 from problems.jit import compiled
 from problems.types import Array
-
-LAST_SIZE = 12
 
 
 class Evolution:
     """One population, which shrinks as the run uses up its `allowance` of evaluations.
 
     It is over sooner if its members agree to within the relative `tolerance`. It starts all over
-    the box, or at many distances `around` a point.
+    the box, or at many distances `around` a point. With N members:
+
+    members: a Population of N. `v`, shape (N,), is their weighted violation.
+    weights: the inverse of each constraint's usual size at the start, shape (m + p,).
+    archive: the parent that each member last replaced, shape (first N, n).
+    memory: pairs of a mean F and a mean CR, shape (MEMORY_SIZE, 2).
     """
 
     def __init__(
@@ -34,31 +42,27 @@ class Evolution:
         around: Population | None = None,
     ) -> None:
         self.evaluate, self.rng, self.tolerance = evaluate, rng, tolerance
-        self.began, self.allowance = evaluate.used, allowance
-        self.first_size = size = int(max(8, min(allowance / 100, 1.4 * allowance**0.5)))
-        if around is None:
-            x = uniform(rng, size, evaluate.lower, evaluate.upper)
-        else:
-            reach = (evaluate.upper - evaluate.lower) * 10 ** rng.uniform(-3, -1, (size, 1))
-            x = around.x + (reach + 0.7 * evaluate.discrete) * rng.uniform(-1, 1, reach.shape)
-            x[0] = around.x[0]
-        self.members = members = evaluate(x)
+        self.began, self.allowance, self.generation = evaluate.used, allowance, 0
+        most = min(allowance / settings.LEAST_GENERATIONS, settings.SIZE_FACTOR * allowance**0.5)
+        self.first_size = size = int(max(settings.LEAST_FIRST_SIZE, most))
+        self.members = members = evaluate(_first_points(evaluate, rng, size, around))
         self.archive, self.weights = members.x.copy(), _weights(members)
         if around and around.violation[0]:  # none may be feasible: then the plain sum decides
             self.weights[:] = 1
-        self.excess = _excess(members.values, members.f, members.inequalities, self.weights)
-        # The means of F and CR. Generations rewrite the first five in turn.
-        self.memory, self.generation = np.array([[0.5, 0.2], [0.5, 0.9]] * 3), 0
-        level = float(np.sort(self.excess)[size // 5])
-        self.first_level = level if members.h.size and level < np.inf else 0.0
+        self.v = _weighted_violation(members.values, members.f, members.inequalities, self.weights)
+        first_means = [[settings.FIRST_F, CR] for CR in settings.FIRST_CR]
+        self.memory = np.resize(first_means, (settings.MEMORY_SIZE, 2))
+        epsilon = float(np.sort(self.v)[int(settings.EPSILON_QUANTILE * size)])
+        self.first_epsilon = epsilon if members.h.size and epsilon < np.inf else 0.0
 
     @property
     def progress(self) -> float:
+        """The share of the allowance that is used, by the local moves too."""
         return min((self.evaluate.used - self.began) / self.allowance, 1.0)
 
     @property
     def over(self) -> bool:
-        agreed = _alike(self.members.f, self.tolerance) and _alike(self.excess, self.tolerance)
+        agreed = _alike(self.members.f, self.tolerance) and _alike(self.v, self.tolerance)
         return self.generation > 0 and (agreed or self.progress == 1)
 
     @property
@@ -66,40 +70,62 @@ class Evolution:
         return self.members[self.members.best]
 
     def advance(self, generations: int) -> int:
-        """Returns the evaluations that this took."""
-        evaluate, members, level = self.evaluate, self.members, 0.0
+        """Run some generations, drop the worst members, and return the evaluations used.
+
+        ε = first ε × (1 - progress / EPSILON_END)^EPSILON_POWER, and then 0. The generations
+        rewrite the memory's pairs in turn, but never the last.
+        """
+        evaluate, members, epsilon = self.evaluate, self.members, 0.0
         for _ in range(generations):
-            if self.first_level:
-                level = self.first_level * max(0.0, 1 - 2 * self.progress) ** 6
-            trial, settings = _breed(
-                self.rng, members.x, members.f, self.excess, level,
+            if self.first_epsilon:
+                left = max(0.0, 1 - self.progress / settings.EPSILON_END)
+                epsilon = self.first_epsilon * left**settings.EPSILON_POWER
+            trial, controls = _breed(
+                self.rng, members.x, members.f, self.v, epsilon,
                 self.archive, self.memory, evaluate.lower, evaluate.upper,
             )  # fmt: skip
             new = evaluate(trial)
             self.generation += 1
-            _survive(
-                members.x, members.f, members.violation, members.values, self.excess,
+            means = self.memory[self.generation % (settings.MEMORY_SIZE - 1)]
+            _select(
+                members.x, members.f, members.violation, members.values, self.v,
                 new.x, new.f, new.violation, new.values, new.inequalities, self.weights,
-                level, self.archive, settings, self.memory[self.generation % 5],
+                epsilon, self.archive, controls, means,
             )  # fmt: skip
-        size = round(self.first_size + self.progress * (LAST_SIZE - self.first_size))
-        if size < 0.95 * len(members):
-            kept = np.lexsort((members.f, np.maximum(self.excess, level)))[:size]
-            self.members, self.excess = members[kept], self.excess[kept]
+        size = round(self.first_size + self.progress * (settings.LAST_SIZE - self.first_size))
+        if size < settings.SHRINK_THRESHOLD * len(members):
+            kept = np.lexsort((members.f, np.maximum(self.v, epsilon)))[:size]
+            self.members, self.v = members[kept], self.v[kept]
         return generations * len(members)
 
 
+def _first_points(
+    evaluate: Evaluator, rng: Generator, size: int, around: Population | None
+) -> Array:
+    """Shape (size, n): uniform in the box, or `around` itself and points in boxes about it."""
+    if around is None:
+        return uniform(rng, size, evaluate.lower, evaluate.upper)
+    low, high = settings.AROUND_DECADES
+    reach = (evaluate.upper - evaluate.lower) * 10 ** rng.uniform(low, high, (size, 1))
+    reach += settings.AROUND_DISCRETE * evaluate.discrete
+    x = around.x + reach * rng.uniform(-1, 1, reach.shape)
+    x[0] = around.x[0]
+    return x
+
+
 def _weights(members: Population) -> Array:
+    """1 / the median of each constraint's absolute value, or 1 / its largest if that is 0."""
     sizes = np.abs(members.values[members.f < np.inf, 1:])
     if not len(sizes):
         return np.ones(sizes.shape[1])
     usual = np.median(sizes, axis=0)
     usual = np.where(usual > 0, usual, sizes.max(axis=0))
-    return 1 / np.where(usual > 1e-300, usual, 1.0)
+    return 1 / np.where(usual > settings.LEAST_CONSTRAINT_SIZE, usual, 1.0)
 
 
 @compiled
 def _alike(values: Array, tolerance: float) -> bool:
+    """Whether every value is within the relative `tolerance` of the first."""
     for value in values:  # noqa: SIM110  # numba takes no generators
         if not abs(value - values[0]) <= tolerance * abs(values[0]):
             return False
@@ -107,68 +133,79 @@ def _alike(values: Array, tolerance: float) -> bool:
 
 
 @compiled
-def _excess(values: Array, f: Array, inequalities: int, weights: Array) -> Array:
-    totals = np.zeros(len(f))
+def _weighted_violation(values: Array, f: Array, inequalities: int, weights: Array) -> Array:
+    """v = Σ weight_j violation_j for each row of `values`; infinite where the evaluation failed."""
+    v = np.zeros(len(f))
     for i in range(len(f)):
         total = 0.0
         for j in range(len(weights)):
             total += weights[j] * constraint_violation(values, inequalities, i, j)
-        totals[i] = total if f[i] < np.inf else np.inf
-    return totals
+        v[i] = total if f[i] < np.inf else np.inf
+    return v
 
 
 @stochastic
 def _breed(
-    rng: Random, x: Array, f: Array, excesses: Array, level: float,
+    rng: Random, x: Array, f: Array, v: Array, epsilon: float,
     archive: Array, memory: Array, lower: Array, upper: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
-    """A trial point for each member, and the F and CR that made it."""
+    """A trial point for each member, shape (N, n), and the F and CR that made it, shape (N, 2).
+
+    F and CR are drawn about a random pair of the memory. The mutant is
+    x_i + F (x_guide - x_i + x_r1 - y_r2), where y is the population or the archive. A variable
+    that leaves its range goes halfway to the bound. Binomial crossover follows.
+    """
     size, n = x.shape
-    trial, settings = np.zeros((size, n)), np.zeros((size, 2))
+    trial, controls = np.zeros((size, n)), np.zeros((size, 2))
     for i in range(size):
-        slot, F = below(rng, len(memory)), 0.0
+        pair, F = below(rng, len(memory)), 0.0
         while F <= 0.0:
-            F = min(memory[slot, 0] + 0.1 * np.tan(np.pi * (draw(rng) - 0.5)), 1.0)
-        CR = min(max(memory[slot, 1] + 0.25 * (draw(rng) - draw(rng)), 0.0), 1.0)
-        settings[i, 0], settings[i, 1] = F, CR
-        leader, r1, r2 = three_others(rng, size, i)
-        for _ in range(8):
+            F = min(memory[pair, 0] + settings.F_SCALE * np.tan(np.pi * (draw(rng) - 0.5)), 1.0)
+        CR = min(max(memory[pair, 1] + settings.CR_SPREAD * (draw(rng) - draw(rng)), 0.0), 1.0)
+        controls[i, 0], controls[i, 1] = F, CR
+        guide, r1, r2 = three_others(rng, size, i)
+        for _ in range(settings.TOURNAMENT_CHALLENGERS):
             k = below(rng, size)
-            wins = better(f[k], max(excesses[k], level), f[leader], max(excesses[leader], level))
-            leader = k if wins else leader
-        donors = archive if draw(rng) < 0.5 else x
-        always = below(rng, n)
+            wins = better(f[k], max(v[k], epsilon), f[guide], max(v[guide], epsilon))
+            guide = k if wins else guide
+        y = archive if draw(rng) < settings.ARCHIVE_CHANCE else x
+        always = below(rng, n)  # this variable always comes from the mutant
         for j in range(n):
-            value = x[i, j] + F * (x[leader, j] - x[i, j] + x[r1, j] - donors[r2, j])
+            value = x[i, j] + F * (x[guide, j] - x[i, j] + x[r1, j] - y[r2, j])
             value = value if value >= lower[j] else (x[i, j] + lower[j]) / 2
             value = value if value <= upper[j] else (x[i, j] + upper[j]) / 2
             trial[i, j] = value if (draw(rng) < CR) | (j == always) else x[i, j]
-    return trial, settings
+    return trial, controls
 
 
 @compiled
-def _survive(
-    x: Array, f: Array, violation: Array, values: Array, excesses: Array,
+def _select(
+    x: Array, f: Array, violation: Array, values: Array, v: Array,
     new_x: Array, new_f: Array, new_violation: Array, new_values: Array,
-    inequalities: int, weights: Array, level: float, archive: Array, settings: Array, slot: Array,
+    inequalities: int, weights: Array, epsilon: float, archive: Array, controls: Array,
+    means: Array,
 ) -> None:  # fmt: skip
-    """Select in place, and write the successful F and CR, weighed by their gains, to `slot`."""
-    new_excesses = _excess(new_values, new_f, inequalities, weights)
+    """Each trial point replaces its parent, in place, unless that is better.
+
+    A winner's gain w is its fall in v, or in f where v ties. `means`, shape (2,), gets the
+    winners' Lehmer mean of F, Σ w F² / Σ w F, and their mean of CR, Σ w CR / Σ w.
+    """
+    new_v = _weighted_violation(new_values, new_f, inequalities, weights)
     total = sum_F = sum_F2 = sum_CR = 0.0
     for i in range(len(x)):
-        old, new = max(excesses[i], level), max(new_excesses[i], level)
+        old, new = max(v[i], epsilon), max(new_v[i], epsilon)
         if better(f[i], old, new_f[i], new):
             continue
         gain = f[i] - new_f[i] if old == new else old - new
         if gain < np.inf:
             total += gain
-            sum_F += gain * settings[i, 0]
-            sum_F2 += gain * settings[i, 0] * settings[i, 0]
-            sum_CR += gain * settings[i, 1]
-        f[i], violation[i], excesses[i] = new_f[i], new_violation[i], new_excesses[i]
+            sum_F += gain * controls[i, 0]
+            sum_F2 += gain * controls[i, 0] * controls[i, 0]
+            sum_CR += gain * controls[i, 1]
+        f[i], violation[i], v[i] = new_f[i], new_violation[i], new_v[i]
         for j in range(x.shape[1]):
             archive[i, j], x[i, j] = x[i, j], new_x[i, j]
         for j in range(values.shape[1]):
             values[i, j] = new_values[i, j]
     if sum_F2 > 0 and total < np.inf:
-        slot[0], slot[1] = sum_F2 / sum_F, sum_CR / total
+        means[0], means[1] = sum_F2 / sum_F, sum_CR / total

@@ -1,4 +1,12 @@
-"""The local moves, the best point that they have found, and whose turn it is."""
+"""The five local moves, the best point that they have found, and whose turn it is.
+
+Each move has a cost: the evaluations that it has used, discounted whenever it improved the best
+point. The move with the least weighted cost goes next, so the budget flows to what is working.
+The scheme is ours.
+
+A `first_step` is the length of a descent's first step, and a `difference_step` that of a coarse
+finite difference. Both are shares of the variables' ranges.
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -7,172 +15,225 @@ from algorithms.core.differences import continuous
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.operators import uniform
 from algorithms.core.population import Population
+from algorithms.hybrid import settings
+from algorithms.hybrid.comparison import improves, rank
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.mutation import mutants
 from algorithms.hybrid.sqp import Descent
-from algorithms.hybrid.standing import gains, rank
 from problems.types import Array, Indices
 
 
 class LocalSearch:
-    """`free` are the variables that can change: the `real` ones and the `whole` ones.
+    """Making one runs the first descent, from a random start.
 
-    A stride is the length of a descent's first step, and a blur that of a coarse difference, both
-    as shares of the variables' ranges.
+    best: the best point that the moves have found.
+    free: the indices of the variables that are not fixed, each either `continuous` or `discrete`.
     """
 
     def __init__(self, evaluate: Evaluator, rng: Generator) -> None:
         self.evaluate, self.rng, self.width = evaluate, rng, evaluate.upper - evaluate.lower
-        self.real, self.free = continuous(evaluate), np.flatnonzero(self.width)
-        self.whole = self.free[evaluate.discrete[self.free]]
-        self.evolution: Evolution | None = None
-        self.blurs = 0
-        self.tried: set[bytes] = set()  # settings of the discrete variables
-        self.moves = (self._restart, self._blur, self._hop, self._stroll, self._follow)
-        mixed = len(self.whole) and len(self.real)  # then hops matter more than restarts
-        self.weights = np.array([1.5, 1.0, 0.3, 1.0, 1.5] if mixed else [0.5, 1.0, 1.0, 0.7, 1.5])
-        self.debts = np.array([3.0, 1.0, 5.0, 10.0, 20.0]) * (len(self.free) + 1)
-        self.best = self._fresh()
-        if len(self.real):
-            self.descend(self.best, stride=1.0)
+        self.continuous, self.free = continuous(evaluate), np.flatnonzero(self.width)
+        self.discrete = self.free[evaluate.discrete[self.free]]
+        self._evolution: Evolution | None = None
+        self._coarse_turns = 0
+        self._tried: set[bytes] = set()  # the settings of the discrete variables that hops tried
+        moves = {
+            "restart": self._restart,
+            "coarse": self._descend_coarsely,
+            "hop": self._hop,
+            "mutation": self._mutate_best,
+            "population": self._descend_from_population,
+        }
+        mixed = len(self.discrete) and len(self.continuous)
+        weights = settings.MIXED_MOVE_WEIGHTS if mixed else settings.MOVE_WEIGHTS
+        self._moves = list(moves.values())
+        self._weights = np.array([weights[name] for name in moves])
+        self._costs = np.array([settings.FIRST_COSTS[name] for name in moves]) * (
+            len(self.free) + 1
+        )
+        self.best = self._random_start()
+        if len(self.continuous):
+            self.descend(self.best, settings.LONG_FIRST_STEP)
 
-    def spend(self, credit: float, evolution: Evolution | None = None) -> None:
-        """Make moves until their debts exceed the `credit`."""
-        self.evolution = evolution
-        while self.debts.sum() <= credit:
+    def make_moves(self, allowance: float, evolution: Evolution | None = None) -> None:
+        """Make moves until their costs add up to more than `allowance`."""
+        self._evolution = evolution
+        while self._costs.sum() <= allowance:
             used, best = self.evaluate.used, self.best
-            turn = (self.debts * self.weights).argmin()
-            self.moves[turn]()
-            self.debts[turn] += self.evaluate.used - used + 3  # no turn is free
-            if gains(self.best, best, 1e-4):
-                self.debts[turn] /= 4
+            turn = (self._costs * self._weights).argmin()
+            self._moves[turn]()
+            self._costs[turn] += self.evaluate.used - used + settings.TURN_COST
+            if improves(self.best, best, settings.SUCCESS_GAIN):
+                self._costs[turn] /= settings.SUCCESS_DISCOUNT
 
-    def descend(self, start: Population, stride: float) -> None:
-        """Go down from `start`, on coarse differences if fine ones lead nowhere."""
-        if not len(self.real):
-            self._walk(start)
+    def descend(self, start: Population, first_step: float) -> None:
+        """Go down from `start` on fine differences, or on coarse ones if those lead nowhere.
+
+        Where no variable is continuous, a mutation search takes the descent's place.
+        """
+        if not len(self.continuous):
+            self._mutation_search(start)
             return
-        descent = self._sharp(start, stride)
-        moved = np.abs(descent.point.x - start.x)[0, self.real] / self.width[self.real]
-        if descent.stuck and moved.max() < 0.01:
-            self._focus(descent.point, stride**0.5 * 10 ** self.rng.uniform(-1.5, -0.7))
+        descent = self._fine_descents(start, first_step)
+        moved = np.abs(descent.point.x - start.x)[0, self.continuous] / self.width[self.continuous]
+        if descent.stuck and moved.max() < settings.STUCK_DISTANCE:
+            share = 10 ** self.rng.uniform(*settings.STUCK_STEP_DECADES)
+            self._implicit_filtering(descent.point, first_step**0.5 * share)
+
+    # The five moves.
 
     def _restart(self) -> None:
-        self.descend(self._fresh(), stride=1.0)
+        """Descend from a random start."""
+        self.descend(self._random_start(), settings.LONG_FIRST_STEP)
 
-    def _blur(self) -> None:
-        point = self.best if self.rng.random() < 0.5 else self._fresh()
-        blur = 0.2 * 20 ** -(self.blurs * 0.618 % 1)  # the widest first, then evenly down to 0.01
-        self.blurs += 1
-        if len(self.whole):
-            point, blur = self._relax(point, blur)
-        if len(self.real):
-            self._focus(point, blur)
+    def _descend_coarsely(self) -> None:
+        """Descend on differences wide enough to see through rounding, ripple and noise.
+
+        The first turn has the widest step. Later ones spread evenly over its logarithm's range.
+        """
+        from_best = self.rng.random() < settings.COARSE_FROM_BEST
+        point = self.best if from_best else self._random_start()
+        place = self._coarse_turns * settings.GOLDEN_RATIO % 1
+        difference_step = settings.WIDEST_DIFFERENCE_STEP * settings.DIFFERENCE_STEP_RANGE**-place
+        self._coarse_turns += 1
+        if len(self.discrete):
+            point, difference_step = self._relax_and_round(point, difference_step)
+        if len(self.continuous):
+            self._implicit_filtering(point, difference_step)
         else:
-            self._walk(point)
+            self._mutation_search(point)
 
     def _hop(self) -> None:
-        among = self.whole if len(self.whole) and self.rng.random() < 0.7 else self.free
-        more = 0.6 if len(self.real) else 0.85  # a walk would just undo a small change
-        start = self._neighbour() if among is self.whole and len(self.real) else None
-        self.descend(start or self._mutants(self.best, 1, among, more, finest=0.05), stride=0.1)
+        """Descend from a changed copy of the best point, as in basin hopping."""
+        discrete_only = len(self.discrete) and self.rng.random() < settings.HOP_DISCRETE_CHANCE
+        start = self._untried_neighbour() if discrete_only and len(self.continuous) else None
+        if start is None:
+            further = settings.DISCRETE_HOP_FURTHER_CHANCE
+            if len(self.continuous):
+                further = settings.HOP_FURTHER_CHANCE
+            among = self.discrete if discrete_only else self.free
+            start = self._mutants(self.best, 1, among, further, settings.HOP_LEAST_STEP)
+        self.descend(start, settings.MEDIUM_FIRST_STEP)
 
-    def _neighbour(self) -> Population | None:
-        """The best point with one discrete variable a step away, unless all have been tried."""
-        evaluate = self.evaluate
-        for k in self.rng.permutation(2 * len(self.whole)):
-            x, j = evaluate.snap(self.best.x)[0], self.whole[k // 2]
-            x[j] += 1 if k % 2 else -1
-            key = x[self.whole].tobytes()
-            if evaluate.lower[j] <= x[j] <= evaluate.upper[j] and key not in self.tried:
-                self.tried.add(key)
-                return evaluate(x)
-        return None
-
-    def _stroll(self) -> None:
+    def _mutate_best(self) -> None:
+        """Search from the best point by mutation alone, and descend from any improvement."""
         before = self.best
-        self._walk(before)
-        if len(self.real) and gains(self.best, before, 1e-6):
-            self._sharp(self.best, stride=0.01)
+        self._mutation_search(before)
+        if len(self.continuous) and improves(self.best, before, settings.POLISH_GAIN):
+            self._fine_descents(self.best, settings.SHORT_FIRST_STEP)
 
-    def _follow(self) -> None:
-        if self.evolution:
-            self.descend(self.evolution.best, stride=0.1)
+    def _descend_from_population(self) -> None:
+        """Descend from the population's best member, or restart if there is no population yet."""
+        if self._evolution:
+            self.descend(self._evolution.best, settings.MEDIUM_FIRST_STEP)
         else:
             self._restart()
 
-    def _sharp(self, start: Population, stride: float) -> Descent:
-        """A descent on fine differences. While the best point gains, more follow from there.
+    # The searches that the moves are made of.
 
-        Every other one scales the variables by their size and not their range, which may be wide.
+    def _fine_descents(self, start: Population, first_step: float) -> Descent:
+        """One descent, which is returned, and more from the best point while that improves.
+
+        Repeats 0, 2, 4… scale each variable by its size, since its range may be far wider. The
+        least such scale is LEAST_SCALE^(1 + repeat / 2) of the range.
         """
-        rival, first = self.best, self._descent(start, self.real, self.width, stride)
-        for again in range(12):
-            if not gains(self.best, rival, 1e-13 if again else 1e-11):
+        before, first = self.best, self._descent(start, self.continuous, self.width, first_step)
+        for repeat in range(settings.MAX_REPEATS):
+            gain = settings.REPEAT_GAIN if repeat else settings.REPEAT_FIRST_GAIN
+            if not improves(self.best, before, gain):
                 break
-            rival, least = self.best, 1e-4 ** (1 + again / 2) * self.width
-            scale = self.width if again % 2 else np.clip(np.abs(rival.x[0]), least, self.width)
-            self._descent(rival, self.real, scale, stride=1.0)
+            before, least = self.best, settings.LEAST_SCALE ** (1 + repeat / 2) * self.width
+            scale = self.width if repeat % 2 else np.clip(np.abs(before.x[0]), least, self.width)
+            self._descent(before, self.continuous, scale, settings.LONG_FIRST_STEP)
         return first
 
-    def _focus(self, point: Population, blur: float) -> None:
-        """Descents on ever finer differences, as in Kelley's implicit filtering."""
-        for level in range(10):
-            rival, steps = self.best, blur * self.width
-            descent = self._descent(point, self.real, self.width, min(10 * blur, 1.0), steps)
-            point, blur = descent.point, blur / 5
-            if descent.hopeless and level:
+    def _implicit_filtering(self, point: Population, difference_step: float) -> None:
+        """Descents on ever shorter central differences, after Kelley, and then on fine ones."""
+        for level in range(settings.MAX_FILTER_LEVELS):
+            before, steps = self.best, difference_step * self.width
+            first_step = min(settings.FIRST_STEP_IN_DIFFERENCES * difference_step, 1.0)
+            descent = self._descent(point, self.continuous, self.width, first_step, steps)
+            point = descent.point
+            difference_step /= settings.DIFFERENCE_STEP_SHRINK
+            if descent.abandoned and level:
                 return
-            if level >= 3 and not gains(self.best, rival, 1e-9):
+            tested = level >= settings.TESTED_FILTER_LEVEL
+            if tested and not improves(self.best, before, settings.FILTER_GAIN):
                 break
-        self._sharp(point, stride=0.01)
+        self._fine_descents(point, settings.SHORT_FIRST_STEP)
 
-    def _relax(self, point: Population, blur: float) -> tuple[Population, float]:
-        """Descend as if no variable were discrete, then round. Returns the point and its blur."""
-        for level in range(12):
-            steps = blur * self.width
-            steps[self.whole] = np.ceil(steps[self.whole])
-            stride = 10 * (steps / self.width)[self.free].max()
-            descent = self._descent(point, self.free, self.width, stride, steps)
-            if steps[self.whole].max() == 1 and (level or not len(self.real)):
+    def _relax_and_round(
+        self, point: Population, difference_step: float
+    ) -> tuple[Population, float]:
+        """Descend as if no variable were discrete, and then round.
+
+        A discrete variable's difference step is rounded up to whole values, and the steps shrink
+        until all of those are 1. Returns the rounded point and the last difference step.
+        """
+        for level in range(settings.MAX_RELAXED_LEVELS):
+            steps = difference_step * self.width
+            steps[self.discrete] = np.ceil(steps[self.discrete])
+            first_step = settings.FIRST_STEP_IN_DIFFERENCES * (steps / self.width)[self.free].max()
+            descent = self._descent(point, self.free, self.width, first_step, steps)
+            if steps[self.discrete].max() == 1 and (level or not len(self.continuous)):
                 break
-            point, blur = descent.point, blur / 5
+            point = descent.point
+            difference_step /= settings.DIFFERENCE_STEP_SHRINK
         rounded = descent.rounded(self.rng)
-        self._offer(descent.best)
-        return rounded, blur
+        self._keep_if_best(descent.best)
+        return rounded, difference_step
 
-    def _walk(self, point: Population) -> None:
-        """A (1 + λ) evolution strategy. It takes ties, so it drifts across plateaus."""
-        count, misses = max(12, len(self.free) // 3), 0
-        while misses < 10 + len(self.whole) // 2:
-            trial = self._mutants(point, count, self.free, more=0.4, finest=1e-3)
+    def _mutation_search(self, point: Population) -> None:
+        """A (1 + λ) evolution strategy. A mutant wins a tie, so it drifts across plateaus."""
+        count = len(self.free) // settings.SEARCH_VARIABLES_A_MUTANT
+        count = max(settings.SEARCH_LEAST_MUTANTS, count)
+        patience = len(self.discrete) // settings.SEARCH_DISCRETE_A_GENERATION
+        patience += settings.SEARCH_PATIENCE
+        failures = 0
+        while failures < patience:
+            trial = self._mutants(
+                point, count, self.free, settings.SEARCH_FURTHER_CHANCE, settings.SEARCH_LEAST_STEP
+            )
             best = trial[trial.best]
-            misses = 0 if gains(best, point, 1e-4) else misses + 1
+            failures = 0 if improves(best, point, settings.SEARCH_GAIN) else failures + 1
             point = min(best, point, key=rank)
-        self._offer(point)
+        self._keep_if_best(point)
 
     def _descent(
         self,
         start: Population,
         free: Indices,
         scale: Array,
-        stride: float,
+        first_step: float,
         steps: Array | None = None,
     ) -> Descent:
-        descent = Descent(self.evaluate, start, self.best, free, scale, stride, steps)
+        descent = Descent(self.evaluate, start, self.best, free, scale, first_step, steps)
         descent.run()
-        self._offer(descent.best)
+        self._keep_if_best(descent.best)
         return descent
 
+    def _untried_neighbour(self) -> Population | None:
+        """The best point with one discrete variable one value away, unless all have been tried."""
+        evaluate = self.evaluate
+        for k in self.rng.permutation(2 * len(self.discrete)):
+            x, j = evaluate.snap(self.best.x)[0], self.discrete[k // 2]
+            x[j] += 1 if k % 2 else -1
+            key = x[self.discrete].tobytes()
+            if evaluate.lower[j] <= x[j] <= evaluate.upper[j] and key not in self._tried:
+                self._tried.add(key)
+                return evaluate(x)
+        return None
+
     def _mutants(
-        self, point: Population, count: int, among: Indices, more: float, finest: float
+        self, point: Population, count: int, among: Indices, further: float, least_step: float
     ) -> Population:
         box = self.evaluate.lower, self.evaluate.upper, self.evaluate.discrete
-        return self.evaluate(mutants(self.rng, point.x[0], count, among, *box, more, finest))
+        return self.evaluate(mutants(self.rng, point.x[0], count, among, *box, further, least_step))
 
-    def _fresh(self) -> Population:
-        sample = self.evaluate(uniform(self.rng, 3, self.evaluate.lower, self.evaluate.upper))
+    def _random_start(self) -> Population:
+        box = self.evaluate.lower, self.evaluate.upper
+        sample = self.evaluate(uniform(self.rng, settings.START_SAMPLE, *box))
         return sample[sample.best]
 
-    def _offer(self, point: Population) -> None:
+    def _keep_if_best(self, point: Population) -> None:
         self.best = min(point, self.best, key=rank)

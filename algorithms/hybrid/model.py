@@ -1,14 +1,23 @@
-"""What SQP knows of the problem near a point: slopes, curvature, and the constraints' prices."""
+"""The quadratic model of the problem near a point, and the steps that it suggests.
+
+This is the subproblem of sequential quadratic programming, as in chapter 18 of Nocedal and Wright
+(2006), Numerical Optimization. With B the Hessian, a step d solves
+
+    minimise    ∇f·d + d·Bd / 2
+    subject to  g + ∇g·d <= 0,   |h + ∇h·d| <= the tolerance,   the bounds,   |d_j| <= radius
+
+Each constraint is divided by the length of its gradient, so that its units do not matter. If the
+constraints cannot all be met they give way, and the step is called elastic.
+"""
 
 import math
 
 import numpy as np
-from numpy.random import Generator
 
-from algorithms.core.differences import EPSILON
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population
-from algorithms.core.violations import constraint_violation
+from algorithms.hybrid import merit, settings
+from algorithms.hybrid.bfgs import update_hessian
 from algorithms.hybrid.qp import dot, inverse_factor, solve_qp
 from problems.jit import compiled
 from problems.problem import EQUALITY_TOLERANCE
@@ -16,233 +25,149 @@ from problems.types import Array, Indices
 
 
 class Model:
-    """A quadratic objective and linear constraints, in the `free` variables over their `scale`.
+    """A model in the k `free` variables. Steps and slopes measure each in units of its `scale`.
 
-    Each constraint is measured by its own slope, so that its units do not matter. An equality is
-    its tolerance band. `values` are a point's [[f, g..., h...]], and `slopes` have a row for each.
-    `elastic` says that the last step could not meet all the linear constraints.
+    x, lower, upper: the centre and the bounds, unscaled, shape (k,).
+    slopes: a row for each of f, g... and h..., shape (1 + m + p, k).
+    multipliers: the last step's, for the constraints and then the bounds, shape (m + p + k,).
+    penalties: the constraints' weights in the merit function, shape (m + p,).
+    elastic: whether the last step could not meet all the linear constraints.
+    updates: how often the Hessian was updated since it was last reset.
+
+    An argument `values` is one point's [[f, g..., h...]], and a step `d` has shape (k,).
     """
 
     def __init__(
-        self, evaluate: Evaluator, start: Population, free: Indices, scale: Array, stride: float
+        self, evaluate: Evaluator, start: Population, free: Indices, scale: Array, first_step: float
     ) -> None:
-        self.free, self.scale, self.stride = free, scale[free], stride
+        self.free, self.scale, self.first_step = free, scale[free], first_step
         self.lower, self.upper = evaluate.lower[free], evaluate.upper[free]
-        self.inequalities, count = start.inequalities, start.values.shape[1] - 1
-        self.x, self.slopes = start.x[0].take(free), np.zeros((1 + count, len(free)))
-        self.prices = np.zeros(count)  # of a unit of violation, in the merit function
-        self.multipliers = self._zeros = np.zeros(count + len(free))  # constraints', then bounds'
+        self.inequalities, constraints = start.inequalities, start.values.shape[1] - 1
+        self.x, self.slopes = start.x[0].take(free), np.zeros((1 + constraints, len(free)))
+        self.penalties = np.zeros(constraints)
+        self.multipliers = self._zeros = np.zeros(constraints + len(free))
         self.elastic = self._centred = False
         self._identity = np.eye(len(free))
-        self._lengths = np.zeros(count)  # of the constraints' slopes
+        self._norms = np.zeros(constraints)  # of the constraints' slopes
 
     @property
     def flat(self) -> bool:
+        """Whether f has no slope at all."""
         return not self.slopes[0].any()
 
-    def move(self, point: Population, slopes: Array) -> None:
-        """Centre the model on `point`, and learn the curvature from the change in the slopes."""
+    def recentre(self, point: Population, slopes: Array) -> None:
+        """Move to `point`, with its unscaled `slopes`, and learn the curvature on the way."""
         old_x, old_slopes = self.x, self.slopes
         self.x, self.slopes = point.x[0].take(self.free), slopes * self.scale
         if not self._centred:
             self._centred = True
-            self.forget()
-        elif not self.elastic:  # or the multipliers mean nothing
+            self.reset_hessian()
+        elif not self.elastic:  # an elastic step's multipliers mean nothing
             ends = old_x, self.x, old_slopes, self.slopes
-            _bfgs(self._hessian, *ends, self.scale, self.multipliers)
+            update_hessian(self._hessian, *ends, self.scale, self.multipliers)
             self.updates += 1
 
-    def forget(self) -> None:
-        """Reset the curvature, to where an unconstrained step has length `stride`."""
-        self._unit = math.hypot(*self.slopes[0].tolist()) or 1.0
-        self._hessian, self.updates = self._identity * (self._unit / self.stride), 0
+    def reset_hessian(self) -> None:
+        """B = I ‖∇f‖ / first_step, with which an unconstrained step has the length `first_step`."""
+        self._gradient_norm = math.hypot(*self.slopes[0].tolist()) or 1.0
+        self._hessian, self.updates = self._identity * (self._gradient_norm / self.first_step), 0
 
     def step(self, values: Array, radius: float = np.inf) -> tuple[Array, float]:
-        """The step to the model's optimum within `radius`, and the fall in merit it promises."""
+        """The step to the model's optimum within the trust `radius`, and its predicted reduction.
+
+        It also sets `multipliers`, `penalties` and `elastic`.
+        """
         basis = inverse_factor(self._hessian)
-        if not basis[-1, -1] < np.inf:
-            self.forget()
+        if not basis[-1, -1] < np.inf:  # rounding has cost B its positive definiteness
+            self.reset_hessian()
             basis = inverse_factor(self._hessian)
-        cap, none = 1e6 * self._unit, self._zeros
-        d, self.multipliers = _solve(
+        cap, none = settings.MULTIPLIER_CAP * self._gradient_norm, self._zeros
+        d, self.multipliers = _solve_subproblem(
             basis, self.slopes[0], values, self.inequalities, self.slopes, none, none,
-            self.x, self.lower, self.upper, self.scale, radius, cap, self._lengths,
+            self.x, self.lower, self.upper, self.scale, radius, cap, self._norms,
         )  # fmt: skip
-        self.elastic = _reprice(self.prices, self.multipliers, self._lengths, cap, self.elastic)
-        return d, _promise(values, self.inequalities, self.prices, self.slopes, d)
+        self.elastic = merit.update_penalties(
+            self.penalties, self.multipliers, self._norms, cap, self.elastic
+        )
+        return d, merit.predicted_reduction(
+            values, self.inequalities, self.penalties, self.slopes, d
+        )
 
     def correction(self, point: Population, values: Array) -> Array:
-        """The shortest step from `point` back onto the constraints that the last step met."""
+        """The shortest step from `point` back onto the constraints that were active in the last."""
         return self._project(point, values, self._zeros, self.multipliers)
 
-    def restoration(self, point: Population, missed: Array, attempt: int) -> Array:
-        """The shortest step to inside the constraints. `missed` remembers earlier attempts."""
-        size = point.x[0].take(self.free) / self.scale
-        margins = _margins(point.values, self.inequalities, self.slopes, size, missed, attempt)
+    def restoration(self, point: Population, recent: Array, attempt: int) -> Array:
+        """The shortest step from `point` to inside the constraints, by `restoration_margins`."""
+        x = point.x[0].take(self.free) / self.scale
+        margins = merit.restoration_margins(
+            point.values, self.inequalities, self.slopes, x, recent, attempt
+        )
         return self._project(point, point.values, margins, self._zeros)
 
-    def dive(self, rng: Generator, point: Population, values: Array, whole: Indices) -> Array:
-        """Round the `whole` variables in random order, as the rest adapt. Costs no evaluation."""
-        self.x, bounds = point.x[0, self.free], (self.lower, self.upper)
-        self.lower, self.upper = self.lower.copy(), self.upper.copy()
-        reach = rng.integers(2)  # steps beyond the two nearest values
-        self.lower[whole] = np.maximum(self.lower, np.floor(self.x) - reach)[whole]
-        self.upper[whole] = np.minimum(self.upper, np.ceil(self.x) + reach)[whole]
-        d, _ = self.step(values)
-        for group in np.array_split(rng.permutation(whole), min(len(whole), 24)):
-            wanted = (self.x + d * self.scale)[group]
-            first = np.floor(wanted + rng.uniform(0.2, 0.8, len(group)))
-            across = np.sign(np.round(wanted - first, 6))
-            for choice in (first, first + across):
-                self.lower[group] = self.upper[group] = choice
-                if across.any():
-                    d, _ = self.step(values)
-                if not self.elastic:
-                    break
-        self.lower, self.upper = bounds
-        return self.shifted(point, d)
-
     def merit(self, values: Array) -> float:
-        return _merit(values, self.inequalities, self.prices)
+        return merit.l1_merit(values, self.inequalities, self.penalties)
 
-    def distance(self, point: Population) -> float:
-        """How far outside its furthest constraint the point is."""
-        return _distance(point.values, self.inequalities, self.slopes)
+    def distance_outside(self, point: Population) -> float:
+        return merit.distance_outside(point.values, self.inequalities, self.slopes)
 
     def shifted(self, point: Population, d: Array) -> Array:
+        """All n variables of `point`, after the step d."""
         x = point.x[0].copy()
         _shift(x, self.free, d, self.scale)
         return x
 
     def _project(self, point: Population, values: Array, margins: Array, held: Array) -> Array:
+        """The subproblem at `point` with B = I and ∇f = 0, whose solution is the shortest step."""
         x = point.x[0].take(self.free)
-        return _solve(
+        return _solve_subproblem(
             self._identity.copy(), np.zeros(len(x)), values, self.inequalities, self.slopes,
-            margins, held, x, self.lower, self.upper, self.scale, np.inf, 1e3, self._lengths,
+            margins, held, x, self.lower, self.upper, self.scale,
+            np.inf, settings.PROJECTION_CAP, self._norms,
         )[0]  # fmt: skip
 
 
 @compiled
-def _solve(
+def _solve_subproblem(
     basis: Array, gradient: Array,
     values: Array, inequalities: int, slopes: Array, margins: Array, held: Array,
-    x: Array, lower: Array, upper: Array, scale: Array, radius: float, cap: float, lengths: Array,
+    x: Array, lower: Array, upper: Array, scale: Array, radius: float, cap: float, norms: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
-    """`solve_qp` under the linear constraints and the bounds. Notes the slopes' `lengths`.
+    """Write the constraints and then the bounds as m + p + k rows, and give them to `solve_qp`.
 
-    Each constraint is tightened by its margin. A row with a multiplier in `held` is an equality.
+    Each constraint is tightened by its entry in `margins`, and gives way at the multiplier `cap`.
+    One whose entry in `held` is not 0 must be met exactly, on the side that the entry's sign
+    names; a variable whose entry is not 0 stays put. `norms` gets the lengths of the slopes.
     """
-    m, n = len(slopes) - 1, len(x)
-    rows = np.zeros((m + n, n))
-    low, high, caps = np.zeros(m + n), np.zeros(m + n), np.zeros(m + n)
-    for i in range(m):
-        length = lengths[i] = math.sqrt(dot(slopes[1 + i], slopes[1 + i]))
+    constraints, k = len(slopes) - 1, len(x)
+    count = constraints + k
+    rows, low, high, caps = np.zeros((count, k)), np.zeros(count), np.zeros(count), np.zeros(count)
+    for i in range(constraints):
+        norm = norms[i] = math.sqrt(dot(slopes[1 + i], slopes[1 + i]))
         low[i], high[i], caps[i] = -np.inf, np.inf, cap
-        if not 0 < length < np.inf:
+        if not 0 < norm < np.inf:
             continue
-        for j in range(n):
-            rows[i, j] = slopes[1 + i, j] / length
-        value, band = values[0, 1 + i], max(EQUALITY_TOLERANCE - margins[i], EQUALITY_TOLERANCE / 2)
+        for j in range(k):
+            rows[i, j] = slopes[1 + i, j] / norm
+        value = values[0, 1 + i]
         if i < inequalities:
-            high[i] = (-margins[i] - value) / length
+            high[i] = (-margins[i] - value) / norm
         else:
-            low[i], high[i] = (-band - value) / length, (band - value) / length
+            band = max(EQUALITY_TOLERANCE - margins[i], settings.LEAST_BAND * EQUALITY_TOLERANCE)
+            low[i], high[i] = (-band - value) / norm, (band - value) / norm
         if held[i]:
             low[i] = high[i] = high[i] if held[i] > 0 or i < inequalities else low[i]
-    for j in range(n):
-        rows[m + j, j], caps[m + j] = 1.0, np.inf
-        if not held[m + j]:
-            low[m + j] = max((lower[j] - x[j]) / scale[j], -radius)
-            high[m + j] = min((upper[j] - x[j]) / scale[j], radius)
+    for j in range(k):
+        i = constraints + j
+        rows[i, j], caps[i] = 1.0, np.inf
+        if not held[i]:
+            low[i] = max((lower[j] - x[j]) / scale[j], -radius)
+            high[i] = min((upper[j] - x[j]) / scale[j], radius)
     return solve_qp(basis, gradient, rows, low, high, caps)
 
 
 @compiled
-def _bfgs(
-    hessian: Array, old_x: Array, x: Array, old_slopes: Array, slopes: Array,
-    scale: Array, multipliers: Array,
-) -> None:  # fmt: skip
-    """Powell's damped update, in place. First the matrix shrinks if it overrated the curvature."""
-    n = len(x)
-    s, y, pushed = np.zeros(n), np.zeros(n), np.zeros(n)
-    for j in range(n):
-        s[j], y[j] = (x[j] - old_x[j]) / scale[j], slopes[0, j] - old_slopes[0, j]
-        for i in range(1, len(slopes)):
-            y[j] += multipliers[i - 1] * (slopes[i, j] - old_slopes[i, j])
-    for j in range(n):
-        pushed[j] = dot(hessian[j], s)
-    seen, expected = dot(s, y), dot(s, pushed)
-    if not expected > 0:
-        return
-    shrink = min(max(seen / expected, 0.6), 1.0) if seen > 0 else 1.0
-    if seen < 0.2 * shrink * expected:
-        share = 0.8 * shrink * expected / (shrink * expected - seen)
-        for j in range(n):
-            y[j] = share * y[j] + (1 - share) * shrink * pushed[j]
-        seen = 0.2 * shrink * expected
-    for i in range(n):
-        for j in range(n):
-            kept = hessian[i, j] - pushed[i] * pushed[j] / expected
-            hessian[i, j] = shrink * kept + y[i] * y[j] / seen
-
-
-@compiled
 def _shift(x: Array, free: Indices, d: Array, scale: Array) -> None:
-    for k in range(len(free)):
-        x[free[k]] += d[k] * scale[k]
-
-
-@compiled
-def _reprice(prices: Array, multipliers: Array, lengths: Array, cap: float, afresh: bool) -> bool:
-    """Put the multipliers in the constraints' own units. Returns whether any had reached the cap.
-
-    By Powell's rule a price stays above its multiplier, and falls to it only by halves.
-    """
-    elastic = False
-    for i in range(len(prices)):
-        elastic |= abs(multipliers[i]) >= cap
-    for i in range(len(prices)):
-        multipliers[i] /= lengths[i] if multipliers[i] else 1.0
-        least = 1.2 * abs(multipliers[i])
-        prices[i] = least if afresh or elastic else max(least, (prices[i] + least) / 2)
-    return elastic
-
-
-@compiled
-def _merit(values: Array, inequalities: int, prices: Array) -> float:
-    merit = values[0, 0]
-    for i in range(len(prices)):
-        merit += prices[i] * constraint_violation(values, inequalities, 0, i)
-    return merit
-
-
-@compiled
-def _promise(values: Array, inequalities: int, prices: Array, slopes: Array, d: Array) -> float:
-    predicted = np.zeros((1, len(slopes)))
-    for i in range(len(slopes)):
-        predicted[0, i] = values[0, i] + dot(slopes[i], d)
-    return _merit(values, inequalities, prices) - _merit(predicted, inequalities, prices)
-
-
-@compiled
-def _margins(
-    values: Array, inequalities: int, slopes: Array, size: Array, missed: Array, attempt: int
-) -> Array:
-    """Each constraint's rounding error plus a share of its misses, both growing with `attempt`."""
-    margins = np.zeros(len(missed))
-    for i in range(len(missed)):
-        missed[i] = max(missed[i] / 2, constraint_violation(values, inequalities, 0, i))
-        margins[i] = missed[i] * min(0.01 * 5.0 ** float(attempt), 1.0)
-        for j in range(len(size)):
-            margins[i] += EPSILON * abs(slopes[1 + i, j] * size[j]) * 2.0 ** (attempt - 1.0)
-    return margins
-
-
-@compiled
-def _distance(values: Array, inequalities: int, slopes: Array) -> float:
-    furthest = 0.0
-    for i in range(len(slopes) - 1):
-        amount = constraint_violation(values, inequalities, 0, i)
-        if amount > 0:
-            furthest = max(furthest, amount / math.sqrt(dot(slopes[1 + i], slopes[1 + i])))
-    return furthest
+    """x[free] += d * scale, without the temporary arrays."""
+    for j in range(len(free)):
+        x[free[j]] += d[j] * scale[j]

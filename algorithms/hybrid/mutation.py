@@ -1,36 +1,42 @@
-"""Random changes to a few variables of one point."""
+"""Random changes to a few variables of one point. The operator is ours."""
 
 import numpy as np
 
 from algorithms.core.randomness import Random, below, draw, stochastic
+from algorithms.hybrid import settings
 from problems.types import Array, Indices
 
 
 @stochastic
 def mutants(
     rng: Random, x: Array, count: int, among: Indices,
-    lower: Array, upper: Array, discrete: np.ndarray, more: float, finest: float,
+    lower: Array, upper: Array, discrete: np.ndarray, further: float, least_step: float,
 ) -> Array:  # fmt: skip
-    """`count` copies of x. Each changes a variable from `among`, and again with chance `more`.
+    """`count` changed copies of x, shape (count, n). x, the bounds and `discrete` have shape (n,).
 
-    Steps are of every size, from 1 if discrete, else from `finest` of the range. They go up and
-    down in turn, so that a pair can keep a sum.
+    Each copy changes one of the variables in `among`, and after each change another with the
+    chance `further`. Changes go up and down in turn, so that a pair can keep a sum. With w the
+    variable's range and u uniform on [0, 1), a step is 1 or ⌈w^u⌉ in a discrete variable, and
+    w u LONGEST_UNIFORM_STEP or w least_step^u in a continuous one.
     """
     points = np.zeros((count, len(x)))
     for i in range(count):
         for j in range(len(x)):
             points[i, j] = np.rint(x[j]) if discrete[j] else x[j]
-        way = 1.0 if draw(rng) < 0.5 else -1.0
+        sign = 1.0 if draw(rng) < 0.5 else -1.0
         while True:
             j = among[below(rng, len(among))]
             value, width = points[i, j], upper[j] - lower[j]
             if discrete[j]:
-                step = 1.0 if draw(rng) < 0.6 else np.ceil(width ** draw(rng))
+                step = 1.0 if draw(rng) < settings.UNIT_STEP_CHANCE else np.ceil(width ** draw(rng))
+            elif draw(rng) < settings.UNIFORM_STEP_CHANCE:
+                step = width * (settings.LONGEST_UNIFORM_STEP * draw(rng))
             else:
-                step = width * (0.7 * draw(rng) if draw(rng) < 0.5 else finest ** draw(rng))
-            if not lower[j] <= value + way * step <= upper[j] and (discrete[j] or draw(rng) < 0.8):
+                step = width * least_step ** draw(rng)
+            outside = not lower[j] <= value + sign * step <= upper[j]
+            if outside and (discrete[j] or draw(rng) < settings.REVERSE_CHANCE):
                 step = -step  # otherwise it lands on the bound, where optima often lie
-            points[i, j], way = min(max(value + way * step, lower[j]), upper[j]), -way
-            if draw(rng) >= more:
+            points[i, j], sign = min(max(value + sign * step, lower[j]), upper[j]), -sign
+            if draw(rng) >= further:
                 break
     return points

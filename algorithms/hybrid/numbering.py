@@ -32,6 +32,7 @@ def numbered(evaluate: Evaluator) -> Evaluator:
 
 @compiled
 def _look_up(places: Array, listed: Indices, starts: Indices, levels: Array) -> Array:
+    """Points (k, n) from their places. `levels` holds variable j's values from starts[j] on."""
     points = places.copy()
     for i in range(len(points)):
         for j in listed:

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from algorithms.hybrid import settings
 from problems.jit import compiled
 from problems.types import Array
 
@@ -19,19 +20,26 @@ def solve_qp(
 ) -> tuple[Array, Array]:
     """Minimise gradient·d + d·B·d / 2 + the sum of caps · (how far rows·d is from [low, high]).
 
-    `basis` is any J with J'J = inverse(B), and is overwritten. Each row is of length 1 or 0.
-    Returns d and the rows' multipliers, which are positive at `high` and negative at `low`.
+    `basis`, shape (n, n), is any J with JᵀJ = B⁻¹, and is overwritten. `gradient` has shape (n,).
+    `rows` has shape (count, n), each of length 1 or 0; `low`, `high` and `caps` have (count,).
+    Returns d and the rows' multipliers u, which are positive at `high` and negative at `low`.
+
+    It starts at the unconstrained minimum, and lets the most violated row enter the active set.
+    J is kept such that J times the `size` active rows is the upper `triangle` R, with zeros below.
+    For the entering row a, w = J a. As its multiplier rises by t, the active multipliers fall by
+    t r, where R r = w[:size], and d moves by -t J[size:]ᵀ w[size:]. The active rows stay met.
     """
     count, n = rows.shape
     d, w, r, triangle = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros((n, n))
-    # A row is `beyond` its range by -1, 0 or 1. While it is active or entering, its `side` says
-    # which way it presses on its `limit`, and u how hard.
+    # `beyond` is 1 or -1 for a row that has given way above or below its range, and else 0. While
+    # a row is active or entering, `limit` is the value that it must take, and `side` is 1 if that
+    # is an upper limit and -1 if a lower.
     beyond, side, limit, u = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
     active, entering = np.zeros(n + 1, np.int64), -1
     size: int = np.int64(0)  # type: ignore[assignment]  # with a literal, numba compiles twice
     for k in range(n):
         _add(d, -dot(basis[k], gradient), basis[k])
-    for _ in range(10 * count):
+    for _ in range(settings.QP_STEPS_A_ROW * count):
         if entering < 0:
             for k in range(size):  # undo the rounding errors on the active rows
                 miss = side[active[k]] * (dot(rows[active[k]], d) - limit[active[k]])
@@ -39,12 +47,13 @@ def solve_qp(
             entering = _most_violated(d, rows, low, high, beyond, side, limit)
             if entering < 0:
                 break
-        active[size], outside = entering, 0.0
+        active[size], outside = entering, 0.0  # outside will be ‖w[size:]‖²
         for k in range(n):
             w[k] = side[entering] * dot(basis[k], rows[entering])
             outside += w[k] * w[k] if k >= size else 0.0
-        outside = outside if outside > 1e-26 * dot(w, w) else 0.0  # 0: a sum of the active rows
-        # Press until the entering row is met, or a multiplier reaches 0 or its cap.
+        if not outside > settings.QP_DEPENDENCE * dot(w, w):  # it is a sum of the active rows
+            outside = 0.0
+        # Raise t until the entering row is met, or a multiplier reaches 0 or its cap.
         t, blocking, capped = caps[entering] - u[entering], size, True
         for k in range(size - 1, -1, -1):
             r[k] = (w[k] - dot(triangle[k, k + 1 : size], r[k + 1 : size])) / triangle[k, k]
@@ -81,7 +90,10 @@ def solve_qp(
 
 @compiled
 def inverse_factor(matrix: Array) -> Array:
-    """The inverse of Cholesky's factor: a `basis` for solve_qp. NaN unless positive definite."""
+    """L⁻¹, where `matrix` = L Lᵀ by Cholesky: a `basis` for solve_qp. Both have shape (n, n).
+
+    Its last entry is NaN unless the matrix is positive definite.
+    """
     n = len(matrix)
     basis = np.zeros((n, n))
     for i in range(n):
@@ -98,6 +110,7 @@ def inverse_factor(matrix: Array) -> Array:
 
 @compiled
 def dot(a: Array, b: Array) -> float:
+    """a·b over the length of `a`, summed in order, so that no BLAS library affects the result."""
     total = 0.0
     for j in range(len(a)):
         total += a[j] * b[j]
@@ -106,6 +119,7 @@ def dot(a: Array, b: Array) -> float:
 
 @compiled
 def _add(a: Array, times: float, b: Array) -> None:
+    """a += times * b, over the length of `a`."""
     for j in range(len(a)):
         a[j] += times * b[j]
 
@@ -114,8 +128,11 @@ def _add(a: Array, times: float, b: Array) -> None:
 def _most_violated(
     d: Array, rows: Array, low: Array, high: Array, beyond: Array, side: Array, limit: Array
 ) -> int:
-    """The inactive row that is furthest from its range, given its side and limit; -1 if none."""
-    chosen, worst, way, end = -1, 1e-14 * math.sqrt(dot(d, d)), 0.0, 0.0
+    """The inactive row that is furthest from its range, or -1. Sets its `side` and `limit`.
+
+    For a row that has given way, the range is all that lies beyond, on that side.
+    """
+    chosen, worst, way, end = -1, settings.QP_FEASIBILITY * math.sqrt(dot(d, d)), 0.0, 0.0
     for i in range(len(rows)):
         if side[i]:
             continue
@@ -133,7 +150,7 @@ def _most_violated(
 
 @compiled
 def _enter(basis: Array, triangle: Array, w: Array, size: int) -> None:
-    """Turn the basis until the new row lies in its first size + 1 vectors."""
+    """Add a row to the active set: rotate the basis until w[size + 1:] is 0, and append w to R."""
     for k in range(len(w) - 1, size, -1):
         if w[k]:
             _rotate(basis[k - 1], basis[k], w[k - 1], w[k])
@@ -144,7 +161,7 @@ def _enter(basis: Array, triangle: Array, w: Array, size: int) -> None:
 
 @compiled
 def _leave(basis: Array, triangle: Array, active: Array, place: int, size: int) -> None:
-    """Close the gap at `place` in the active set, which now has `size` rows."""
+    """Drop the active row at `place`, leaving `size`, and rotate until R is triangular again."""
     for k in range(place, size):
         active[k] = active[k + 1]
         for i in range(size + 1):

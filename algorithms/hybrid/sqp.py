@@ -1,7 +1,8 @@
 """One descent by sequential quadratic programming, cut short once it stops paying.
 
 The line search, its merit function and the second-order correction are those of chapter 18 of
-Nocedal and Wright (2006), Numerical Optimization.
+Nocedal and Wright (2006), Numerical Optimization. The rules for stopping and for restoring
+feasibility are ours. docs/algorithms.md has the pseudocode, whose line numbers `run` gives.
 """
 
 from collections import deque
@@ -12,169 +13,221 @@ from numpy.random import Generator
 from algorithms.core.differences import EPSILON, central, fine_steps, forward
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population
-from algorithms.hybrid.cliffs import fence_off
+from algorithms.hybrid import settings
+from algorithms.hybrid.comparison import rank
+from algorithms.hybrid.discontinuity import bound_at_jump
 from algorithms.hybrid.model import Model
 from algorithms.hybrid.qp import dot
-from algorithms.hybrid.standing import rank
+from algorithms.hybrid.rounding import dive
 from problems.types import Array, Indices
 
 
 class Descent:
-    """Moves the `free` variables, on fine differences or on central ones with the given `steps`.
+    """Moves the k `free` variables of `start`, each in units of its `scale`, shape (n,).
 
-    point: the iterate, which may be infeasible. best: the best point visited.
-    hopeless: it gave up, being too slow to catch the `rival`.
-    stuck: f was flat, or not what its slopes had promised.
+    Slopes are fine forward differences. With `steps`, shape (n,), they are coarse: central
+    differences of those lengths. `incumbent` is the best point that is known beforehand.
+
+    point: the iterate, which may be infeasible.
+    best: the best point visited.
+    abandoned: it gave up, being too slow to catch the incumbent.
+    stuck: it ended because f was flat, or did not fall as its slopes had predicted.
     """
 
     def __init__(
         self,
         evaluate: Evaluator,
         start: Population,
-        rival: Population,
+        incumbent: Population,
         free: Indices,
         scale: Array,
-        stride: float,
+        first_step: float,
         steps: Array | None = None,
     ) -> None:
         self.evaluate, self.free, self.scale, self.steps = evaluate, free, scale, steps
         self.point = self.best = start
-        self.rival, self.model = rank(rival), Model(evaluate, start, free, scale, stride)
-        self.hopeless = self.stuck = False
-        self._relaxed = bool(evaluate.discrete[free].any())
-        self._history: deque[tuple[float, float]] = deque(maxlen=10)
-        self._radius, self._stalls, self._fences = np.inf, 0, 0
-        self._both_ways = self._misled = False
+        self.model = Model(evaluate, start, free, scale, first_step)
+        self.abandoned = self.stuck = False
+        self._incumbent, self._coarse = rank(incumbent), steps is not None
+        self._relaxed = bool(evaluate.discrete[free].any())  # discrete variables move too
+        self._history: deque[tuple[float, float]] = deque(maxlen=settings.STALL_MEMORY)
+        self._radius, self._stalls, self._jumps = np.inf, 0, 0
+        self._central = False  # fine differences are now taken on both sides
+        self._expected_gain = False  # the last step's predicted reduction was significant
 
     def run(self) -> None:
         if self.point.f[0] == np.inf:
             return
-        for _ in range(100 + 20 * len(self.free)):
-            self.model.move(self.point, self._slopes())
-            found = self._search() or self._retry()
+        k = len(self.free)
+        for _ in range(settings.BASE_ITERATIONS + settings.ITERATIONS_A_VARIABLE * k):  # line 15
+            self.model.recentre(self.point, self._slopes())  # line 16
+            found = self._line_search() or self._retry()  # lines 17-19
             if found is None:
-                self.stuck = (self._misled and not self.model.elastic) or self.model.flat
+                self.stuck = (self._expected_gain and not self.model.elastic) or self.model.flat
                 break
             before, self.point = self.point, found
-            if self._spent(before):
+            if self._should_stop(before):  # line 20
                 break
-            last = self.evaluate.budget - self.evaluate.used < len(self.free) + 12
-            if self._worth_restoring() and (last or self.model.distance(found) < 1e-3):
-                self.point = min(found, self._restore(tries=8 if last else 1), key=self._merit)
-        if not self.hopeless and self._worth_restoring():
-            self._restore(tries=8)
+            if self._worth_restoring():  # line 21
+                ending = (
+                    self.evaluate.budget - self.evaluate.used < k + settings.RESTORATION_RESERVE
+                )
+                if ending or self.model.distance_outside(found) < settings.NEARLY_FEASIBLE:
+                    restored = self._restore(settings.MAX_RESTORATIONS if ending else 1)
+                    self.point = min(found, restored, key=self._merit)
+        if not self.abandoned and self._worth_restoring():  # line 22
+            self._restore(settings.MAX_RESTORATIONS)
 
     def rounded(self, rng: Generator) -> Population:
         """After a run that moved discrete variables: the best of a few ways to round them."""
         model, point = self.model, self.point
         if point.f[0] == np.inf:
             return point
-        whole = np.flatnonzero(self.evaluate.discrete[self.free])
-        values, prices = self._values(point), 3 * model.prices
+        discrete = np.flatnonzero(self.evaluate.discrete[self.free])
+        values, penalties = self._values(point), settings.DIVE_PENALTY_FACTOR * model.penalties
         found = [
-            self._visit(self.evaluate.snap(model.dive(rng, point, values, whole)[None]))
-            for _ in range(min(len(whole), 1 + 70 // len(whole)))
+            self._visit(self.evaluate.snap(dive(rng, model, point, values, discrete)[None]))
+            for _ in range(min(len(discrete), 1 + settings.DIVE_BUDGET // len(discrete)))
         ]
-        model.prices = prices  # as before the dives, but keener on feasibility
+        model.penalties = penalties  # from before the dives, which changed them
         return min(*found, self.best, key=self._merit)
 
-    def _search(self) -> Population | None:
-        """Backtrack along the model's step until the merit falls by enough."""
+    def _line_search(self) -> Population | None:
+        """Backtrack along the model's step d, from α = 1. Returns None if no α will do.
+
+        With φ the merit and Δ the predicted reduction, x + α d is taken once
+        φ(x + α d) <= φ(x) - SUFFICIENT_DECREASE α Δ. Otherwise α moves to the minimum of the
+        parabola through φ(x), its slope -Δ, and φ(x + α d).
+        """
         model, point, values = self.model, self.point, self._values(self.point)
-        d, promise = model.step(values, self._radius)
-        merit = model.merit(values)
-        self._misled, alpha = promise > 1e-9 * abs(merit), 1.0
-        for attempt in range(8 if self.steps is None else 4):
-            if not EPSILON * abs(merit) < alpha * promise < np.inf:
+        d, reduction = model.step(values, self._radius)
+        merit, alpha = model.merit(values), 1.0
+        self._expected_gain = reduction > settings.SIGNIFICANT_REDUCTION * abs(merit)
+        attempts = settings.MAX_COARSE_BACKTRACKS if self._coarse else settings.MAX_BACKTRACKS
+        for attempt in range(attempts):
+            if not EPSILON * abs(merit) < alpha * reduction < np.inf:
                 break
             trial = self._visit(model.shifted(point, alpha * d))
-            reached, goal = self._merit(trial), merit - 0.05 * alpha * promise
+            reached = self._merit(trial)
+            goal = merit - settings.SUFFICIENT_DECREASE * alpha * reduction
             if reached <= goal:
                 # Far from feasible, a step that had to be cut is a sign that the next will be too.
-                cut = alpha < 0.3 and point.violation[0] > 0
-                self._radius = 3 * (alpha * np.abs(d).max() if cut else self._radius)
+                if alpha < settings.SHORT_STEP and point.violation[0] > 0:
+                    self._radius = alpha * np.abs(d).max()
+                self._radius *= settings.RADIUS_GROWTH
                 return trial
             if attempt == 0 and not model.elastic and (corrected := self._correct(trial, d, goal)):
                 return corrected
-            if attempt == 2 and self._fenced_off(trial, alpha * d):
-                return self._search()
-            least = 0.5 / (1 + (reached - merit) / (alpha * promise))  # of a parabola
-            alpha *= max(least, 0.1) if reached < np.inf else 0.4
+            if attempt == settings.JUMP_ATTEMPT and self._found_jump(trial, alpha * d):
+                return self._line_search()
+            if reached < np.inf:
+                minimum = 0.5 / (1 + (reached - merit) / (alpha * reduction))
+                alpha *= max(minimum, settings.LEAST_BACKTRACK)
+            else:
+                alpha *= settings.FAILED_BACKTRACK
         return None
 
     def _retry(self) -> Population | None:
-        """After a failed search: try more exact slopes, and then forget the curvature."""
+        """After a line search that should have gained: try exacter slopes, then a reset Hessian.
+
+        Central differences cost twice as much, so only a feasible, leading descent gets them.
+        """
         model, found = self.model, None
-        if self.steps is not None or not self._misled:
+        if self._coarse or not self._expected_gain:
             return None
-        if not (self._both_ways or self.point.violation[0]) and rank(self.best) < self.rival:
-            self._both_ways = True
+        if not (self._central or self.point.violation[0]) and rank(self.best) < self._incumbent:
+            self._central = True
             model.slopes = self._slopes() * model.scale
-            found = self._search()
-        if found is None and self._misled and model.updates:
-            model.forget()
-            found = self._search()
+            found = self._line_search()
+        if found is None and self._expected_gain and model.updates:
+            model.reset_hessian()
+            found = self._line_search()
         return found
 
     def _correct(self, trial: Population, d: Array, goal: float) -> Population | None:
-        """Second-order corrections: back onto the constraints that curved away from the step."""
+        """Second-order corrections: back onto the constraints that curved away from the step d.
+
+        Returns the first corrected point whose merit is at most `goal`, if there is one.
+        """
         limit = np.inf
-        for _ in range(2):
+        for _ in range(settings.MAX_CORRECTIONS):
             if not 0 < trial.violation[0] < limit:
                 break
-            limit, fix = trial.violation[0] / 2, self.model.correction(trial, self._values(trial))
-            if not dot(fix, fix) < dot(d, d) / 2:
+            limit = settings.CORRECTION_PROGRESS * trial.violation[0]
+            correction = self.model.correction(trial, self._values(trial))
+            if not dot(correction, correction) < settings.LONGEST_CORRECTION * dot(d, d):
                 break
-            trial = self._visit(self.model.shifted(trial, fix))
+            trial = self._visit(self.model.shifted(trial, correction))
             if self._merit(trial) <= goal:
                 return trial
         return None
 
-    def _fenced_off(self, trial: Population, d: Array) -> bool:
-        """Whether the step went over a cliff, whose edge is now a bound."""
-        if self.steps is not None or self._fences == 3:
+    def _found_jump(self, trial: Population, d: Array) -> bool:
+        """Whether the step d to `trial` crossed a jump in f, which is now a bound."""
+        if self._coarse or self._jumps == settings.MAX_JUMPS:
             return False
-        fenced = fence_off(self.evaluate, self.model, self.point, trial, d)
-        self._fences += fenced
-        return fenced
+        found = bound_at_jump(self.evaluate, self.model, self.point, trial, d)
+        self._jumps += found
+        return found
 
-    def _spent(self, before: Population) -> bool:
-        """Whether to stop: the steps are too small to resolve, lead nowhere, or are hopeless."""
+    def _should_stop(self, before: Population) -> bool:
+        """Whether the step from `before` was too short to resolve, one stall too many, or too slow.
+
+        An iterate stalls if it is no better than a recent one in both f and violation, or if an
+        elastic step hardly lowered the violation. The descent is too slow if it would not reach a
+        feasible incumbent's f at CATCH_UP_FACTOR times its recent pace.
+        """
         point, history = self.point, self._history
         violation, f = point.violation.item(), self._values(point).item(0)
-        if self.steps is not None and (np.abs(point.x - before.x) <= self.steps / 10).all():
-            return True
-        stalled = self.model.elastic and violation > 0.9 * before.violation[0]
-        stalled |= any(f >= a - 1e-14 * abs(f) and violation >= 0.9 * b for a, b in history)
+        if self.steps is not None:
+            resolution = self.steps / settings.RESOLUTION_DIVISOR
+            if (np.abs(point.x - before.x) <= resolution).all():
+                return True
+        share, noise = settings.STALL_VIOLATION, settings.STALL_GAIN * abs(f)
+        stalled = self.model.elastic and violation > share * before.violation[0]
+        stalled |= any(f >= old_f - noise and violation >= share * old for old_f, old in history)
         self._stalls = self._stalls + 1 if stalled else 0
-        if self._stalls >= (5 if self.steps is None else 2):
+        if self._stalls >= (settings.MAX_COARSE_STALLS if self._coarse else settings.MAX_STALLS):
             return True
-        if len(history) >= 2 and self.rival[0] == 0:
+        incumbent_violation, incumbent_f = self._incumbent
+        if len(history) >= 2 and incumbent_violation == 0:
             pace = abs(history[-1][0] - f) + abs(history[-2][0] - f)
-            self.hopeless = f - 30 * pace > self.rival[1]
+            self.abandoned = f - settings.CATCH_UP_FACTOR * pace > incumbent_f
         history.append((f, violation))
-        return self.hopeless
+        return self.abandoned
 
     def _worth_restoring(self) -> bool:
+        """Whether the iterate is infeasible, and would beat the incumbent if it were not."""
         violation, f = rank(self.point)
-        return violation > 0 and (0, f) < self.rival and not self._relaxed
+        return violation > 0 and (0, f) < self._incumbent and not self._relaxed
 
-    def _restore(self, tries: int) -> Population:
-        """SQP ends as often just outside a constraint as inside. Step in, by a growing margin."""
+    def _restore(self, attempts: int) -> Population:
+        """Step inside the constraints, by a growing margin, and return the last point.
+
+        SQP ends as often just outside a constraint as inside. This stops at a feasible point, when
+        the violation does not fall, or when f is no longer better than the best point's.
+        """
         model, point, least = self.model, self.point, np.inf
-        missed = np.zeros(len(model.prices))
-        for attempt in range(tries):
+        recent = np.zeros(len(model.penalties))  # each constraint's violation in these attempts
+        for attempt in range(attempts):
             violation, f = rank(point)
-            lost = (model.elastic and attempt > 1 and violation > least / 2) or (
-                attempt > 2 and violation > 10 * least
+            slow = (
+                model.elastic
+                and attempt >= settings.ELASTIC_RESTORATION_ATTEMPT
+                and violation > settings.RESTORATION_PROGRESS * least
             )
-            if lost or not 0 < violation < np.inf or (0, f) >= rank(self.best):
+            diverging = (
+                attempt >= settings.DIVERGING_RESTORATION_ATTEMPT
+                and violation > settings.RESTORATION_DIVERGENCE * least
+            )
+            if slow or diverging or not 0 < violation < np.inf or (0, f) >= rank(self.best):
                 break
             least = min(least, violation)
-            point = self._visit(model.shifted(point, model.restoration(point, missed, attempt)))
+            point = self._visit(model.shifted(point, model.restoration(point, recent, attempt)))
         return point
 
     def _visit(self, x: Array) -> Population:
+        """Evaluate x, and keep it if it is the best of this descent."""
         point = self.evaluate(x)
         if rank(point) < rank(self.best):
             self.best = point
@@ -184,18 +237,18 @@ class Descent:
         return self.model.merit(self._values(point)) if point.f[0] < np.inf else np.inf
 
     def _values(self, point: Population) -> Array:
-        """f, g and h. Between the values of a discrete variable, they follow the slopes."""
+        """[[f, g..., h...]]. Between the values of a discrete variable, they follow the slopes."""
         if not self._relaxed:
             return point.values
         offset = (point.x - self.evaluate.snap(point.x))[0, self.free] / self.model.scale
         return point.values + (self.model.slopes * offset).sum(axis=1)
 
     def _slopes(self) -> Array:
+        """The unscaled slopes of [f, g..., h...] at the iterate, shape (1 + m + p, k)."""
         evaluate, point, free = self.evaluate, self.point, self.free
         if self.steps is not None:
             return central(evaluate, point, free, self.steps)
-        if self._both_ways:
-            return central(
-                evaluate, point, free, fine_steps(point.x[0], self.scale, evaluate.upper)
-            )
+        if self._central:
+            steps = fine_steps(point.x[0], self.scale, evaluate.upper)
+            return central(evaluate, point, free, steps)
         return forward(evaluate, point, free, self.scale)

@@ -1,0 +1,50 @@
+"""The quasi-Newton update of the Hessian of the Lagrangian.
+
+Powell's (1978) damped BFGS update, as in chapter 18 of Nocedal and Wright (2006), Numerical
+Optimization. Shrinking the matrix first is our addition.
+"""
+
+import numpy as np
+
+from algorithms.hybrid import settings
+from algorithms.hybrid.qp import dot
+from problems.jit import compiled
+from problems.types import Array
+
+
+@compiled
+def update_hessian(
+    hessian: Array, old_x: Array, x: Array, old_slopes: Array, slopes: Array,
+    scale: Array, multipliers: Array,
+) -> None:  # fmt: skip
+    """Update B = `hessian`, shape (k, k), in place, after a step from `old_x` to `x`, shape (k,).
+
+    The slopes have shape (1 + m + p, k), and `multipliers` starts with the m + p constraints'.
+    Let s be the step over `scale`, and y the change in the gradient of the Lagrangian.
+
+    1. If 0 < s·y < s·Bs, B overrated the curvature. It is multiplied by s·y / s·Bs, but by no
+       less than LEAST_HESSIAN_SHRINK.
+    2. If s·y < DAMPING s·Bs, y becomes θ y + (1 - θ) Bs, with the θ that makes the two equal.
+       That keeps B positive definite.
+    3. B becomes B - (Bs)(Bs)ᵀ / s·Bs + y yᵀ / s·y.
+    """
+    k = len(x)
+    s, y, Bs = np.zeros(k), np.zeros(k), np.zeros(k)
+    for j in range(k):
+        s[j], y[j] = (x[j] - old_x[j]) / scale[j], slopes[0, j] - old_slopes[0, j]
+        for i in range(1, len(slopes)):
+            y[j] += multipliers[i - 1] * (slopes[i, j] - old_slopes[i, j])
+    for j in range(k):
+        Bs[j] = dot(hessian[j], s)
+    sy, sBs = dot(s, y), dot(s, Bs)
+    if not sBs > 0:
+        return
+    shrink = min(max(sy / sBs, settings.LEAST_HESSIAN_SHRINK), 1.0) if sy > 0 else 1.0  # 1
+    if sy < settings.DAMPING * shrink * sBs:  # 2
+        theta = (1 - settings.DAMPING) * shrink * sBs / (shrink * sBs - sy)
+        for j in range(k):
+            y[j] = theta * y[j] + (1 - theta) * shrink * Bs[j]
+        sy = settings.DAMPING * shrink * sBs
+    for i in range(k):  # 3
+        for j in range(k):
+            hessian[i, j] = shrink * (hessian[i, j] - Bs[i] * Bs[j] / sBs) + y[i] * y[j] / sy

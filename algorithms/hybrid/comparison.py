@@ -1,0 +1,21 @@
+"""Comparing single points, each a Population of one."""
+
+from algorithms.core.population import Population
+from algorithms.hybrid import settings
+
+
+def rank(point: Population) -> tuple[float, float]:
+    """The violation and f, which sort points by Deb's (2000) feasibility rules."""
+    return point.violation.item(), point.f.item()
+
+
+def improves(new: Population, old: Population, gain: float) -> bool:
+    """Whether `new` is clearly better than `old`.
+
+    If `old` is feasible, `new` must be too, with f below f_old - gain |f_old|. If not, `new` must
+    have less than VIOLATION_GAIN times its violation.
+    """
+    (violation, f), (old_violation, old_f) = rank(new), rank(old)
+    if old_violation > 0:
+        return violation < settings.VIOLATION_GAIN * old_violation
+    return violation == 0 and f < old_f - gain * abs(old_f)

@@ -1,0 +1,294 @@
+"""Every tuning constant of `hybrid`. Each has one of two marks.
+
+[literature: SOURCE]  The value is that source's.
+[tuned]               The value is our own. docs/choosing.md says on what it was tried.
+
+Below, n is the number of variables that are not fixed. A length is a share of a variable's range.
+A change to any of these changes results: measure it with `python -m benchmarks.solvers`.
+"""
+
+# ---- The budget's division (__init__.py)
+
+# [tuned] Local moves get this many times n + 1 evaluations before the first population.
+LOCAL_BUDGET = 100
+# [tuned] Their further allowance is this power of (that first one × the populations' evaluations).
+LOCAL_BUDGET_POWER = 0.5
+# [tuned] A population runs this many generations between the local moves' turns.
+GENERATIONS_A_TURN = 5
+# [tuned] The first population may use this many times n evaluations.
+POPULATION_BUDGET = 4000.0
+# [tuned] Each restart of the population gets this many times the evaluations of the last.
+POPULATION_BUDGET_GROWTH = 1.25
+# [tuned] A population that would take this share of what is left for restarts gets all of it.
+LAST_RESTART_SHARE = 0.5
+# [tuned] Populations restart over the whole box in this share of the budget, then around the best.
+EXPLORATION_SHARE = 0.75
+# [tuned] No restart over the whole box begins with less than this share of the budget.
+LEAST_RESTART_SHARE = 1 / 16
+# [tuned] Such a population ends once its members agree to within this, relatively.
+POPULATION_TOLERANCE = 1e-4
+# [tuned] This many times n + 1 evaluations are kept for a last descent,
+LAST_DESCENT_BUDGET = 30
+# [tuned] but no more than the budget divided by this.
+LAST_DESCENT_DIVISOR = 10
+
+# ---- The choice of the next local move (local.py)
+
+# [tuned] The move whose cost times its weight is least goes next.
+MOVE_WEIGHTS = {"restart": 0.5, "coarse": 1.0, "hop": 1.0, "mutation": 0.7, "population": 1.5}
+# [tuned] The same where variables are both discrete and continuous: hops then matter most.
+MIXED_MOVE_WEIGHTS = {"restart": 1.5, "coarse": 1.0, "hop": 0.3, "mutation": 1.0, "population": 1.5}
+# [tuned] Each move's cost starts at this many times n + 1, which sets the order of first turns.
+FIRST_COSTS = {"restart": 3.0, "coarse": 1.0, "hop": 5.0, "mutation": 10.0, "population": 20.0}
+# [tuned] A turn costs this on top of its evaluations, so that a move that makes none cannot repeat.
+TURN_COST = 3
+# [tuned] A move succeeds if it lowers the best f by this, relatively.
+SUCCESS_GAIN = 1e-4
+# [tuned] A success divides the move's cost by this.
+SUCCESS_DISCOUNT = 4
+# [tuned] An infeasible point is improved on by one with less than this share of its violation.
+VIOLATION_GAIN = 0.99
+
+# ---- Descents from a start (local.py)
+
+# [tuned] A random start is the best of this many uniform points.
+START_SAMPLE = 3
+# [tuned] The length of a descent's first step from a random start, or with a new scaling;
+LONG_FIRST_STEP = 1.0
+# [tuned] from a mutant of the best point, or from the best member of a population under way;
+MEDIUM_FIRST_STEP = 0.1
+# [tuned] and from a point that another search has already brought near a minimum.
+SHORT_FIRST_STEP = 0.01
+# [tuned] A descent that improves the best f by this, relatively, is followed by another.
+REPEAT_FIRST_GAIN = 1e-11
+# [tuned] The same for each of those that follow.
+REPEAT_GAIN = 1e-13
+# [tuned] The most that follow.
+MAX_REPEATS = 12
+# [tuned] Where a repeat scales a variable by its size, the least scale is a power of this length.
+LEAST_SCALE = 1e-4
+# [tuned] A descent that is stuck within this length of its start goes on with coarse differences.
+STUCK_DISTANCE = 0.01
+# [tuned] Their step is then √(first step) times 10 to a power drawn from this range.
+STUCK_STEP_DECADES = (-1.5, -0.7)
+
+# ---- Descents on coarse differences (local.py)
+
+# [tuned] The chance that one starts from the best point, and not from a random start.
+COARSE_FROM_BEST = 0.5
+# [tuned] The longest difference step that one starts with.
+WIDEST_DIFFERENCE_STEP = 0.2
+# [tuned] That step over the shortest that one starts with.
+DIFFERENCE_STEP_RANGE = 20
+# [literature: the golden ratio] Its multiples, modulo 1, spread the steps evenly over that range.
+GOLDEN_RATIO = 0.618
+# [tuned] A descent's first step is this many difference steps long.
+FIRST_STEP_IN_DIFFERENCES = 10
+# [tuned] Each level of implicit filtering divides the difference step by this.
+DIFFERENCE_STEP_SHRINK = 5
+# [tuned] The most levels.
+MAX_FILTER_LEVELS = 10
+# [tuned] From this level on, counted from 0, a level must improve the best f for another to follow,
+TESTED_FILTER_LEVEL = 3
+# [tuned] by this, relatively.
+FILTER_GAIN = 1e-9
+# [tuned] The most levels while the discrete variables are relaxed.
+MAX_RELAXED_LEVELS = 12
+
+# ---- Hops and mutation searches (local.py, mutation.py)
+
+# [tuned] The chance that a hop changes only discrete variables, if there are any.
+HOP_DISCRETE_CHANCE = 0.7
+# [tuned] After each variable that a hop changes, the chance that it changes one more.
+HOP_FURTHER_CHANCE = 0.6
+# [tuned] The same where all are discrete: the search that follows would undo a small change.
+DISCRETE_HOP_FURTHER_CHANCE = 0.85
+# [tuned] The shortest of a hop's log-uniform steps.
+HOP_LEAST_STEP = 0.05
+# [tuned] A mutation search has at least this many mutants a generation,
+SEARCH_LEAST_MUTANTS = 12
+# [tuned] and one for every so many variables.
+SEARCH_VARIABLES_A_MUTANT = 3
+# [tuned] After each variable that a mutant changes, the chance that it changes one more.
+SEARCH_FURTHER_CHANCE = 0.4
+# [tuned] The shortest of its log-uniform steps.
+SEARCH_LEAST_STEP = 1e-3
+# [tuned] A generation succeeds if it lowers f by this, relatively.
+SEARCH_GAIN = 1e-4
+# [tuned] The search ends after this many generations in a row without success,
+SEARCH_PATIENCE = 10
+# [tuned] and one more for every so many discrete variables.
+SEARCH_DISCRETE_A_GENERATION = 2
+# [tuned] A search that lowers the best f by this, relatively, is followed by a descent.
+POLISH_GAIN = 1e-6
+# [tuned] The chance that a discrete variable moves by one value, and not by a log-uniform number.
+UNIT_STEP_CHANCE = 0.6
+# [tuned] The chance that a continuous variable's step is uniform, and not log-uniform.
+UNIFORM_STEP_CHANCE = 0.5
+# [tuned] The longest uniform step.
+LONGEST_UNIFORM_STEP = 0.7
+# [tuned] The chance that a continuous step past a bound is reversed, and does not stop on it.
+REVERSE_CHANCE = 0.8
+
+# ---- The line search (sqp.py)
+
+# [tuned] A step must achieve this share of its predicted reduction: Armijo's condition.
+SUFFICIENT_DECREASE = 0.05
+# [tuned] The most step lengths to try, on fine differences;
+MAX_BACKTRACKS = 8
+# [tuned] and on coarse ones.
+MAX_COARSE_BACKTRACKS = 4
+# [literature: Kraft (1988), SLSQP] A backtrack keeps at least this share of the step.
+LEAST_BACKTRACK = 0.1
+# [tuned] The share that it keeps where the evaluation failed.
+FAILED_BACKTRACK = 0.4
+# [tuned] From an infeasible point, a step cut to less than this share resets the trust radius
+SHORT_STEP = 0.3
+# [tuned] to this many times its length. Any other step multiplies the radius by this.
+RADIUS_GROWTH = 3
+# [tuned] A failed search blames the model if it predicted this relative reduction, or more.
+SIGNIFICANT_REDUCTION = 1e-9
+# [tuned] The most second-order corrections of one step.
+MAX_CORRECTIONS = 2
+# [tuned] A correction must leave less than this share of the violation for another to follow.
+CORRECTION_PROGRESS = 0.5
+# [tuned] A correction's squared length must be less than this share of the step's.
+LONGEST_CORRECTION = 0.5
+
+# ---- The end of a descent (sqp.py)
+
+# [tuned] A descent has at most this many iterations,
+BASE_ITERATIONS = 100
+# [tuned] and this many more for each variable that it moves.
+ITERATIONS_A_VARIABLE = 20
+# [tuned] It ends if no variable moved by more than its coarse difference step divided by this.
+RESOLUTION_DIVISOR = 10
+# [tuned] An iterate is compared with this many earlier ones.
+STALL_MEMORY = 10
+# [tuned] It stalls if, against any of them, it neither lowers f by this, relatively,
+STALL_GAIN = 1e-14
+# [tuned] nor has less than this share of the violation.
+STALL_VIOLATION = 0.9
+# [tuned] This many stalls in a row end a descent on fine differences;
+MAX_STALLS = 5
+# [tuned] and on coarse ones.
+MAX_COARSE_STALLS = 2
+# [tuned] It is abandoned if this many times its last two changes in f would not beat the incumbent.
+CATCH_UP_FACTOR = 30
+
+# ---- Restoring feasibility (sqp.py, merit.py)
+
+# [tuned] An iterate within this length of feasible gets one restoration step at once.
+NEARLY_FEASIBLE = 1e-3
+# [tuned] The most restoration steps at the end of a descent, or of the budget.
+MAX_RESTORATIONS = 8
+# [tuned] The budget is at its end when it has fewer evaluations than one gradient's and these.
+RESTORATION_RESERVE = 12
+# [tuned] From this attempt on, counted from 0, restoration under an elastic model must progress:
+ELASTIC_RESTORATION_ATTEMPT = 2
+# [tuned] to at most this share of its least violation so far.
+RESTORATION_PROGRESS = 0.5
+# [tuned] From this attempt on, any restoration ends if it diverges:
+DIVERGING_RESTORATION_ATTEMPT = 3
+# [tuned] to over this many times its least violation so far.
+RESTORATION_DIVERGENCE = 10
+# [tuned] The first attempt aims inside a constraint by this share of its recent violation.
+FIRST_MARGIN = 0.01
+# [tuned] Each attempt multiplies that share by this, up to 1,
+MARGIN_GROWTH = 5.0
+# [tuned] the further margin for rounding errors by this,
+ROUNDING_MARGIN_GROWTH = 2.0
+# [tuned] and the violation that counts as recent by this.
+VIOLATION_DECAY = 0.5
+# [tuned] Margins leave at least this share of an equality's tolerance band.
+LEAST_BAND = 0.5
+
+# ---- The quadratic model (model.py, bfgs.py, merit.py, qp.py)
+
+# [literature: Powell (1978)] Damping keeps at least this share of the curvature along a step.
+DAMPING = 0.2
+# [tuned] Before an update, the Hessian shrinks to no less than this share of itself.
+LEAST_HESSIAN_SHRINK = 0.6
+# [tuned] A penalty weight is at least this many times its constraint's multiplier.
+PENALTY_FACTOR = 1.2
+# [literature: Kraft (1988), SLSQP] A weight that is higher moves this share of the way down to it.
+PENALTY_DECAY = 0.5
+# [tuned] A constraint gives way at a multiplier of this many times the length of f's gradient.
+MULTIPLIER_CAP = 1e6
+# [tuned] The same in a projection onto the constraints, where f plays no part.
+PROJECTION_CAP = 1e3
+# [tuned] The quadratic programme takes at most this many steps for each of its rows.
+QP_STEPS_A_ROW = 10
+# [tuned] A row is met if it is missed by less than this share of the step's length.
+QP_FEASIBILITY = 1e-14
+# [tuned] A row depends on the active ones if less than this share of its square is outside them.
+QP_DEPENDENCE = 1e-26
+
+# ---- Rounding relaxed variables (sqp.py, rounding.py)
+
+# [tuned] There is one dive for each relaxed variable, but at most 1 + this ÷ their number.
+DIVE_BUDGET = 70
+# [tuned] A dive fixes the variables in at most this many groups.
+MAX_DIVE_GROUPS = 24
+# [tuned] A dive lets a variable go up to this many values beyond its two nearest.
+DIVE_REACH = 1
+# [tuned] A variable is rounded down after a number from this range is added to it.
+ROUNDING_OFFSETS = (0.2, 0.8)
+# [tuned] A variable that is whole to this many decimals has no second way to be rounded.
+WHOLE_DECIMALS = 6
+# [tuned] The dives' points are compared with the penalty weights multiplied by this.
+DIVE_PENALTY_FACTOR = 3
+
+# ---- Discontinuities (sqp.py, discontinuity.py)
+
+# [tuned] The line search looks for a jump when this attempt, counted from 0, has failed too.
+JUMP_ATTEMPT = 2
+# [tuned] The most jumps that one descent turns into bounds.
+MAX_JUMPS = 3
+# [tuned] A rise in f may be a jump if it is over this many times what the slopes could explain.
+JUMP_FACTOR = 5
+# [tuned] One variable must account for this share of the rise.
+JUMP_SHARE = 0.5
+# [tuned] A value between these shares of the jump shows that it is only a steep slope.
+SLOPE_SHARES = (0.125, 0.75)
+# [tuned] The new bound stays this far from the jump, relatively: a little over a difference step.
+JUMP_CLEARANCE = 2e-8
+
+# ---- The population (evolution.py)
+
+# [tuned] A population starts small enough for this many generations,
+LEAST_GENERATIONS = 100
+# [tuned] with at most this many times the square root of its evaluations as members,
+SIZE_FACTOR = 1.4
+# [tuned] but with no fewer than this.
+LEAST_FIRST_SIZE = 8
+# [tuned] It shrinks linearly towards this size.
+LAST_SIZE = 12
+# [tuned] Members are dropped only when the size should be below this share of what it is.
+SHRINK_THRESHOLD = 0.95
+# [tuned] Around a point, a member's distance is at most 10 to a power drawn from this range,
+AROUND_DECADES = (-3, -1)
+# [tuned] and this many values more in a discrete variable.
+AROUND_DISCRETE = 0.7
+# [literature: Tanabe and Fukunaga (2014)] The pairs of means of F and CR that are remembered.
+MEMORY_SIZE = 6
+# [literature: Tanabe and Fukunaga (2014)] The first mean of F.
+FIRST_F = 0.5
+# [tuned] The first means of CR, in turn.
+FIRST_CR = (0.2, 0.9)
+# [literature: Tanabe and Fukunaga (2014)] The scale of F's Cauchy distribution.
+F_SCALE = 0.1
+# [tuned] The half-width of CR's triangular distribution.
+CR_SPREAD = 0.25
+# [tuned] The guide of a mutation is the winner of a tournament with this many challengers.
+TOURNAMENT_CHALLENGERS = 8
+# [tuned] The chance that a mutation's last member comes from the archive.
+ARCHIVE_CHANCE = 0.5
+# [literature: Takahama and Sakai (2006)] ε starts at the violation of the member this far down.
+EPSILON_QUANTILE = 0.2
+# [tuned] It reaches 0 at this share of the population's evaluations,
+EPSILON_END = 0.5
+# [tuned] along a curve of this power.
+EPSILON_POWER = 6
+# [tuned] A constraint whose usual size is below this has the weight 1: its inverse could overflow.
+LEAST_CONSTRAINT_SIZE = 1e-300
