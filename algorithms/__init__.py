@@ -6,3 +6,14 @@ from algorithms.core.parameters import Range
 from algorithms.core.population import Population
 
 __all__ = ["Evaluator", "Population", "Range", "rand1bin", "repair", "select", "uniform"]
+
+# The internal interface: all else that `runner` may import from this package. A test holds it to
+# that. These names are not public, and may change in any release.
+INTERNAL = {
+    "algorithms.arde": ("arde", "set_range"),  # for the paper's figure of the active range
+    "algorithms.core.contract": ("CHECKS",),
+    "algorithms.core.evaluator": ("Algorithm", "Host", "Outcome", "Stop", "solve"),
+    "algorithms.core.islands": ("Island", "Step", "in_process"),
+    "algorithms.core.parameters": ("Count", "Positive"),
+    "algorithms.core.trace": ("CHECKPOINTS", "ERROR_LEVELS"),
+}

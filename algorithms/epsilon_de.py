@@ -45,18 +45,20 @@ def epsilon_de(
     order = parents.violation.argsort(kind="stable")
     first = parents.violation[order[max(population // 5 - 1, 0)]]  # (11): the θ-th, θ = 0.2 N
     epsilon = first = float(first) if parents.h.size and first < np.inf else 0.0
-    elite = parents[order[:elites]]
+    elite_x, elite_violation = parents.x[order[:elites]], parents.violation[order[:elites]]
     generation, last = 0, Tc * evaluate.budget / population
     while True:
-        donors = np.concatenate((parents.x, elite.x)) if epsilon else parents.x
+        donors = np.concatenate((parents.x, elite_x)) if epsilon else parents.x
         x, chosen = _rand1exp(rng, donors, parents.violation, epsilon, F, CR, Pg)  # steps 2, 3
         trial = evaluate(repair(rng, x, parents.x, lower, upper, bounds))
         for i in chosen:  # step 4
-            point = _gradient_mutation(evaluate, trial[i : i + 1], epsilon, Rg)
-            trial.x[i], trial.f[i], trial.violation[i] = point.x[0], point.f[0], point.violation[0]
-        _select(parents.x, parents.f, parents.violation, trial.x, trial.f, trial.violation, epsilon)
+            trial[i : i + 1] = _gradient_mutation(evaluate, trial[i : i + 1], epsilon, Rg)
+        _select(
+            parents.x, parents.f, parents.violation, parents.values,
+            trial.x, trial.f, trial.violation, trial.values, epsilon,
+        )  # fmt: skip
         if epsilon and elites:
-            _renew(elite.x, elite.violation, trial.x, trial.violation)  # step 5
+            _renew(elite_x, elite_violation, trial.x, trial.violation)  # step 5
         generation += 1
         epsilon = first * max(0.0, 1 - generation / last) ** cp  # step 6, (11)
 
@@ -109,9 +111,11 @@ def _select(
     x: Array,
     f: Array,
     violation: Array,
+    values: Array,
     new_x: Array,
     new_f: Array,
     new_violation: Array,
+    new_values: Array,
     epsilon: float,
 ) -> None:
     """Step 5, by the ε level comparison (6): violations up to ε count as equal."""
@@ -120,6 +124,8 @@ def _select(
             f[i], violation[i] = new_f[i], new_violation[i]
             for j in range(x.shape[1]):
                 x[i, j] = new_x[i, j]
+            for j in range(values.shape[1]):
+                values[i, j] = new_values[i, j]
 
 
 @compiled

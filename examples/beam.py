@@ -3,7 +3,7 @@
 feasibly problem=examples/beam.py:beam
 """
 
-from problems import Choice, Integer, Problem, Real
+from feasibly import Choice, Integer, Problem, Real
 
 LENGTH, LOAD = 1000.0, 4000.0  # mm, N
 MODULUS, STRENGTH, DENSITY = 210e3, 160.0, 7.85e-6  # MPa, MPa, kg/mm³

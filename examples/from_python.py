@@ -5,10 +5,10 @@ python examples/from_python.py
 
 from scipy.optimize import LinearConstraint
 
-import runner
-from problems import Problem, Real
+import feasibly
+from feasibly import Problem, Real
 
-result = runner.minimize(
+result = feasibly.minimize(
     lambda x: (x[0] - 1) ** 2 + (x[1] - 2.5) ** 2,
     bounds=[(0, 10), (0, 10)],
     constraints=[
@@ -25,5 +25,5 @@ def disc(radius):
     return Problem(lambda x: (x[0] + x[1], [x @ x - radius**2]), [Real(-5, 5)] * 2, budget=2000)
 
 
-runs = runner.sweep("algorithm=de,mdde", "runs=5", problem={"small": disc(1), "large": disc(3)})
+runs = feasibly.sweep("algorithm=de,mdde", "runs=5", problem={"small": disc(1), "large": disc(3)})
 print(runs.groupby(["problem", "algorithm"]).objective.median().round(2))

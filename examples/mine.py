@@ -4,7 +4,7 @@ feasibly check algorithm=examples/mine.py:my_de
 feasibly -m algorithm=de,examples/mine.py:my_de algorithm.F=0.6,0.9 problem=g06
 """
 
-from algorithms import rand1bin, repair, select, uniform
+from feasibly import rand1bin, repair, select, uniform
 
 
 def my_de(evaluate, rng, population=40, F=0.9, CR=0.9):

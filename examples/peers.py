@@ -6,7 +6,7 @@ feasibly -m algorithm=de,mdde problem=examples/peers.py:g6,examples/peers.py:g11
 import pygmo
 from pymoo.problems import get_problem
 
-from problems import from_pygmo, from_pymoo
+from feasibly import from_pygmo, from_pymoo
 
 g6 = from_pymoo(get_problem("g6"))
 g11 = from_pygmo(pygmo.cec2006(11))

@@ -18,4 +18,26 @@ __all__ = [
     "get",
 ]
 
+# The internal interface: all else that our other packages may import from this one. A test holds
+# them to it. These names are not public, and may change in any release.
+INTERNAL = {
+    "problems.adapters.scipy": ("from_scipy",),
+    "problems.builtin.engineering.circuit": ("GATES", "SIZE", "WIRE"),
+    "problems.declared": ("declare",),
+    "problems.jit": ("Compiled", "Function", "compiled"),
+    "problems.jit.clock": ("compile_clock",),
+    "problems.jit.stack": ("on_stack",),
+    "problems.problem": ("EQUALITY_TOLERANCE",),
+    "problems.sources": (
+        *("OURS", "PACKAGES", "ROOT"),
+        *("checksums", "closure", "digest", "files_behind", "is_ours"),
+    ),
+    "problems.surface": ("table_path",),
+    "problems.surface.sampling": ("latin_hypercube",),
+    "problems.surface.tables": ("MAX_ROWS",),
+    "problems.text": ("UNREADABLE", "unicode_text"),
+    "problems.types": ("Array", "Indices", "Returned", "ValueSource", "Values"),
+    "problems.variables": ("Variable",),
+}
+
 install_aliases()

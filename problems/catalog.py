@@ -23,7 +23,32 @@ def catalog() -> dict[str, Problem | Callable[..., Problem]]:
 
 
 def get(name: str, **parameters: Any) -> Problem:
-    """A built-in problem, such as get("g06") or get("ackley", n=30)."""
+    """A built-in problem.
+
+    Parameters
+    ----------
+    name : str
+        One of the names that `feasibly list problems` prints.
+    **parameters
+        The problem's own parameters, if it has any, such as `n` for "ackley".
+
+    Returns
+    -------
+    Problem
+        The problem, with its `budget` and `best_known`.
+
+    Raises
+    ------
+    ProblemError
+        If there is no such problem.
+
+    Examples
+    --------
+    >>> feasibly.get("g06").best_known
+    -6961.8138755802
+    >>> len(feasibly.get("ackley", n=30).variables)
+    30
+    """
     if name not in catalog():
         nearest = difflib.get_close_matches(name, catalog(), n=1, cutoff=0)[0]
         raise ProblemError(f"no problem is called {name!r}. Did you mean {nearest!r}?")

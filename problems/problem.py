@@ -20,19 +20,54 @@ EQUALITY_TOLERANCE = 1e-4
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """Minimise f subject to g <= 0 and |h| <= 1e-4.
+    """Minimise f(x) subject to every g(x) <= 0 and every |h(x)| <= 1e-4.
 
-    function: takes x of shape (n,), then `args`; returns f, or (f, g), or (f, g, h).
-    variables: a Real, Integer or Choice for each element of x.
-    best_known: the least feasible f known, for success rates and `target`.
-    budget: evaluations a run, unless the command gives a budget.
-    source: where the problem was published.
-    batch: the function takes x of shape (k, n) and returns f (k,), g (k, m) and h (k, p).
-    compile: compile the function with numba.
-    files: data files that the function reads. An edit to one makes stored runs stale.
-    constraint_names: what to call the g's and then the h's in print.
-    describe: turns a design into a line for people, which a single run prints.
-    notes: lines to print once, before any run.
+    Parameters
+    ----------
+    function : callable
+        Takes x of shape (n,), and then `args`. Returns `f`, or `f, [g...]`, or
+        `f, [g...], [h...]`, with the same numbers of g's and h's at every point.
+    variables : sequence of Real, Integer or Choice
+        One for each element of x.
+    best_known : float, optional
+        The least feasible f known, for success rates and `target`. Algorithms cannot see it.
+    budget : int
+        The evaluations of a run, unless the run is given a budget of its own.
+    source : str
+        Where the problem was published.
+    args : tuple
+        Further arguments of the function.
+    batch : bool
+        The function takes k points at once, as x of shape (k, n). It returns f of shape (k,),
+        g of shape (k, m) and h of shape (k, p). With a `target`, it still gets whole batches, and
+        the points after the first within the target are not counted.
+    compile : bool
+        Compile the function with numba, once a process.
+    files : sequence of paths
+        Data that the function reads while it runs. They go to workers, and an edit to one makes
+        stored runs stale.
+    constraint_names : sequence of str
+        What to call the g's and then the h's in print.
+    describe : callable, optional
+        Turns a design into a line of text, which a single run prints.
+    notes : sequence of str
+        Lines to print once, before any run.
+
+    Raises
+    ------
+    ProblemError
+        If an argument is not of the kind described.
+
+    Examples
+    --------
+    >>> def can(x):
+    ...     radius, height = x
+    ...     return radius * (radius + height), [16 - radius**2 * height]
+    >>> problem = feasibly.Problem(can, [feasibly.Real(1, 5, "radius"), feasibly.Real(1, 9)])
+    >>> problem.names
+    ['radius', 'x2']
+    >>> problem.evaluate([2, 3])
+    (10.0, array([4.]), array([], dtype=float64))
     """
 
     function: Callable[..., Returned]
@@ -74,18 +109,36 @@ class Problem:
 
     @property
     def names(self) -> list[str]:
+        """The variables' names. One without a name is x1, x2, and so on, by its place."""
         return [v.name or f"x{j}" for j, v in enumerate(self.variables, 1)]
 
     @property
     def lower(self) -> Array:
+        """The lower bounds, shape (n,)."""
         return self.space.lower.copy()
 
     @property
     def upper(self) -> Array:
+        """The upper bounds, shape (n,)."""
         return self.space.upper.copy()
 
     def evaluate(self, x: ArrayLike) -> tuple[float, Array, Array]:
-        """f, g and h at one point. A discrete variable first moves to its nearest value."""
+        """Evaluate one point. A discrete variable first moves to its nearest value.
+
+        Parameters
+        ----------
+        x : array_like, shape (n,)
+            The point. A continuous variable is not clipped to its bounds.
+
+        Returns
+        -------
+        f : float
+            The objective.
+        g : ndarray, shape (m,)
+            The inequalities.
+        h : ndarray, shape (p,)
+            The equalities.
+        """
         point = np.array(x, dtype=float)
         if point.shape != self.space.lower.shape:
             raise ProblemError(

@@ -19,7 +19,18 @@ _BOOLEAN = (
 
 
 class ProblemError(ValueError):
-    """A problem is defined wrongly, or its function returned something unusable."""
+    """A problem is defined wrongly, or its function returned something unusable.
+
+    It is a `ValueError`. The message names the cause and the fix.
+
+    Examples
+    --------
+    >>> try:
+    ...     feasibly.Integer(6, 1)
+    ... except feasibly.ProblemError as error:
+    ...     print(error)
+    Integer(lower=6, upper=1, name=''): the lower bound is above the upper. Swap them
+    """
 
 
 def split(result: Returned) -> tuple[Any, Any, Any]:

@@ -1,21 +1,41 @@
-"""Which source files a file depends on, and a digest of them.
+"""Which source files a file depends on, and their checksums.
 
 The compile cache and run ids are both keyed on this, so that an edit to a function outdates
 everything that can call it, and nothing else.
+
+An import of a user's module depends on every file that it runs, since any of them may set
+something up. An import from feasibly depends only on the files that define the names in use:
+`from feasibly import Real` does not depend on the adapters, though it loads them.
 """
 
 import ast
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
+
+from problems.moved import MOVED
 
 ROOT = Path(__file__).resolve().parent.parent
-PACKAGES = ("problems", "algorithms")
+PACKAGES = ("feasibly", "problems", "algorithms", "runner")
+OURS = "feasibly's "  # in checksums, the start of the names of our own files
+
+_FOLDERS = tuple(ROOT / package for package in PACKAGES)
+
+Dotted = tuple[str, ...]  # a dotted name, split at its dots
 
 
-def closure(file: Path, folders: Sequence[Path] = ()) -> set[Path]:
-    """`file` and all that it imports, at any depth, from our packages and from `folders`."""
+def is_ours(path: Path) -> bool:
+    return any(map(path.is_relative_to, _FOLDERS))
+
+
+def closure(file: Path, folders: Sequence[Path] = (), standalone: bool = False) -> set[Path]:
+    """`file` and all that it imports, at any depth, from our packages and from `folders`.
+
+    A `standalone` script runs in a process of its own, where our packages' names may be its own.
+    """
     found: set[Path] = set()
     pending = [file.resolve()]
     while pending:
@@ -24,14 +44,36 @@ def closure(file: Path, folders: Sequence[Path] = ()) -> set[Path]:
             found.add(path)
             # Every run depends on our core, so what that imports is looked up only once.
             lookup = _imported if folders else _imported_once
-            pending += lookup(path, path.stat().st_mtime_ns, tuple(folders))
+            pending += lookup(path, path.stat().st_mtime_ns, tuple(folders), standalone)
     return found
 
 
-def digest(files: Iterable[Path]) -> str:
-    """Depends on the files' names and contents: not on their folder, nor on line endings."""
-    hashes = sorted(f"{file.name}:{_content_hash(file)}" for file in files)
-    return hashlib.sha256("\n".join(hashes).encode()).hexdigest()[:16]
+def checksums(files: Iterable[Path], home: Path = ROOT) -> dict[str, str]:
+    """A hash of each file's content, by its path from `home`. Line endings do not count in Python.
+
+    So two files cannot trade places unnoticed, yet a project can move as a whole.
+    """
+    return {_name(file, home): _content_hash(file) for file in files}
+
+
+def digest(parts: Mapping[str, str]) -> str:
+    """One hash of some checksums."""
+    return hashlib.sha256(repr(sorted(parts.items())).encode()).hexdigest()[:16]
+
+
+def files_behind(name: Sequence[str], folders: Sequence[Path]) -> set[Path]:
+    """The files that a dotted name leads to: ours, or from the first of `folders` that has any."""
+    if name[0] in PACKAGES:
+        return _defining(tuple(name))
+    return _run_by(name, folders)
+
+
+def _name(file: Path, home: Path) -> str:
+    if is_ours(file):
+        return OURS + file.relative_to(ROOT).as_posix()
+    if os.path.commonpath([file, home]) == file.anchor:  # it does not move with the project
+        return str(file)
+    return os.path.relpath(file, home)
 
 
 def _content_hash(file: Path) -> str:
@@ -41,43 +83,99 @@ def _content_hash(file: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _imported(file: Path, modified: int, folders: Sequence[Path]) -> set[Path]:
+def _imported(file: Path, modified: int, folders: Sequence[Path], standalone: bool) -> set[Path]:
     files: set[Path] = set()
-    for level, parts in _imports(file, modified):
+    for level, name in _read(file, modified).used:
         if level:
-            bases: Sequence[Path] = file.parents[level - 1 : level]
+            files |= _run_by(name, file.parents[level - 1 : level])
         else:
-            bases = [ROOT] if parts[0] in PACKAGES else folders
-        files.update(files_run_by(parts, bases))
+            files |= (_run_by if standalone else files_behind)(name, folders)
     return files
 
 
 _imported_once = lru_cache(maxsize=1024)(_imported)
 
 
-def files_run_by(parts: Sequence[str], bases: Sequence[Path]) -> list[Path]:
-    """The files that importing a dotted name runs, from the first of `bases` that has any."""
-    return next(filter(None, (list(_modules(base, parts)) for base in bases)), [])
+def _run_by(name: Sequence[str], folders: Sequence[Path]) -> set[Path]:
+    return next(filter(None, (set(_modules(folder, name)) for folder in folders)), set())
 
 
-def _modules(base: Path, parts: Sequence[str]) -> Iterator[Path]:
-    for part in parts:
-        base = base / part
-        yield from filter(Path.is_file, (base / "__init__.py", base.parent / f"{part}.py"))
+def _modules(folder: Path, name: Sequence[str]) -> Iterator[Path]:
+    for part in name:
+        folder = folder / part
+        yield from filter(Path.is_file, (folder / "__init__.py", folder.parent / f"{part}.py"))
+
+
+def _defining(name: Dotted) -> set[Path]:
+    """The file of ours that defines a name, or all of a package that is used as a whole."""
+    if name[0] == "runner" or name[:2] == ("problems", "sources"):  # they change no result
+        return set()
+    place = ROOT
+    for end, part in enumerate(name, 1):
+        if new := MOVED.get(".".join(name[:end])):
+            return _defining((*new.split("."), *name[end:]))
+        if (module := place / f"{part}.py").is_file():
+            return {module}
+        if part == "__path__":  # its modules are looked up while the program runs
+            break
+        if not (place / part).is_dir():
+            package = place / "__init__.py"
+            origin = _read(package, package.stat().st_mtime_ns).bound.get(part)
+            passed_on = origin and origin[0] in PACKAGES and origin != name[:end]
+            return _defining((*origin, *name[end:])) if origin and passed_on else {package}
+        place /= part
+    return set(place.rglob("*.py"))
+
+
+class _Imports(NamedTuple):
+    used: set[tuple[int, Dotted]]  # the leading dots, and the name
+    bound: dict[str, Dotted]  # what each imported name of the file stands for
 
 
 @lru_cache(maxsize=1024)
-def _imports(file: Path, _modified: int) -> set[tuple[int, tuple[str, ...]]]:
-    """Each import in a file, those inside functions too, as (leading dots, dotted name)."""
+def _read(file: Path, _modified: int) -> _Imports:
+    """A file's imports, those inside functions too.
+
+    An import from feasibly is listed with the attributes that the file takes of it, so
+    `import feasibly` and `feasibly.Real(0, 1)` give feasibly.Real.
+    """
+    imports = _Imports(set(), {})
     try:
-        tree = ast.parse(file.read_bytes())
+        nodes = list(ast.walk(ast.parse(file.read_bytes())))
     except (SyntaxError, ValueError):
-        return set()  # Python reports it, if the file is ever imported
-    names: set[tuple[int, tuple[str, ...]]] = set()
-    for node in ast.walk(tree):
+        return imports  # Python reports it, if the file is ever imported
+    uses = _attribute_chains(nodes)
+    for level, name, alias, meaning in _bindings(nodes):
+        if not level:
+            imports.bound[alias] = meaning
+        if not level and name[0] in PACKAGES and alias in uses:
+            imports.used.update((0, (*meaning, *chain)) for chain in uses[alias])
+        else:
+            imports.used.add((level, name))
+    return imports
+
+
+def _bindings(nodes: Sequence[ast.AST]) -> Iterator[tuple[int, Dotted, str, Dotted]]:
+    """For each imported name: its leading dots, itself, the name that it binds, and to what."""
+    for node in nodes:
         if isinstance(node, ast.Import):
-            names.update((0, tuple(alias.name.split("."))) for alias in node.names)
+            for alias in node.names:
+                name = tuple(alias.name.split("."))
+                yield 0, name, alias.asname or name[0], name if alias.asname else name[:1]
         elif isinstance(node, ast.ImportFrom):
-            module = node.module.split(".") if node.module else []
-            names.update((node.level, (*module, alias.name)) for alias in node.names)
-    return names
+            for alias in node.names:
+                name = (*(node.module.split(".") if node.module else ()), alias.name)
+                yield node.level, name, alias.asname or alias.name, name
+
+
+def _attribute_chains(nodes: Sequence[ast.AST]) -> dict[str, set[Dotted]]:
+    """For each plain name, the attributes after it wherever it is used: a.b.c gives a: (b, c)."""
+    outer = {node.value: node for node in nodes if isinstance(node, ast.Attribute)}
+    uses: dict[str, set[Dotted]] = {}
+    for name in (node for node in nodes if isinstance(node, ast.Name)):
+        chain, attribute = [], outer.get(name)
+        while attribute:
+            chain.append(attribute.attr)
+            attribute = outer.get(attribute)
+        uses.setdefault(name.id, set()).add(tuple(chain))
+    return uses

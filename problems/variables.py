@@ -17,7 +17,22 @@ MAX_STEPS = 1_000_000
 
 @dataclass(frozen=True)
 class Real:
-    """Any number from `lower` to `upper`; with a `step`, only lower, lower + step, and so on."""
+    """A variable that takes any number in a range, or evenly spaced ones.
+
+    Parameters
+    ----------
+    lower, upper : float
+        The bounds, both included. They must be finite, and may be equal.
+    name : str
+        What to call it in print.
+    step : float, optional
+        With a step, the values are lower, lower + step, and so on: at most a million of them.
+
+    Examples
+    --------
+    >>> feasibly.Real(0.1, 0.4, "thickness", step=0.1).values
+    (0.1, 0.2, 0.3, 0.4)
+    """
 
     lower: float
     upper: float
@@ -46,7 +61,20 @@ class Real:
 
 @dataclass(frozen=True)
 class Integer:
-    """A whole number from `lower` to `upper`, both included."""
+    """A variable that takes the whole numbers in a range. The function gets them as floats.
+
+    Parameters
+    ----------
+    lower, upper : int
+        The bounds, both included.
+    name : str
+        What to call it in print.
+
+    Examples
+    --------
+    >>> feasibly.Problem(lambda x: x[0], [feasibly.Integer(1, 6, "plates")]).evaluate([2.7])[0]
+    3.0
+    """
 
     lower: int
     upper: int
@@ -60,7 +88,20 @@ class Integer:
 
 @dataclass(frozen=True, init=False)
 class Choice:
-    """One of the listed numbers."""
+    """A variable that takes one of the listed numbers.
+
+    Parameters
+    ----------
+    values : iterable of float
+        One or more finite numbers. They are sorted, and repeats are dropped.
+    name : str
+        What to call it in print.
+
+    Examples
+    --------
+    >>> feasibly.Choice([7, 4, 5], "gauge").values
+    (4.0, 5.0, 7.0)
+    """
 
     values: tuple[float, ...]
     name: str
@@ -77,10 +118,12 @@ class Choice:
 
     @property
     def lower(self) -> float:
+        """The least value."""
         return self.values[0]
 
     @property
     def upper(self) -> float:
+        """The greatest value."""
         return self.values[-1]
 
 

@@ -1,4 +1,4 @@
-"""feasibly's Python interface: `minimize` one problem, `sweep` a grid, `load` a store."""
+"""Plans runs, carries them out, stores them and reports on them."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from runner.api import load, minimize, sweep
 
 __all__ = ["UsageError", "load", "minimize", "sweep"]
+
+# The internal interface: all else that `feasibly` imports from this package.
+INTERNAL = {"runner.cli": ("main",)}
 
 siblings.claim()
 

@@ -1,4 +1,4 @@
-"""`minimize`, `sweep` and `load`. docs/python.md has examples."""
+"""`minimize`, `sweep` and `load`."""
 
 import dataclasses
 import json
@@ -40,14 +40,60 @@ def minimize(
     options: Mapping[str, Any] | None = None,
     engine: str = "serial",
 ) -> "OptimizeResult":
-    """Minimise a Problem, or a function given with SciPy's bounds, constraints and integrality.
+    """Minimise one problem, given as a Problem or with SciPy's bounds and constraints.
 
-    algorithm: a name, "FILE.py:NAME" or a function. `options` sets its parameters.
-    budget: evaluations; by default the Problem's own, or 10,000.
-    engine: "ray" does the run in an actor, and puts any islands in actors of their own.
+    It spends the whole budget, and stores nothing. The objective and each constraint are called
+    once a point. An exception in one of them reaches you with the point as a note.
 
-    The result has x, fun, success, message, nfev, maxcv, and the constraints' values g and h. With
-    no feasible point, x is the least violating one and success is false.
+    Parameters
+    ----------
+    fun : callable or Problem
+        The objective, `fun(x, *args)` with x of shape (n,). A Problem brings its own bounds and
+        constraints.
+    bounds : scipy.optimize.Bounds, or a sequence of (lower, upper)
+        Finite bounds for each variable. Required with a function.
+    constraints : constraint or sequence of constraints
+        SciPy's `NonlinearConstraint`, `LinearConstraint`, `Bounds` or dicts, in which "ineq"
+        means >= 0. An equality holds within 1e-4.
+    integrality : array_like of bool, shape (n,), optional
+        Which variables take whole numbers only.
+    algorithm : str or callable
+        A built-in algorithm's name, "FILE.py:NAME", or an algorithm's function.
+    budget : int, optional
+        The number of evaluations. By default the Problem's own, or else 10,000.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default each call differs.
+    args : tuple
+        Further arguments of the objective.
+    options : mapping, optional
+        The algorithm's parameters, by name.
+    engine : {"serial", "ray"}
+        "ray" does the run in an actor, and puts any islands in actors of their own.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        `x` is the best feasible point, and `fun`, `g` and `h` are its values. With no feasible
+        point, `x` is the least violating one, `success` is false and `status` is 1; `message` says
+        so. `maxcv` is the largest g or |h|, so it can be up to 1e-4 at a feasible point. `nfev`
+        counts the evaluations.
+
+    Raises
+    ------
+    ProblemError, UsageError
+        If an argument is wrong, before the first evaluation.
+
+    Examples
+    --------
+    >>> result = feasibly.minimize(
+    ...     lambda x: (x[0] - 1) ** 2 + (x[1] - 2.5) ** 2,
+    ...     bounds=[(0, 10), (0, 10)],
+    ...     constraints={"type": "ineq", "fun": lambda x: x[0] - 2 * x[1] + 2},
+    ...     budget=500,
+    ...     seed=0,
+    ... )
+    >>> result.x.round(4), result.success
+    (array([1.4, 1.7]), True)
     """
     from scipy.optimize import OptimizeResult
 
@@ -78,11 +124,33 @@ def minimize(
 
 
 def sweep(*overrides: str, **settings: Any) -> "DataFrame":
-    """Run a grid, as `feasibly -m OVERRIDES` does, and return its runs, as `load` would.
+    """Run a grid into a store, as `feasibly -m` does. Runs that the store has are not made again.
 
-    A keyword is one more override, with a list for a sweep. `problem` and `algorithm` also take
-    Problems and functions, lambdas and closures too: one, a list, or a dict that names them.
-    A failed run raises nothing: see the columns `status` and `error`.
+    Parameters
+    ----------
+    *overrides : str
+        As on the command line, such as "algorithm=de,mdde".
+    **settings
+        Each is one more override, with a list for a sweep. `config_dir` is `--config-dir`.
+        `problem` and `algorithm` also take Problems and functions, lambdas and closures too: one,
+        a list, or a dict that names them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The grid's runs, as `load` gives them. A failed run raises nothing: see the columns
+        `status` and `error`.
+
+    Raises
+    ------
+    UsageError
+        If an override is wrong, before any run.
+
+    Examples
+    --------
+    >>> runs = feasibly.sweep("algorithm=de,mdde", problem="g08", runs=3, engine="serial")
+    >>> runs.groupby("algorithm").objective.median().round(4).to_dict()
+    {'de': -0.0958, 'mdde': -0.0958}
     """
     from runner.execution import execute, results
 
@@ -108,7 +176,32 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
 
 
 def load(*folders: str | os.PathLike[str], traces: bool = False) -> "DataFrame":
-    """One row a run, from one store or several. `traces` adds the anytime traces."""
+    """Read the runs of one store, or several. A damaged file is left out, with a warning.
+
+    Parameters
+    ----------
+    *folders : path
+        What sweeps had as their `output`. By default outputs/default.
+    traces : bool
+        Add the columns of the anytime traces.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a run, with the columns of docs/store.md. It has every version of the code, and
+        warns if a setting has several.
+
+    Raises
+    ------
+    UsageError
+        If a folder holds no store, or one of a newer format.
+
+    Examples
+    --------
+    >>> _ = feasibly.sweep(algorithm="de", problem="g08", runs=2, engine="serial", output="trial")
+    >>> feasibly.load("trial").seed.tolist()
+    [0, 1]
+    """
     from runner import store
     from runner.console import warn
     from runner.plan.configs import defaults

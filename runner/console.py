@@ -1,4 +1,9 @@
-"""Where the runner prints: results to `out`, progress and warnings to `err`."""
+"""Where the runner prints, and the wording of counts and lists.
+
+Results go to `out`, progress and warnings to `err`.
+"""
+
+from collections.abc import Sequence
 
 from rich.console import Console
 
@@ -18,3 +23,10 @@ def warn(message: str) -> None:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(names: Sequence[str], most: int = 4) -> str:
+    """Such as "a, b and c", or "a, b, c and 7 more"."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

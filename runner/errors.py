@@ -5,7 +5,19 @@ from collections.abc import Iterable
 
 
 class UsageError(ValueError):
-    """Bad usage or input. The message names the cause and the fix; the exit status is 2."""
+    """Bad usage or input, found before work starts, or a store that cannot be written.
+
+    It is a `ValueError`. The message names the cause and the fix. The command line prints it, and
+    exits with status 2.
+
+    Examples
+    --------
+    >>> try:
+    ...     feasibly.sweep(problem="g06", runs=0)
+    ... except feasibly.UsageError as error:
+    ...     print(error)
+    runs must be a whole number, at least 1, not 0
+    """
 
 
 def unknown(kind: str, name: str, valid: Iterable[str], where: str = "") -> UsageError:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from runner import store
+from runner import stale, store
 from runner.console import counted, say, warn
 from runner.engines import serial
 from runner.engines.backlog import Backlog
@@ -55,13 +55,16 @@ def carry_out(plan: Plan, missing: Sequence[Case], target: store.Store, any_ok: 
 
 
 def prepare(plan: Plan) -> tuple[store.Store, list[Case]]:
-    """Open the plan's store and note the plan in it."""
+    """Open the plan's store, note the plan in it, and say if stored runs are to be made again."""
     target = store.Store(plan.output.absolute())
     for note in plan.notes:
         say(note)
     missing = missing_from(target, plan)
     if missing:
         target.check_writable()
+        target.add_sources(stale.source_rows(plan))
+        if notice := stale.notice(target, plan, missing):
+            say(notice)
     target.add_plan([case.columns | {"seeds": case.seeds} for case in distinct(plan.cases)])
     return target, missing
 

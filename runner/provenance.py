@@ -8,7 +8,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
-from problems.sources import digest
+from problems.sources import PACKAGES, checksums, digest
 from runner.plan import Plan
 from runner.siblings import ROOT
 
@@ -34,8 +34,7 @@ def provenance(plan: Plan) -> str:
 @cache
 def installation() -> dict[str, Any]:
     """What must be the same on two machines for their runs to be the same."""
-    packages = ("problems", "algorithms", "runner")
-    code = digest(file for name in packages for file in (ROOT / name).rglob("*.py"))
+    code = digest(checksums(file for name in PACKAGES for file in (ROOT / name).rglob("*.py")))
     return {"feasibly's code": code} | {name: version(name) for name in NUMERIC}
 
 

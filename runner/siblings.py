@@ -1,4 +1,4 @@
-"""Makes `problems` and `algorithms` mean the packages beside this one.
+"""Makes `problems`, `algorithms` and `runner` mean the packages that were installed together.
 
 The names are common, and Python would prefer a problems.py in the user's own folder.
 """
@@ -8,7 +8,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-_NAMES = ("problems", "algorithms")
+_NAMES = ("problems", "algorithms", "runner")
 
 
 class _Finder:

@@ -29,8 +29,7 @@ def forward(evaluate: Evaluator, point: Population, free: Indices, scale: Array)
     ends = evaluate(_displaced(x, free, steps))
     if math.inf in ends.f.tolist():
         failed = ends.f == np.inf
-        others = evaluate(_displaced(x, free[failed], -steps))
-        ends.x[failed], ends.values[failed] = others.x, others.values
+        ends[failed] = evaluate(_displaced(x, free[failed], -steps))
     return _quotients(free, point.x, point.values, ends.x, ends.values)
 
 

@@ -40,15 +40,28 @@ class Outcome:
 
 
 class Evaluator:
-    """Call it with points of shape (k, n) to get their Population.
+    """An algorithm's only view of a problem: the first argument that it gets, named `evaluate`.
 
-    It clips and snaps the points, counts each one and keeps the best. At exactly the budget or the
-    target it ends the run by raising, so an algorithm can simply loop for ever.
+    It clips and snaps each point, counts it, keeps the best and records the trace. At exactly the
+    budget or the target it ends the run by raising, so an algorithm can simply loop for ever.
+    feasibly makes one for each run.
 
-    lower, upper: the bounds, shape (n,).
-    discrete: which variables are integer, stepped or listed, shape (n,).
-    listed: for each variable, its values if it is stepped or listed, else an empty array.
-    budget, used: evaluations in all, and so far.
+    Attributes
+    ----------
+    lower, upper : ndarray, shape (n,)
+        The bounds.
+    discrete : ndarray of bool, shape (n,)
+        Which variables are integer, stepped or listed.
+    listed : list of ndarray
+        For each variable, its values if it is stepped or listed, and else an empty array.
+
+    Examples
+    --------
+    >>> def random_search(evaluate, rng):
+    ...     while True:
+    ...         evaluate(feasibly.uniform(rng, 10, evaluate.lower, evaluate.upper))
+    >>> feasibly.minimize(feasibly.get("g08"), algorithm=random_search, budget=25).nfev
+    25
     """
 
     def __init__(
@@ -67,8 +80,9 @@ class Evaluator:
         self._source, self._host = source or problem.value_source(), host
         self._optimum = None if problem.best_known is None else float(problem.best_known)
         self._target = -math.inf if target is None else float(target)
-        # A user's function must not be called past the target, so it gets one point at a time.
-        self._singly = target is not None and not problem.compile
+        # A function of one point is not called past the target. A compiled or batch function
+        # finishes its batch, and the points after the target are not counted.
+        self._singly = target is not None and not (problem.compile or problem.batch)
         self._over = False
         self._inequalities = 0
         self._best = np.empty(0)  # [x..., f, g..., h...]
@@ -76,13 +90,27 @@ class Evaluator:
 
     @property
     def budget(self) -> int:
+        """The evaluations of the whole run."""
         return self._budget
 
     @property
     def used(self) -> int:
+        """The evaluations so far."""
         return self._used
 
     def __call__(self, points: ArrayLike) -> Population:
+        """Evaluate points. Each counts against the budget.
+
+        Parameters
+        ----------
+        points : array_like, shape (k, n) or (n,)
+            They are copied, and clipped to the bounds.
+
+        Returns
+        -------
+        Population
+            One row a point.
+        """
         if self._over:
             raise Stop
         x, space = array(points, float, order="C", ndmin=2), self._space
@@ -101,12 +129,39 @@ class Evaluator:
         return Population(x, f, violation, values, inequalities)
 
     def snap(self, points: Array) -> Array:
-        """Points (k, n) as the problem would see them. Costs no evaluation."""
+        """The points as the problem would see them. This costs no evaluation.
+
+        Parameters
+        ----------
+        points : ndarray, shape (k, n)
+            They are not changed.
+
+        Returns
+        -------
+        ndarray, shape (k, n)
+            Inside the bounds, with each discrete variable at its nearest value.
+        """
         x = np.minimum(np.maximum(points, self._space.lower), self._space.upper)
         return self._space.snap(np.ascontiguousarray(x))
 
     def settle(self, islands: Sequence[Island]) -> Step:
-        """Give each island a home: see `algorithms.core.islands`."""
+        """Place the islands of an island model, in this process or in one actor each.
+
+        Actors are used on the Ray engine, if the algorithm's YAML has `_islands_: true`. The
+        result is the same either way: that of stepping the islands one after the other.
+
+        Parameters
+        ----------
+        islands : sequence
+            Picklable objects, each with a generator of its own and a method
+            `step(evaluate, message)` that returns a reply. They must share nothing else.
+
+        Returns
+        -------
+        callable
+            `step(costs, messages)` steps every island once, and returns the list of replies.
+            Island i gets `messages[i]`, and must evaluate exactly `costs[i]` points.
+        """
         return self._host(self, islands)
 
     def record(self, points: Array, values: Array, inequalities: int) -> tuple[Array, Array]:

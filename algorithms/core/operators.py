@@ -17,12 +17,59 @@ _HALFWAY, _REDRAW, _CLIP, _REFLECT = range(4)
 
 
 def uniform(rng: np.random.Generator, count: int, lower: Array, upper: Array) -> Array:
-    """`count` random points in a box, shape (count, n)."""
+    """Random points, uniform in a box.
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+        The run's generator.
+    count : int
+        How many points.
+    lower, upper : ndarray, shape (n,)
+        The box.
+
+    Returns
+    -------
+    ndarray, shape (count, n)
+        The points.
+
+    Examples
+    --------
+    >>> feasibly.uniform(np.random.default_rng(0), 5, np.zeros(2), np.ones(2)).shape
+    (5, 2)
+    """
     return lower + rng.random((count, len(lower))) * (upper - lower)
 
 
 def rand1bin(rng: np.random.Generator, x: Array, F: float, CR: float) -> Array:
-    """DE/rand/1/bin: one trial point for each row of `x`, which needs at least four rows."""
+    """The trial points of DE/rand/1/bin, one for each row of `x`.
+
+    Row i's mutant is x[a] + F (x[b] - x[c]), from three other rows. Each variable of the trial
+    point comes from the mutant with the chance CR, one always does, and the rest come from x[i].
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+        The run's generator.
+    x : ndarray, shape (k, n)
+        The parents, at least four.
+    F : float
+        The weight of the difference.
+    CR : float
+        The crossover rate, from 0 to 1.
+
+    Returns
+    -------
+    ndarray, shape (k, n)
+        The trial points. They may lie outside the bounds: see `repair`.
+
+    Examples
+    --------
+    >>> x = np.arange(8.0).reshape(4, 2)
+    >>> trial = feasibly.rand1bin(np.random.default_rng(0), x, F=0.7, CR=0.0)
+    >>> (trial != x).sum(axis=1)
+    array([1, 1, 1, 1])
+    """
     # A hot call, so it does without `stochastic` and the arrays that that makes.
     trial = empty(x.shape)
     _rand1bin(rng.bit_generator.random_raw() >> 1, x, F, CR, trial)
@@ -66,10 +113,32 @@ def repair(
     upper: Array,
     rule: Repair = "halfway",
 ) -> Array:
-    """Move each variable that left the box back in, in place, and return `trial`.
+    """Move each variable that has left the box back in, in place.
 
-    halfway: between the parent and the bound. redraw: anywhere. clip: onto the bound. reflect: as
-    far inside as it was outside. Row i of `trial` has row i % len(parents) as its parent.
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+        The run's generator.
+    trial : ndarray, shape (k, n)
+        The points to repair.
+    parents : ndarray, shape (j, n)
+        Row i of `trial` has row i % j as its parent.
+    lower, upper : ndarray, shape (n,)
+        The box.
+    rule : {"halfway", "redraw", "clip", "reflect"}
+        Where the variable goes: halfway from its parent to the bound, anywhere in its range, onto
+        the bound, or as far inside as it was outside.
+
+    Returns
+    -------
+    ndarray, shape (k, n)
+        `trial` itself.
+
+    Examples
+    --------
+    >>> trial, parents = np.array([[1.7, 0.2]]), np.array([[0.5, 0.5]])
+    >>> feasibly.repair(np.random.default_rng(0), trial, parents, np.zeros(2), np.ones(2))
+    array([[0.75, 0.2 ]])
     """
     if rule == "redraw":
         _redraw(rng, trial, lower, upper)
@@ -126,7 +195,27 @@ def _rand1bin_inside(
 
 
 def select(parents: Population, trial: Population) -> Population:
-    """Each trial point replaces its parent, in place, unless the feasibility rules prefer that."""
+    """Replace each parent with its trial point, in place, unless the parent is better.
+
+    The smaller violation is better, and then the smaller f. A trial point wins a tie.
+
+    Parameters
+    ----------
+    parents, trial : Population
+        Of the same size. Row i of `trial` challenges row i of `parents`.
+
+    Returns
+    -------
+    Population
+        `parents` itself.
+
+    Examples
+    --------
+    >>> problem = feasibly.Problem(lambda x: x[0], [feasibly.Real(0, 9)])
+    >>> evaluate = feasibly.Evaluator(problem, budget=100)
+    >>> feasibly.select(evaluate([[4], [4]]), evaluate([[1], [7]])).f
+    array([1., 4.])
+    """
     p, t = parents, trial
     _select(p.x, p.f, p.violation, p.values, t.x, t.f, t.violation, t.values)
     return parents

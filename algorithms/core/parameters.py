@@ -11,7 +11,22 @@ from typing import Annotated
 
 @dataclass(frozen=True)
 class Range:
-    """From `low` to `high`, both included unless `open` leaves `low` out."""
+    """The values that a numeric parameter takes, for use in `Annotated`. Runs check it beforehand.
+
+    Parameters
+    ----------
+    low, high : float
+        The least and the greatest value, both included.
+    open : bool
+        Leave `low` itself out.
+
+    Examples
+    --------
+    >>> from typing import Annotated
+    >>> def my_de(evaluate, rng, F: Annotated[float, feasibly.Range(0, 2, open=True)] = 0.8): ...
+    >>> 0 in feasibly.Range(0, 2, open=True)
+    False
+    """
 
     low: float
     high: float = math.inf

@@ -12,32 +12,59 @@ from problems.types import Array
 
 @dataclass(slots=True, eq=False)
 class Population:
-    """One row a point. Index it with a slice, a mask or indices; join two with `+`.
+    """Evaluated points, one row a point, as an Evaluator returns them.
 
-    Where any value of a point is NaN or infinite, its `f` and `violation` are both +inf.
+    Index it with an index, a slice, a mask or an array of indices for a copy of those rows, and
+    assign a Population to them to replace them. Join two with `+`. Where any value of a point is
+    NaN or infinite, its `f` and `violation` are both +inf.
+
+    Attributes
+    ----------
+    x : ndarray, shape (k, n)
+        The points, inside the bounds. A discrete variable is as proposed, not yet snapped.
+    f : ndarray, shape (k,)
+        The objective.
+    violation : ndarray, shape (k,)
+        The sum of max(0, g) and max(0, |h| - 1e-4).
+    values : ndarray, shape (k, 1 + m + p)
+        f, g and h as the problem returned them.
+    inequalities : int
+        m, the number of g's.
+
+    Examples
+    --------
+    >>> problem = feasibly.Problem(lambda x: (x[0], [2 - x[0]]), [feasibly.Real(0, 9)])
+    >>> points = feasibly.Evaluator(problem, budget=100)([[1], [5], [3]])
+    >>> points.violation, points.best
+    (array([1., 0., 0.]), 2)
+    >>> points[points.feasible].f
+    array([5., 3.])
     """
 
-    x: Array  # (k, n): inside the bounds; discrete variables as proposed, not yet snapped
-    f: Array  # (k,)
-    violation: Array  # (k,): the sum of max(0, g) and max(0, |h| - 1e-4)
-    values: Array  # (k, 1 + m + p): f, g and h as the problem returned them
-    inequalities: int  # m
+    x: Array
+    f: Array
+    violation: Array
+    values: Array
+    inequalities: int
 
     @property
     def g(self) -> Array:
+        """The inequalities, shape (k, m)."""
         return self.values[:, 1 : 1 + self.inequalities]
 
     @property
     def h(self) -> Array:
+        """The equalities, shape (k, p)."""
         return self.values[:, 1 + self.inequalities :]
 
     @property
     def feasible(self) -> NDArray[np.bool_]:
+        """Which points have no violation, shape (k,)."""
         return self.violation == 0
 
     @property
     def best(self) -> int:
-        """The row that the feasibility rules put first."""
+        """The index of the best row by the feasibility rules: least violation, and then least f."""
         return _best(self.f, self.violation)
 
     def __len__(self) -> int:
@@ -54,6 +81,12 @@ class Population:
             self.values.take(rows, 0),
             self.inequalities,
         )
+
+    def __setitem__(self, rows: Any, other: "Population") -> None:
+        """Replace some rows with those of `other`, in every array."""
+        rows = [rows] if isinstance(rows, int | np.integer) else rows
+        self.x[rows], self.values[rows] = other.x, other.values
+        self.f[rows], self.violation[rows] = other.f, other.violation
 
     def __add__(self, other: "Population") -> "Population":
         return Population(

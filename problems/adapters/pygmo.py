@@ -13,9 +13,24 @@ _ROUNDING = 1e-6  # by which a published best point may miss its constraints
 
 
 def from_pygmo(problem: Any) -> Problem:
-    """A single-objective pygmo problem, or the user-defined problem that one would hold.
+    """A problem of pygmo, as a Problem. Its fitness is read as (f, h..., g...).
 
-    Its fitness is (f, h..., g...). Its `c_tol` is not used: an equality holds within 1e-4.
+    Parameters
+    ----------
+    problem : pygmo.problem, or the user-defined problem that one would hold
+        It must have one objective and finite bounds. Its `c_tol` is not used: an equality holds
+        within 1e-4.
+
+    Returns
+    -------
+    Problem
+        With pygmo's bounds and integer variables, and its `best_known` if that is feasible.
+
+    Examples
+    --------
+    >>> import pygmo
+    >>> feasibly.from_pygmo(pygmo.cec2006(11)).evaluate([0.5, 0.5])
+    (0.5, array([], dtype=float64), array([0.25]))
     """
     import pygmo
 

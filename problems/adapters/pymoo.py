@@ -15,9 +15,24 @@ _OUTPUTS = ["F", "G", "H"]
 
 
 def from_pymoo(problem: Any) -> Problem:
-    """A single-objective pymoo problem, whose G <= 0 and H = 0 are our g and h.
+    """A problem of pymoo, as a Problem. Its G <= 0 and H = 0 become g and h.
 
-    Mixed variables keep the order of `vars`. A Choice of labels becomes the label's index.
+    Parameters
+    ----------
+    problem : pymoo.core.problem.Problem
+        An instance with one objective and finite bounds. Mixed variables keep the order of its
+        `vars`, and a Choice of labels becomes the label's index.
+
+    Returns
+    -------
+    Problem
+        With pymoo's bounds and integer variables, and its optimum as `best_known` if it has one.
+
+    Examples
+    --------
+    >>> from pymoo.problems import get_problem
+    >>> feasibly.from_pymoo(get_problem("g6")).upper
+    array([100., 100.])
     """
     if isinstance(problem, type) or not hasattr(problem, "n_ieq_constr"):
         raise ProblemError(

@@ -21,7 +21,7 @@ from typing import Any
 import numba
 from numba.core import caching, serialize
 
-from problems.sources import closure, digest
+from problems.sources import checksums, closure, digest
 
 # Besides a function's own files, its machine code depends on this file and what that imports.
 _COMPILER = Path(__file__).parent.with_name("compiled_loop.py")
@@ -30,7 +30,7 @@ _COMPILER = Path(__file__).parent.with_name("compiled_loop.py")
 @cache
 def cache_folder(file: str) -> Path | None:
     """Where the machine code of a source file is kept; None if nowhere is writable."""
-    name = f"{Path(file).stem}-{digest(closure(Path(file)) | closure(_COMPILER))}"
+    name = f"{Path(file).stem}-{digest(checksums(closure(Path(file)) | closure(_COMPILER)))}"
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for base in (
         Path(os.environ.get("FEASIBLY_CACHE") or Path(home, "feasibly")),
@@ -54,7 +54,7 @@ def locked(path: Path | None) -> Iterator[None]:
         yield
 
 
-class _Locator(caching._CacheLocator):
+class _Locator(caching._CacheLocator):  # noqa: SLF001
     def __init__(self, file: str) -> None:
         self._py_file = file
 

@@ -29,7 +29,7 @@ def dispatcher(function: Callable[..., Any], entry: bool = True, allocates: bool
     folder = cache_folder(inspect.getfile(inspect.unwrap(function))) if ours and entry else None
     lock = folder and folder / f"{function.__qualname__}.lock"
     if folder:
-        jitted._cache = DiskCache(function)
+        jitted._cache = DiskCache(function)  # noqa: SLF001
     compile_now = jitted.compile
 
     def compile_once(signature: Any) -> Any:

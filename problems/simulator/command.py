@@ -108,7 +108,7 @@ def _imported(script: Path) -> set[Path]:
     if script.suffix != ".py":
         return set()
     home = script.resolve().parent
-    return {file for file in closure(script, [home]) if file.is_relative_to(home)}
+    return {file for file in closure(script, [home], standalone=True) if file.is_relative_to(home)}
 
 
 def _path(name: str, folder: Path) -> Path:

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from pathlib import Path
 from typing import Any, NoReturn
 
 from runner.errors import UsageError
@@ -20,4 +21,6 @@ class Parser(argparse.ArgumentParser):
 
 def program() -> str:
     """This program, as the user calls it."""
-    return "python -m runner" if sys.argv[0].endswith("__main__.py") else "feasibly"
+    script = Path(sys.argv[0])
+    as_module = script.name == "__main__.py" and script.parent.name in ("feasibly", "runner")
+    return f"python -m {script.parent.name}" if as_module else "feasibly"

@@ -96,7 +96,8 @@ class Worker:
         began = time.time()
         with data_files(origin.folders) as read:
             yield
-        for file in sorted(read - {Path(known.path).resolve() for known in self._bundle.files}):
+        listed = {Path(file.path).resolve() for file in self._bundle.files}
+        for file in sorted({file.resolve() for file in read} - listed):
             if file.stat().st_mtime < began and not file.is_relative_to(self._scratch):
                 print(UNLISTED.format(file), file=sys.stderr)
 

@@ -2,16 +2,17 @@
 
 import copy
 import dataclasses
+import importlib
 import inspect
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from problems import Problem, ProblemError
-from problems.sources import digest
+from problems.sources import checksums, digest, is_ours
 from runner.errors import UsageError, unknown
 from runner.plan.configs import Configs, interpolated
 from runner.plan.loading import FIELDS, Loader, not_a_problem
@@ -31,21 +32,25 @@ class Recipe:
         self.group, self.name = group, name
         self.loader = Loader()
         self.files: set[Path] = set()  # all that its components depend on
+        self.sources: dict[str, dict[str, str]] = {}  # the checksums behind each component's code
         self._keys: dict[str, Any] = {}
-        self._fingerprint = ""
+        self._identity: dict[str, str] = {}  # checksums of what is not a file
         self._islands = False
         if live is not None:
             self.origin, modules = self._pickle(live)
             self.loaded: Any = live
         else:
             self.origin = self._locate(configs)
+            # One file may define several, and a YAML file keeps its name when it picks another.
+            self._identity[f"the _target_ of {self.name}"] = os.path.basename(self.origin.target)
             with self._reading() as self.files:
                 self.loaded = self.loader.load(self.origin)
             modules = self._modules()
         with self.on_path():
             self.files |= dependencies.sources([*modules, ROOT / "algorithms/core/evaluator.py"])
             folders = dependencies.import_folders()
-        self._sources, self._code = set(self.files), digest(self.files)
+        self._own_files = set(self.files)
+        self._checksums = self._checksums_of(self._own_files)
         theirs = [file for file in self.files if is_users(file)]
         roots = [folder for folder in folders if any(folder in file.parents for file in theirs)]
         self._shipped = dataclasses.replace(self.origin, roots=tuple(map(str, roots)))
@@ -63,8 +68,7 @@ class Recipe:
                 getattr(self.loaded, "check", dict)(params)
         except ValueError as error:
             raise UsageError(f"{self.name}: {error}") from None
-        code = self._code + self._fingerprint
-        return Component(self.name, self._shipped, params, code, self._islands)
+        return self._component(params, self._checksums)
 
     def problem(self, overrides: Mapping[str, Any]) -> tuple[Component, Problem]:
         draft = Component(self.name, self.origin, self._values(overrides), "")
@@ -72,10 +76,22 @@ class Recipe:
             problem = self.loader.problem(draft)
         data |= {self._data_file(Path(file)) for file in problem.files}
         self.files |= data
-        code = (digest(self._sources | data) if data else self._code) + self._fingerprint
+        parts = self._checksums_of(self._own_files | data) if data else self._checksums
         # The params are hashed sorted, but the order of a YAML's variables is that of x.
-        code += "".join(repr([*keys]) for keys in draft.params.values() if isinstance(keys, dict))
-        return Component(self.name, self._shipped, draft.params, code), problem
+        if orders := [[*keys] for keys in draft.params.values() if isinstance(keys, dict)]:
+            parts = parts | {f"the order of the keys of {self.name}": repr(orders)}
+        return self._component(draft.params, parts), problem
+
+    def _component(self, params: dict[str, Any], parts: dict[str, str]) -> Component:
+        code = digest(parts)
+        self.sources[code] = parts
+        return Component(self.name, self._shipped, params, code, self._islands)
+
+    def _checksums_of(self, files: set[Path]) -> dict[str, str]:
+        """Files are named from the folder of its own file or YAML, or else from their own."""
+        home = self.origin.folder or os.path.dirname(self.origin.target.rpartition(":")[0])
+        theirs = [file.parent for file in files if not is_ours(file)]
+        return checksums(files, Path(home or os.path.commonpath(theirs or [ROOT]))) | self._identity
 
     def _locate(self, configs: Configs) -> Origin:
         if is_file(self.name):
@@ -97,8 +113,8 @@ class Recipe:
         folders = [file.parent, file.parent.parent, Path()]
         module, _, name = target.rpartition(".")
         as_file = f"{module.replace('.', '/')}.py"
-        ours = target.startswith(("problems.", "algorithms.")) and (ROOT / as_file).exists()
-        if not (ours or is_file(target)) and any((f / as_file).exists() for f in folders):
+        theirs = not is_file(target) and any((folder / as_file).exists() for folder in folders)
+        if theirs and not _we_define(module, name):
             target = f"{as_file}:{name}"
         return Origin(_file_target(target, folders) if is_file(target) else target)
 
@@ -106,7 +122,7 @@ class Recipe:
         from runner.plan.usercode.live import snapshot  # cloudpickle: not for the command line
 
         try:
-            self._fingerprint, modules, pickled = snapshot(live)
+            self._identity[f"the code or values of {self.name}"], modules, pickled = snapshot(live)
             return Origin(pickled=pickled), modules
         except Exception as error:
             raise UsageError(
@@ -181,6 +197,14 @@ class Recipe:
 
 def is_file(name: str) -> bool:
     return ":" in name or name.endswith(".py")
+
+
+def _we_define(module: str, name: str) -> bool:
+    """A user's problems/ or algorithms/ may well hold a file that has the name of one of ours."""
+    if module.startswith(("problems.", "algorithms.")):
+        with suppress(ModuleNotFoundError):
+            return hasattr(importlib.import_module(module), name)
+    return False
 
 
 def _file_target(text: str, folders: Sequence[Path]) -> str:

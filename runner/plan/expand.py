@@ -56,6 +56,7 @@ def make_plan(overrides: Sequence[str], multirun: bool = True, live: Live | None
         overrides=tuple(overrides),
         notes=tuple(dict.fromkeys(notes)),
         bundle=Bundle.of({f for recipe in recipes.values() for f in recipe.files if is_users(f)}),
+        sources={code: parts for r in recipes.values() for code, parts in r.sources.items()},
         **settings,
     )
 

@@ -106,6 +106,8 @@ class Plan:
     overrides: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # to print once, before any run
     bundle: Bundle = field(default_factory=Bundle)
+    # By a component's `code`: the checksums that it is a digest of.
+    sources: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @property
     def size(self) -> int:

@@ -70,13 +70,13 @@ def values_of(key: str, value: str) -> Sequence[Any]:
             f"cannot read {key}={value}: {str(error).splitlines()[0]}. "
             "Write a value, a list a,b,c, range(start,stop,step) or glob(pattern)"
         ) from None
-    parsed = override._value
+    parsed = override._value  # noqa: SLF001
     if isinstance(parsed, Glob):
         return [Pattern(value, parsed)]
     if isinstance(parsed, RangeSweep):
         return _range(f"{key}={value}", parsed)
     if isinstance(parsed, ChoiceSweep):
-        return list(override.sweep_iterator(override._convert_value))
+        return list(override.sweep_iterator(override._convert_value))  # noqa: SLF001
     if override.is_sweep_override():
         raise UsageError(f"{key}={value} is not a grid. Use a list a,b,c or range(start,stop,step)")
     return [override.value()]

@@ -27,7 +27,7 @@ def build(
     family: Family = "all",
 ) -> None:
     """`algorithms` and `problems` are names or patterns, with commas between them."""
-    for part in (folder / name for folder in stores for name in ("runs", "plans")):
+    for part in (folder / name for folder in stores for name in ("runs", "plans", "sources")):
         if output.resolve().is_relative_to(part.resolve()):
             raise UsageError(f"{part} belongs to the store. Choose another folder with --output")
     study = load(stores, algorithms, problems, tolerance)

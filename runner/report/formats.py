@@ -1,7 +1,6 @@
-"""How figures and lists are written."""
+"""How figures are written."""
 
 import math
-from collections.abc import Sequence
 
 NONE = "–"
 WIDTH = 11  # of an objective: enough to show a difference of 1e-4 in -30665.5387
@@ -56,13 +55,6 @@ def percent(share: float) -> str:
 
 def count(value: float) -> str:
     return f"{value:,.0f}" if math.isfinite(value) else NONE
-
-
-def listing(names: Sequence[str], most: int = 4) -> str:
-    """Such as "a, b and c", or "a, b, c and 7 more"."""
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def _tidy(text: str) -> str:

@@ -40,7 +40,7 @@ def conclude(plan: Plan) -> int:
     )
     sections = [section for paper in papers for section in paper.sections]
     lead = [
-        overview.headline(comparisons),
+        *overview.headline(comparisons),
         *(finding for paper in papers for finding in paper.reproduction.findings),
         overview.regressions(len(behind), len(checked)),
     ]
@@ -62,21 +62,20 @@ def conclude(plan: Plan) -> int:
 
 def accept(plan: Plan, repeated: Plan) -> None:
     """Write new expectations. `repeated` is `plan` with several times its seeds."""
-    frame = results(repeated, traces=True)
-    sizes = {case.grid: len(case.seeds) for case in plan.cases}
-    comparisons = [
-        comparison
-        for _, repeat in frame.groupby(frame["seed"] // frame["grid"].map(sizes))
-        for paper in rebuild(plan, repeat)
-        for comparison in paper.reproduction.comparisons
-        if comparison.fair
-    ]
-    new = expected.merge(comparisons)
+    new = expected.merge(c for repeat in repeats(plan, repeated) for c in repeat if c.fair)
     try:
         expected.update(new, whole=not {"algorithm", "problem", "suite"} & set(_keys(plan)))
     except OSError as error:
         raise UsageError(f"cannot write {expected.FILE}: {error.strerror}") from None
     say(f"Wrote {counted(len(new), 'expectation')} to {expected.FILE}.")
+
+
+def repeats(plan: Plan, repeated: Plan) -> Iterator[list[Comparison]]:
+    """The comparisons of each independent repeat, from the stored runs of `repeated`."""
+    frame = results(repeated, traces=True)
+    sizes = {case.grid: len(case.seeds) for case in plan.cases}
+    for _, repeat in frame.groupby(frame["seed"] // frame["grid"].map(sizes)):
+        yield [c for paper in rebuild(plan, repeat) for c in paper.reproduction.comparisons]
 
 
 def rebuild(plan: Plan, frame: pd.DataFrame) -> Iterator[Rebuilt]:

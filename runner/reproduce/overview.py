@@ -13,6 +13,7 @@ from runner.reproduce.expected import Expectation
 from runner.reproduce.reproduction import MARKS, Comparison
 from runner.reproduce.rule import NEITHER, VERDICTS
 
+_KINDS = ("results", "problems and designs")
 _COLOURS = {"matches": "C0", "better": "C2", "worse": "C3", "not comparable": "#bbbbbb"}
 _NOTES = (
     "Our figures are marked " + ", ".join(f"{MARKS[v][0]} {v}" for v in VERDICTS) + ".",
@@ -24,15 +25,28 @@ _NOTES = (
 )
 
 
-def headline(comparisons: Sequence[Comparison]) -> str:
-    if not comparisons:
-        return "No figure here has a published one to be judged against."
-    tally = Counter(comparison.verdict for comparison in comparisons)
-    return (
-        f"Of {len(comparisons):,} published figures and claims, ours match {tally['matches']}, are "
-        f"better on {tally['better']} and worse on {tally['worse']}; {tally['not comparable']} "
-        "cannot be compared."
-    )
+def headline(comparisons: Sequence[Comparison]) -> list[str]:
+    """Optimisers' results come first, and apart: they alone say something of the algorithms."""
+    results, facts = tallies(comparisons)
+    sentences = []
+    if results:
+        sentences.append(
+            f"Of {results.total():,} published results of optimisers, ours match "
+            f"{results['matches']} on these seeds, are better on {results['better']} and worse on "
+            f"{results['worse']}; {results['not comparable']} cannot be compared."
+        )
+    if facts:
+        sentences.append(
+            f"Of {facts.total():,} printed designs and facts about the problems, which involve no "
+            f"optimiser, {facts['matches']} match and {facts['not comparable']} cannot be compared."
+        )
+    return sentences or ["No figure here has a published one to be judged against."]
+
+
+def tallies(comparisons: Sequence[Comparison]) -> tuple[Counter[str], Counter[str]]:
+    """The verdicts on optimisers' results, and those on problems and printed designs."""
+    facts = Counter[str](c.verdict for c in comparisons if _is_fact(c))
+    return Counter[str](c.verdict for c in comparisons) - facts, facts
 
 
 def regressions(behind: int, checked: int) -> str:
@@ -53,21 +67,20 @@ def regression(now: Comparison, before: Expectation) -> str:
 def section(
     papers: Mapping[str, Sequence[Comparison]], behind: Sequence[tuple[Comparison, Expectation]]
 ) -> Section:
-    tallies: dict[tuple[str, str], Counter[str]] = {}
-    for title, comparisons in papers.items():
-        for c in comparisons:
-            kind = "problems and designs" if _is_fact(c) else "results"
-            tallies.setdefault((title, kind), Counter())[c.verdict] += 1
-    order = sorted(tallies, key=lambda key: (list(papers).index(key[0]), key[1] != "results"))
-    tallies = {key: tallies[key] for key in order}
-    rows = [[*key, *(str(tally[v]) for v in VERDICTS)] for key, tally in tallies.items()]
-    total = sum(tallies.values(), Counter[str]())
-    rows.append(["all", "", *(str(total[v]) for v in VERDICTS)])
+    counts = {
+        (title, kind): tally
+        for title, comparisons in papers.items()
+        for kind, tally in zip(_KINDS, tallies(comparisons), strict=True)
+        if tally
+    }
+    totals = tallies([c for comparisons in papers.values() for c in comparisons])
+    lines = counts | {("all", kind): tally for kind, tally in zip(_KINDS, totals, strict=True)}
+    rows = [[*key, *(str(tally[v]) for v in VERDICTS)] for key, tally in lines.items()]
 
     blocks: list[Block] = [_behind(behind)] if behind else []
-    if tallies:
-        size = (7.0, 0.75 + 0.28 * len(tallies))
-        blocks.append(Figure("verdicts", "Verdicts", partial(_bars, tallies), size=size))
+    if counts:
+        size = (7.0, 0.75 + 0.28 * len(counts))
+        blocks.append(Figure("verdicts", "Verdicts", partial(_bars, counts), size=size))
     header = ["paper", "on its", *VERDICTS]
     blocks.append(Table("verdict-counts", "Verdicts by paper", header, rows, _NOTES, labels=2))
     return Section("Summary", blocks)
@@ -103,13 +116,13 @@ def _behind(behind: Sequence[tuple[Comparison, Expectation]]) -> Table:
     return Table("regressions", "Behind their expectation", header, rows, [note], labels=4)
 
 
-def _bars(tallies: Mapping[tuple[str, str], Counter[str]], canvas: Canvas) -> None:
+def _bars(rows: Mapping[tuple[str, str], Counter[str]], canvas: Canvas) -> None:
     axes = canvas.subplots()
-    labels = [f"{title}: {kind}" for title, kind in tallies]
-    starts = [0] * len(tallies)
-    longest = max(tally.total() for tally in tallies.values())
+    labels = [f"{title}: {kind}" for title, kind in rows]
+    starts = [0] * len(rows)
+    longest = max(tally.total() for tally in rows.values())
     for verdict in VERDICTS:
-        counts = [tally[verdict] for tally in tallies.values()]
+        counts = [tally[verdict] for tally in rows.values()]
         bars = axes.barh(labels, counts, 0.7, starts, color=_COLOURS[verdict], label=verdict)
         texts = [str(count) if count > longest / 100 else "" for count in counts]
         ink = "black" if verdict == "not comparable" else "white"

@@ -60,10 +60,10 @@ def check_acceptable(plan: Plan) -> None:
         )
 
 
-def with_repeats(plan: Plan) -> Plan:
-    """The plan with the further seeds that independent repeats of its experiments take."""
+def with_repeats(plan: Plan, count: int | None = None) -> Plan:
+    """The plan with seeds for `count` independent repeats: by default, as many as in PAPERS."""
     cases = [
-        replace(case, seeds=range(len(case.seeds) * PAPERS[case.grid.partition(".")[0]]))
+        replace(case, seeds=range(len(case.seeds) * (count or PAPERS[case.grid.partition(".")[0]])))
         for case in plan.cases
     ]
     return replace(plan, cases=tuple(cases))

@@ -10,7 +10,7 @@ import pyarrow as pa
 from runner.console import warn
 from runner.errors import UsageError
 from runner.store.files import Damaged, check_format, listing, locked, read_file
-from runner.store.schema import PLANS, RUNS, TRACE_COLUMNS
+from runner.store.schema import PLANS, RUNS, SOURCES, TRACE_COLUMNS
 
 Folders = Iterable[str | PathLike[str]]
 
@@ -43,6 +43,12 @@ def read(
 def planned(folders: Folders) -> pd.DataFrame:
     """One row for each case that a sweep into these stores set out to run, with its seeds."""
     return pa.concat_tables([PLANS.empty_table(), *_tables(folders, "plans", PLANS)]).to_pandas()
+
+
+def sources(folders: Folders) -> pd.DataFrame:
+    """One row for each file, or other thing, that a `code` of these stores depends on."""
+    tables = [SOURCES.empty_table(), *_tables(folders, "sources", SOURCES)]
+    return pa.concat_tables(tables).to_pandas()
 
 
 def case_of(run_id: str) -> str:

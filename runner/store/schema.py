@@ -1,4 +1,4 @@
-"""The store's format. Any change here needs a new FORMAT, and a migration from the old ones."""
+"""The store's format. Any change to a table needs a new FORMAT, and a migration from the old."""
 
 import pyarrow as pa
 
@@ -52,5 +52,16 @@ RUNS = pa.schema(
 
 PLANS = pa.schema(
     {**_CASE, "seeds": pa.list_(pa.int64()), "planned": _TIME},
+    metadata={FORMAT_KEY: str(FORMAT)},
+)
+
+# What each `code` is a digest of. Runs do not depend on these rows, and a store may lack them.
+SOURCES = pa.schema(
+    {
+        "code": pa.string(),
+        "part": pa.string(),  # algorithm or problem
+        "name": pa.string(),
+        "checksum": pa.string(),
+    },
     metadata={FORMAT_KEY: str(FORMAT)},
 )

@@ -21,7 +21,8 @@ import pyarrow as pa
 from runner.console import warn
 from runner.errors import UsageError
 from runner.store import files
-from runner.store.schema import FORMAT, PLANS, RUNS
+from runner.store.reader import case_of
+from runner.store.schema import FORMAT, PLANS, RUNS, SOURCES
 
 Row = dict[str, Any]
 
@@ -69,7 +70,7 @@ class Store:
 
     def add_plan(self, cases: Sequence[Row]) -> None:
         """Note what a sweep sets out to do, so that a report can tell what is missing."""
-        name = hashlib.sha256(repr(cases).encode()).hexdigest()[:16]
+        name = _digest(cases)
         folder = self.folder / "plans"
         with self.writing(), files.locked(self.folder, write=True):
             before = files.listing(folder)
@@ -82,6 +83,18 @@ class Store:
             for file in before:
                 if name in file.name:
                     file.unlink(missing_ok=True)
+
+    def add_sources(self, rows: Sequence[Row]) -> None:
+        """Note rows of `schema.SOURCES`, so that a later sweep can tell what has changed."""
+        file = self.folder / "sources" / f"{_digest(rows)}.parquet"
+        if rows and not file.exists():
+            with self.writing():
+                file.parent.mkdir(exist_ok=True)
+                files.write_file(file, files.encode(pa.Table.from_pylist(rows, SOURCES)))
+
+    def cases(self) -> set[str]:
+        """The ids of the cases that have runs here."""
+        return set(map(case_of, self._where))
 
     @contextlib.contextmanager
     def writing(self) -> Iterator[None]:
@@ -151,13 +164,18 @@ class Store:
                 del self._where[run]
 
     def _sweep_up(self) -> None:
-        """Set aside damaged plans, and remove what a killed writer left half written."""
-        for file in files.listing(self.folder / "plans"):
-            self._read(file, PLANS)
+        """Set aside damaged plans and sources, and remove what a killed writer left half done."""
+        for part, schema in ("plans", PLANS), ("sources", SOURCES):
+            for file in files.listing(self.folder / part):
+                self._read(file, schema)
         for file in self._runs.glob(f"{files.TEMPORARY}*"):
             with contextlib.suppress(OSError):
                 if time.time() - file.stat().st_mtime > 3600:
                     file.unlink()
+
+
+def _digest(rows: Sequence[Row]) -> str:
+    return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
 
 
 def _name(tag: str) -> str:

@@ -17,7 +17,8 @@ from problems.variables import Integer
 __all__ = ["circuit"]
 
 SIZE = 5
-AND, OR, XOR, NOT, WIRE = range(5)
+GATES = ("AND", "OR", "XOR", "NOT", "WIRE")
+AND, OR, XOR, NOT, WIRE = range(len(GATES))
 
 # A signal is a byte, whose bit r is its value in row r of the truth table (r = 0bXYZ).
 X, Y, Z = 0b11110000, 0b11001100, 0b10101010
@@ -72,7 +73,7 @@ def _expression(x: Array) -> str:
         used.add((column, row))
         if kind == NOT:
             return f"(NOT {a})"
-        return f"({a} {('AND', 'OR', 'XOR')[kind]} {signal(column - 1, second - 1)})"
+        return f"({a} {GATES[kind]} {signal(column - 1, second - 1)})"
 
     text = signal(SIZE - 1, 0).removeprefix("(").removesuffix(")")
     idle = (matrix[:, :, 2] != WIRE).sum() - len(used)

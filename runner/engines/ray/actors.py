@@ -59,7 +59,8 @@ class _Actor(Worker):
         for number in SIGNALS:
             signal.signal(number, lambda *_: None)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
-        session = Path(ray._private.worker.global_worker.node.get_session_dir_path())
+        node = ray._private.worker.global_worker.node  # noqa: SLF001
+        session = Path(node.get_session_dir_path())
         super().__init__(setup.bundle, session / f"feasibly-{os.getpid()}", outbox, setup.timeout)
 
     def ping(self) -> dict[str, Any]:

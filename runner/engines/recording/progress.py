@@ -36,7 +36,7 @@ class Progress:
         if self.has_bar:
             with contextlib.suppress(OSError, ValueError):  # keep the terminal, whoever takes fd 2
                 terminal = self._stack.enter_context(open(os.dup(err.file.fileno()), "w"))
-                self._stack.callback(setattr, err, "file", err._file)
+                self._stack.callback(setattr, err, "file", err._file)  # noqa: SLF001
                 err.file = terminal
             self._bar = rich.Progress(
                 rich.BarColumn(bar_width=None),

@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from problems.sources import ROOT, closure
-from runner.plan.usercode.files import is_ours, is_users
+from problems.sources import ROOT, closure, is_ours
+from runner.plan.usercode.files import is_users
 
 _opened: list[list[tuple[str, bool]]] = []
 
@@ -38,12 +38,19 @@ def data_files(folders: Iterable[Path]) -> Iterator[set[Path]]:
     finally:
         opened = _opened.pop()
     written = {name for name, writing in opened if writing}
-    for path in {Path(name).resolve() for name, _ in opened if name not in written}:
-        below = [path.relative_to(f).parts for f in folders if path.is_relative_to(f)]
-        visible = any(not any(part.startswith((".", "__py")) for part in p) for p in below)
-        system = path.parts[1:2] in [("proc",), ("sys",), ("dev",), ("etc",)]
-        if visible and not system and path.is_file() and is_users(path):
-            files.add(path)
+    for path in {Path(name) for name, _ in opened if name not in written}:
+        real = path.resolve()
+        # A link goes by its own name if it can, since the code may choose its data by that.
+        names = [name for name in (path, real) if _is_below(name, folders)]
+        system = real.parts[1:2] in [("proc",), ("sys",), ("dev",), ("etc",)]
+        if names and not system and real.is_file() and is_users(real):
+            files.add(names[0])
+
+
+def _is_below(path: Path, folders: Iterable[Path]) -> bool:
+    """Whether it is inside one of them, and not in a hidden folder or Python's cache."""
+    below = [path.relative_to(folder).parts for folder in folders if path.is_relative_to(folder)]
+    return any(not any(part.startswith((".", "__py")) for part in parts) for parts in below)
 
 
 @cache

@@ -9,13 +9,7 @@ from pathlib import Path
 from types import ModuleType
 
 from problems import ProblemError
-from runner.siblings import ROOT
-
-_OURS = tuple(ROOT / package for package in ("problems", "algorithms", "runner"))
-
-
-def is_ours(path: Path) -> bool:
-    return any(path.is_relative_to(package) for package in _OURS)
+from problems.sources import is_ours
 
 
 @cache

@@ -21,9 +21,9 @@ import cloudpickle
 import numpy as np
 
 from problems import Problem
-from problems.sources import files_run_by
+from problems.sources import files_behind, is_ours
 from runner.plan.usercode.dependencies import import_folders
-from runner.plan.usercode.files import file_of, is_ours, is_users
+from runner.plan.usercode.files import file_of, is_users
 
 _MEMOISED = type(functools.cache(int))
 _GLOBAL_GENERATOR = np.random.rand.__self__  # type: ignore[attr-defined]  # scipy.stats holds it
@@ -154,7 +154,7 @@ class _Describer(pickle.Pickler):
             elif step.opname == "IMPORT_FROM":
                 names.append(f"{module}.{step.argval}")
         for name in names:
-            self.files.update(files_run_by(name.split("."), import_folders()))
+            self.files.update(files_behind(name.split("."), import_folders()))
         return [sys.modules.get(name) for name in names]
 
     def _carry(self, module: str, owner: type | None, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -28,8 +28,8 @@ class Scope:
 
     def __init__(self, folders: Sequence[Path], fresh: bool) -> None:
         self._path = [str(folder) for folder in folders]
-        self._own = folders[:1]
-        self._homes = [*self._own, Path.cwd()] if fresh else []
+        self.own_folders = folders[:1]
+        self._homes = [*self.own_folders, Path.cwd()] if fresh else []
         self._modules: dict[str, ModuleType] = {}
         self._cwd: str | None = None  # where loading the file left off
         importlib.invalidate_caches()
@@ -83,7 +83,7 @@ class Scope:
 
 def _owner(place: Path) -> Scope:
     """A run is inside its algorithm's scope and its problem's, and either may have imported."""
-    holders = (s for s in reversed(_entered) if any(map(place.is_relative_to, s._own)))
+    holders = (s for s in reversed(_entered) if any(map(place.is_relative_to, s.own_folders)))
     return next(holders, _entered[-1])
 
 

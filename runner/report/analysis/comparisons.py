@@ -7,8 +7,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from runner.console import listing
 from runner.errors import UsageError, unknown
-from runner.report import formats
 from runner.report.analysis import statistics
 from runner.report.analysis.statistics import ALPHA
 from runner.report.analysis.study import Contest, Study
@@ -100,7 +100,7 @@ def _baseline(study: Study, wanted: str | None) -> str:
         if len(settings) > 1:
             raise UsageError(
                 f"{wanted} was run at several settings. Name one as the baseline, in quotes: "
-                + formats.listing([repr(name) for name in settings], most=8)
+                + listing([repr(name) for name in settings], most=8)
             )
         wanted = settings[0]
     if not study.entries[wanted]:

@@ -3,13 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from runner.console import counted
+from runner.console import counted, listing
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Ranking
 from runner.report.analysis.samples import Sample
 from runner.report.analysis.statistics import ALPHA
 from runner.report.analysis.study import Contest, Study
-from runner.report.formats import listing
 
 
 def lead(comparisons: Comparisons) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from runner.console import listing
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Test
 from runner.report.analysis.samples import Sample
@@ -83,7 +84,7 @@ def settings(study: Study) -> Table:
         [
             name,
             ", ".join(f"{k}={json.dumps(v)}" for k, v in json.loads(params).items()),
-            "all" if len(where) == len(study.contests) else formats.listing(where),
+            "all" if len(where) == len(study.contests) else listing(where),
         ]
         for (name, params), where in problems.items()
     ]
@@ -181,7 +182,7 @@ def _remarks(contest: Contest) -> list[str]:
     for sample in contest.samples:
         if remark := remarks(sample, contest.unequal_budgets):
             names.setdefault(remark, []).append(sample.name)
-    return [f"{formats.listing(who, most=6)}: {remark}." for remark, who in names.items()]
+    return [f"{listing(who, most=6)}: {remark}." for remark, who in names.items()]
 
 
 def _few(lines: list[str]) -> list[str]:

@@ -41,7 +41,7 @@ def overall_table(comparisons: Comparisons) -> Table:
             columns[title] = _counter(comparisons, decision)
         notes.append(methods.rank_sum(comparisons))
     rows = [[cell(name) for cell in columns.values()] for name in comparisons.order]
-    return Table("standings", "Standings over all problems", list(columns), rows, notes)
+    return Table("standings", "Ranking over all problems", list(columns), rows, notes)
 
 
 def errors(comparisons: Comparisons) -> Table:

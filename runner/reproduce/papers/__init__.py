@@ -1,1 +1,1 @@
-"""One module a paper. Its `sections(sheet)` rebuilds its tables."""
+"""One module a paper. Its `sections(reproduction)` rebuilds its tables."""

@@ -9,6 +9,7 @@ import numpy as np
 import problems
 from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array
+from runner.console import listing
 from runner.report import formats
 from runner.report.content.document import Block, Cell, Section, Table
 from runner.reproduce import published, rule
@@ -134,7 +135,7 @@ def _results(reproduction: Reproduction, functions: list[str]) -> Table:
             theirs = Published("0", 0, published.noise(best_known), reproduction.their_runs, 0.0)
             cells["sd"] = reproduction.statistic(Place("2", name, "sd"), runs, "sd", theirs)
         rows.append([name, formats.objective(best_known), *cells.values(), *optimal])
-    zero = f"The paper claims no deviation at all on {formats.listing(claims['no_deviation'])}."
+    zero = f"The paper claims no deviation at all on {listing(claims['no_deviation'])}."
     return reproduction.table(
         "2",
         "ATMDE on the test functions",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import problems
-from problems.builtin.engineering import circuit
+from problems.builtin.engineering.circuit import GATES, SIZE, WIRE
 from runner.report.content.document import Cell, Section, Table
 from runner.reproduce import designs, published
 from runner.reproduce.designs import Row
@@ -36,10 +36,10 @@ def sections(reproduction: Reproduction) -> list[Section]:
 
 def wired(gates: Sequence[Sequence[Sequence[Any]]]) -> list[int]:
     """The variables of `circuit` for columns of [type, inputs...]. The other gates are wires."""
-    matrix = [[[1, 1, circuit.WIRE] for _ in range(circuit.SIZE)] for _ in range(circuit.SIZE)]
+    matrix = [[[1, 1, WIRE] for _ in range(SIZE)] for _ in range(SIZE)]
     for column, listed in enumerate(gates):
         for row, (kind, *inputs) in enumerate(listed):
-            matrix[column][row] = [inputs[0], inputs[-1], getattr(circuit, kind)]
+            matrix[column][row] = [inputs[0], inputs[-1], GATES.index(kind)]
     return [value for gates in matrix for gate in gates for value in gate]
 
 

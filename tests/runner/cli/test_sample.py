@@ -9,7 +9,7 @@ import pytest
 
 from runner.cli import main
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 # g04's objective and constraints are quadratics, so their surfaces have the same optimum.
 G04 = """
 kind: surface

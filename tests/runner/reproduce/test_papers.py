@@ -29,18 +29,18 @@ from runner.reproduce.runs import Runs
 )
 def test_an_experiment_is_a_plain_sweep_of_the_papers_size(paper, runs, budgets):
     plan = make_plan([f"experiment={paper}"])
-    assert (plan.size, {cell.budget for cell in plan.cells}) == (runs, budgets)
+    assert (plan.size, {case.budget for case in plan.cases}) == (runs, budgets)
 
 
 def test_vega_keeps_its_grid_of_rates_whatever_the_runs():
-    cells = plan_for(["vega", "problem=himmelblau", "runs=3"]).cells
-    rates = [(c.algorithm.params["crossover"], c.algorithm.params["mutation"]) for c in cells]
+    cases = plan_for(["vega", "problem=himmelblau", "runs=3"]).cases
+    rates = [(c.algorithm.params["crossover"], c.algorithm.params["mutation"]) for c in cases]
     assert rates == list(itertools.product([k / 10 for k in range(1, 10)], repeat=2))
-    assert {len(cell.seeds) for cell in cells} == {1}
+    assert {len(case.seeds) for case in cases} == {1}
 
 
 def test_ardes_targets_are_the_errors_of_the_papers_worst_runs():
-    targets = {c.problem.name: c.target for c in plan_for(["arde"]).cells if c.target}
+    targets = {c.problem.name: c.target for c in plan_for(["arde"]).cases if c.target}
     for layout in published.load("arde")["tables"].values():
         worst = max(layout["columns"][label]["worst"] for label in ("ARDE", "DE"))
         error = worst - problems.get(layout["problem"]).best_known

@@ -1,0 +1,50 @@
+"""feasibly: constrained optimisation, from one `minimize` to a sweep on a cluster.
+
+Every public name is here. Each is imported on first use, so that the command line starts fast.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from feasibly._siblings import claim as _claim
+
+if _typing.TYPE_CHECKING:
+    from algorithms import Evaluator, Population, Range, rand1bin, repair, select, uniform
+    from problems import Choice, Integer, Problem, ProblemError, Real, from_pygmo, from_pymoo, get
+    from runner import UsageError, load, minimize, sweep
+
+__all__ = [
+    "Choice",
+    "Evaluator",
+    "Integer",
+    "Population",
+    "Problem",
+    "ProblemError",
+    "Range",
+    "Real",
+    "UsageError",
+    "from_pygmo",
+    "from_pymoo",
+    "get",
+    "load",
+    "minimize",
+    "rand1bin",
+    "repair",
+    "select",
+    "sweep",
+    "uniform",
+]
+
+_claim()
+
+if not _typing.TYPE_CHECKING:  # or a type checker would pass every misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'feasibly' has no attribute {name!r}")
+        packages = map(_importlib.import_module, ("runner", "problems", "algorithms"))
+        return next(getattr(package, name) for package in packages if name in package.__all__)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
