@@ -14,7 +14,7 @@ from runner.engines.interrupts import Interrupts
 from runner.engines.ray import actors
 from runner.engines.recording.recorder import Recorder
 from runner.engines.runs import Attempt, Lost, Run
-from runner.engines.timing import timed_out
+from runner.engines.timing import GRACE, timed_out
 from runner.errors import UsageError
 from runner.plan import Plan
 from runner.provenance import differences, installation
@@ -144,7 +144,7 @@ class Pool:
                 )
         elif len(slot.batch) > 1:  # any of them may be to blame, so each goes again alone
             self._record(slot, [])
-        elif self._timeout and time.monotonic() - slot.since > self._timeout:
+        elif self._timeout and time.monotonic() - slot.since > self._timeout + GRACE:
             self._record(slot, [timed_out(self._timeout)])
         else:
             self._record(slot, [Lost("the run's process crashed or was killed")])
