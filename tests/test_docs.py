@@ -5,15 +5,15 @@ from functools import partial
 
 import pytest
 
-import runner
+import feasibly
 from harness import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_python_page_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(runner, "sweep", partial(runner.sweep, engine="serial"))
+    monkeypatch.setattr(feasibly, "sweep", partial(feasibly.sweep, engine="serial"))
     names = {"__name__": "__main__"}
     for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S):
         exec(block, names)

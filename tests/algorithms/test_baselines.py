@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from algorithms.core.evaluator import solve
+from algorithms.core.evaluator import Evaluator, Stop, solve
 from problems import Problem, Real, get
 from runner.plan import resolve_algorithm
 
@@ -26,6 +26,22 @@ def evaluations_to_success(algorithm, name, seed, **changes):
 def test_epsilon_de_needs_as_many_evaluations_as_in_its_paper(name, published):
     counts = [evaluations_to_success("epsilon_de", name, seed) for seed in range(3)]
     assert np.mean(counts) == pytest.approx(published, rel=0.2)
+
+
+def test_epsilon_de_keeps_each_points_values_with_it():
+    class Keeping(Evaluator):
+        def __call__(self, points):
+            handed_out.append(super().__call__(points))
+            return handed_out[-1]
+
+    handed_out, problem = [], get("g05")
+    function, params = resolve_algorithm("epsilon_de")
+    with pytest.raises(Stop):
+        function(Keeping(problem, 2000), np.random.default_rng(0), **params | {"Pg": 0.5})
+    assert any(len(points) == 1 for points in handed_out)  # some were repaired
+    for points in handed_out:  # the first is the parents, which selection changes
+        for x, values in zip(points.x, points.values, strict=True):
+            assert values.tolist() == np.hstack(problem.evaluate(x)).tolist()
 
 
 @pytest.mark.parametrize("name", ["g01", "g05", "g07", "g10"])

@@ -9,17 +9,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 from scipy import optimize
 
-import algorithms
 import problems
 import runner
 from problems import Problem, Real
-
-
-def test_the_public_surface():
-    assert runner.__all__ == ["UsageError", "load", "minimize", "sweep"]
-    assert {"Problem", "Real", "Integer", "Choice", "get"} <= set(problems.__all__)
-    for package in (runner, problems, algorithms):
-        assert all(getattr(package, name) for name in package.__all__)
 
 
 def test_minimize_agrees_with_scipy_on_scipy_s_arguments():

@@ -82,6 +82,13 @@ def test_a_run_ends_at_the_first_feasible_point_within_the_target():
     assert (result.objective, result.evaluations, len(seen)) == (2.5, 4, 4)
 
 
+def test_a_batch_function_keeps_its_batches_under_a_target_and_counts_nothing_past_it():
+    points = [[9, 1, 2.6], [8, 7, 6], [2.5, 2, 7]]
+    result, seen = outcome(lambda x: (x[:, 0], 2 - x), points, target=0.5, best_known=2, batch=True)
+    assert [len(batch) for batch in seen] == [1, 2, 3, 3]  # the very first point goes alone
+    assert (result.objective, result.evaluations) == (2.5, 7)
+
+
 def test_a_compiled_problem_counts_nothing_past_the_target(run):
     result = run("de", "g08", target=1e-3)
     assert result.evaluations == result.trace[-1, 0]

@@ -53,3 +53,12 @@ def test_joining(scored):
 def test_the_best_is_the_first_with_the_least_violation_and_then_f(scored, rows):
     keys = [(max(g, 0), f) for f, g in rows]
     assert scored(rows).best == keys.index(min(keys))
+
+
+def test_assigning_to_rows_replaces_all_that_is_known_of_them(scored):
+    points, other = scored([[5, 1], [6, -1], [7, 2]]), scored([[1, -3], [2, 4]])
+    points[0] = other[1]
+    points[points.f == 7] = other[0]
+    assert points.values.tolist() == [[2, 4], [6, -1], [1, -3]]
+    assert (points.f.tolist(), points.violation.tolist()) == ([2, 6, 1], [4, 0, 0])
+    assert points.x.tolist() == [[1], [1], [0]]

@@ -120,3 +120,11 @@ def test_a_frozen_plan_thaws_to_the_same_runs_and_files(here):
     assert runs(thawed.cases) == runs(plan.cases)
     assert thawed.bundle == plan.bundle and len(plan.bundle.files) == 1
     assert json.loads(freeze(thawed)) == json.loads(freeze(plan))
+
+
+@pytest.mark.parametrize("module", ["de", "atmde", "core"])
+def test_a_user_s_target_may_lie_in_a_file_with_the_name_of_one_of_ours(here, module):
+    write(f"algorithms/{module}.py", "def mine(evaluate, rng): ...")
+    write("conf/algorithm/mine.yaml", f"_target_: algorithms.{module}.mine")
+    plan = make_plan(["--config-dir=conf", "algorithm=mine,de,atmde", "problem=g06"])
+    assert [case.algorithm.origin.builtin for case in plan.cases] == [False, True, True]

@@ -44,6 +44,9 @@ def test_a_sound_algorithm_matches_its_paper(reproduce, tmp_path, capsys):
     assert float(mean["ours"]) == pytest.approx(runs["objective"].mean(), rel=1e-14)
     printed = capsys.readouterr().out
     assert "MDDE, Table 1a" in printed
+    designs = (verdicts["row"] == "f of the printed design").sum()
+    assert f"Of {len(verdicts) - designs} published results of optimisers" in printed
+    assert designs and f"Of {designs} printed designs" in printed
     assert "\x1b" not in printed
 
 
