@@ -2,10 +2,7 @@
 
 Onuki, Kitayama, Yamazaki and Arakawa, Proposal of Adaptive Range Differential Evolution.
 
-Our choices: a variable that leaves the active range is drawn again inside it, and `a` is 0.07.
-Together they give the paper's counts of evaluations, and fail no more often than DE does on its
-functions. The feasibility rules stand in for the paper's penalty, which our copy does not give,
-and the population is replaced a generation at a time.
+docs/algorithms.md lists the choices that are ours.
 """
 
 import math

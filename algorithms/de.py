@@ -4,8 +4,7 @@ Storn and Price (1997), Differential Evolution: A Simple and Efficient Heuristic
 Optimization over Continuous Spaces. The rules are from Deb (2000), An Efficient Constraint
 Handling Method for Genetic Algorithms.
 
-Our choices: the population is replaced a generation at a time; a trial point wins a tie, so that
-the search can cross a plateau; `bounds` says what happens to a variable that leaves its range.
+docs/algorithms.md lists the choices that are ours.
 """
 
 from typing import Annotated

@@ -3,13 +3,7 @@
 Takahama and Sakai (2006), Constrained Optimization by the ε Constrained Differential Evolution
 with Gradient-Based Mutation and Feasible Elites. Steps and equations are numbered as there.
 
-Our choices:
-- ε is controlled only on problems with equalities (§IV.C), and is 0 on the others.
-- The violation is the evaluator's, which counts an equality from its tolerance on.
-- The control generation Tc is the paper's share, 0.2, of the generations that the budget allows.
-- The population is replaced a generation at a time, and a trial point wins a tie.
-- A variable that leaves its range is redrawn, the rule that matches the paper's counts best.
-- Gradients are forward differences along the continuous variables. Each of their points counts.
+docs/algorithms.md lists the choices that are ours.
 """
 
 from typing import Annotated

@@ -3,10 +3,7 @@
 Roulette selection, one-point crossover, uniform mutation and elitism. Equation numbers are those of
 Coello Coello, Treating Constraints as Objectives for Single-Objective Evolutionary Optimization.
 
-Our choices: the bits a variable; the static penalty is linear in the violation; the fittest string
-is copied unchanged; and a string's share of the wheel is 1 / (1 + d), d being how far its penalised
-value is behind the best, in units of how far the median is. That share depends neither on the
-units of f nor on one huge penalty.
+docs/algorithms.md lists the choices that are ours.
 """
 
 import math

@@ -3,8 +3,7 @@
 Mezura-Montes, Coello Coello and Velázquez-Reyes, Increasing Successful Offspring and Diversity in
 Differential Evolution for Engineering Design. Line numbers are those of its Figure 1.
 
-Our choices: a variable that leaves its range is drawn again, and the population is replaced a
-generation at a time. Together they reproduce the paper's tables.
+docs/algorithms.md lists the choices that are ours.
 """
 
 from typing import Annotated, Any

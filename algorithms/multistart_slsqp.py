@@ -2,11 +2,7 @@
 
 Kraft (1988), A Software Package for Sequential Quadratic Programming, as SciPy ships it.
 
-Our choices: the variables are scaled to the unit box, and the objective to a slope of 1 at the
-start. Gradients are forward differences, and each of their points counts. Every constraint is
-tightened by `margin`, since SLSQP ends as often just outside one as inside. An equality is the two
-sides of its tolerance band. A discrete variable keeps the value that the start drew for it. The
-line search backs away from a failed point.
+docs/algorithms.md lists the choices that are ours.
 """
 
 import warnings

@@ -29,3 +29,9 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_are_named_exist(page):
+    named = re.findall(r"`((?:problems|algorithms|runner|tests)/[a-z_/.\d-]+)`", page.read_text())
+    assert [path for path in named if not (ROOT / path).exists()] == []

@@ -117,8 +117,9 @@ def test_the_manual_lists_each_private_part_of_a_library_that_is_imported_or_rea
         source = file.read_text("utf-8")
         marked = {n for n, line in enumerate(source.split("\n"), 1) if "noqa: SLF001" in line}
         for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Attribute) and node.lineno in marked and node.attr[0] == "_":
-                used.add(node.attr)
+            if isinstance(node, ast.Attribute) and node.lineno in marked:
+                if node.attr[0] == "_" and ast.unparse(node.value) != "self":
+                    used.add(node.attr)
             elif isinstance(node, ast.Constant) and str(node.value).startswith("ray._"):
                 used.add(node.value.rpartition(".")[2])
     assert len(used) > 10 and {name for name in used if name not in manual} == set()

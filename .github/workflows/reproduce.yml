@@ -23,7 +23,7 @@ jobs:
           cache: pip
           cache-dependency-path: pyproject.toml
       - run: python -m pip install .
-      - run: python -m runner reproduce output=outputs/nightly
+      - run: feasibly reproduce output=outputs/nightly
         env:
           COLUMNS: "160"
       - name: Show the verdicts

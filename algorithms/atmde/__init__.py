@@ -3,9 +3,7 @@
 Fu, Xu, Jiang et al. (2017), Improved Differential Evolution with Shrinking Space Technique for
 Constrained Optimization. Chinese Journal of Mechanical Engineering 30, 553-565.
 
-Our copy lacks Algorithm 2 and its settings, so the shrinking rule, `shrink_every` and `shrink_to`
-are ours. So are `bounds`, and ranking x_best by the feasibility rules. For the selection, see
-`algorithms.atmde.tradeoff`.
+Our copy lacks some equations and settings. docs/algorithms.md lists the choices that are ours.
 """
 
 from typing import Annotated

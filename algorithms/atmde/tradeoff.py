@@ -1,8 +1,6 @@
 """The adaptive trade-off model, which chooses ATMDE's survivors (its §4.2).
 
-Our copy of the paper lacks equations 16-19, so the formulas are rebuilt from its prose.
-Our choices: φ is the feasible share of parents and offspring together; G is the plain sum of the
-violations until a point is feasible, and from then on is scaled a constraint at a time.
+Our copy of the paper lacks equations 16-19. docs/algorithms.md gives the formulas that we rebuilt.
 """
 
 import numpy as np

@@ -2,10 +2,7 @@
 
 Coello Coello, Treating Constraints as Objectives for Single-Objective Evolutionary Optimization.
 
-Our choices: a feasible string beats one that violates only others' constraints, which beats one
-that violates its own; each string plays two tournaments inside its subpopulation, and the winners
-mate across all of them; each subpopulation keeps its fittest string; `crossover` is the chance that
-a pair swaps a digit, and `mutation` that a string has one digit mutated; Δ is rounded up.
+docs/algorithms.md lists the choices that are ours.
 """
 
 from typing import Annotated, Any

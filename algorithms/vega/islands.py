@@ -1,8 +1,6 @@
 """VEGA on islands: each subpopulation evolves by itself, and migrants replace mating across them.
 
-The paper proposes this (its §6 and §8) and gives no design, so all of it is our choice. An island
-sends copies of its fittest string and of random children. They replace random children of each
-neighbour, at most half of them, and are evaluated there with the rest.
+The paper proposes this (its §6 and §8) and gives no design. docs/algorithms.md describes ours.
 """
 
 from dataclasses import dataclass

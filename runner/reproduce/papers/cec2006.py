@@ -132,15 +132,18 @@ def _overall(reproduction: Reproduction, ours: Records, solved: list[str]) -> Ta
                 str(always), Cell(formats.brief(gain), value=gain),
                 str(ahead) if origin == "ours" else BLANK,
             ])  # fmt: skip
-            if (
-                method == "hybrid"
-                and gains.any()
-                and not reproduction.runs(solved[0], method).altered
-            ):
+            if not gains.any() or reproduction.runs(solved[0], method).altered:
+                continue
+            if method == "hybrid":
                 reproduction.findings.append(
                     f"hybrid succeeds in every run on {always} of {len(solved)} problems that "
                     f"{_WINNER} solved. Its success performance is {formats.brief(gain)} times "
                     f"better than {_WINNER}'s, and better than every entrant's on {ahead}."
+                )
+            elif method == "multistart_slsqp":  # it shows how much of such a gain is smoothness
+                reproduction.findings.append(
+                    f"Plain multistart_slsqp gains {formats.brief(gain)} times on {_WINNER}, over "
+                    f"the {np.count_nonzero(gains)} of those problems that it solves."
                 )
     header = ["feasible", "success", "always solved", f"gain on {_WINNER}", "ahead of all"]
     note = (

@@ -109,17 +109,22 @@ def test_ardes_figures_and_counts(reproduce, tmp_path):
 
 def test_cec2006(reproduce, tmp_path):
     _, verdicts = reproduce(
-        "cec2006", "algorithm=hybrid,epsilon_de", "problem=g06,g24", "runs=3", draw=True
+        "cec2006",
+        "algorithm=hybrid,epsilon_de,multistart_slsqp",
+        "problem=g06,g24",
+        "runs=3",
+        draw=True,
     )
     runs = pd.read_parquet(tmp_path / "runs").query("algorithm == 'hybrid' and problem == 'g06'")
     found = cell(verdicts, "hybrid", "g06", "success performance")
     assert (found["published"], found["verdict"]) == ("5202", "better")
     assert float(found["ours"]) == pytest.approx(runs["evaluations"].mean())
     tables = tmp_path / "report" / "tables"
-    assert pd.read_csv(tables / "cec2006-performance.csv").shape == (2, 1 + 2 + 10)
+    assert pd.read_csv(tables / "cec2006-performance.csv").shape == (2, 1 + 3 + 10)
     errors = pd.read_csv(tables / "cec2006-hybrid-errors.csv").query("problem == 'g06'")
     assert errors["worst"].iloc[-1] == pytest.approx((runs["objective"] - runs["best_known"]).max())
-    assert "Takahama and Sakai" in (tmp_path / "report" / "report.md").read_text("utf-8")
+    page = (tmp_path / "report" / "report.md").read_text("utf-8")
+    assert "Takahama and Sakai" in page and "Plain multistart_slsqp gains" in page
 
 
 @pytest.mark.parametrize(
