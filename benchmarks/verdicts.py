@@ -7,7 +7,7 @@ It repeats the four papers' experiments on further seeds, ten times by default. 
 """
 
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from statistics import median
 
 from runner.execution import execute
@@ -18,6 +18,7 @@ from runner.reproduce.reproduction import Comparison
 from runner.reproduce.rule import VERDICTS
 
 REPEATS = 10
+POOREST_FIRST = ("worse", "not comparable", "matches", "better")
 
 
 def show(title: str, found: list[Counter[str]]) -> None:
@@ -29,10 +30,25 @@ def show(title: str, found: list[Counter[str]]) -> None:
     print(f"{title:<28}" + "".join(f"{cell:<26}" for cell in cells))
 
 
-def as_good_as_vega(comparisons: list[Comparison]) -> int:
-    """On how many of its five examples our best run matches or beats the VEGA paper's."""
-    bests = [c for c in comparisons if c.paper == "vega" and c.place.row == "best"]
-    return sum(c.verdict in ("matches", "better") for c in bests)
+def show_poorest(found: list[list[Comparison]]) -> None:
+    """The tally of optimisers' results if each counts with its poorest verdict in any repeat."""
+    verdicts: dict[object, list[Comparison]] = defaultdict(list)
+    for comparison in (c for repeat in found for c in repeat):
+        verdicts[comparison.paper, comparison.place].append(comparison)
+    poorest = [min(cs, key=lambda c: POOREST_FIRST.index(c.verdict)) for cs in verdicts.values()]
+    tally = tallies(poorest)[0]
+    print(f"{'each result at its poorest':<28}" + "".join(f"{tally[v]:<26}" for v in VERDICTS))
+
+
+def show_vega(found: list[list[Comparison]]) -> None:
+    """The paper's five figures are each the best of a grid, and so is ours in each repeat."""
+    bests = [[c for c in r if c.paper == "vega" and c.place.row == "best"] for r in found]
+    print("VEGA's examples, by repeat")
+    print("  not worse by the rule:", *(sum(c.verdict != "worse" for c in r) for r in bests))
+    print(
+        "  as low as printed:    ",
+        *(sum(c.ours.value <= c.published.high for c in r) for r in bests),
+    )
 
 
 def main(words: list[str]) -> int:
@@ -46,7 +62,8 @@ def main(words: list[str]) -> int:
         show(f"{paper}: results", [tallies([c for c in r if c.paper == paper])[0] for r in found])
     show("all: results", [tallies(repeat)[0] for repeat in found])
     show("all: problems and designs", [tallies(repeat)[1] for repeat in found])
-    print("VEGA's examples matched or beaten, by repeat:", *map(as_good_as_vega, found))
+    show_poorest(found)
+    show_vega(found)
     return 0
 
 
