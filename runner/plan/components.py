@@ -62,7 +62,7 @@ class Recipe:
         return scope.on_path() if scope else nullcontext()
 
     def algorithm(self, overrides: Mapping[str, Any]) -> Component:
-        params = self._values(overrides)
+        params = self._checked_params(overrides)
         try:
             with self.on_path():
                 getattr(self.loaded, "check", dict)(params)
@@ -71,7 +71,7 @@ class Recipe:
         return self._component(params, self._checksums)
 
     def problem(self, overrides: Mapping[str, Any]) -> tuple[Component, Problem]:
-        draft = Component(self.name, self.origin, self._values(overrides), "")
+        draft = Component(self.name, self.origin, self._checked_params(overrides), "")
         with self._reading() as data:
             problem = self.loader.problem(draft)
         data |= {self._data_file(Path(file)) for file in problem.files}
@@ -159,7 +159,7 @@ class Recipe:
             raise not_a_problem(self.name)
         return fields | parameters
 
-    def _values(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    def _checked_params(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         keys = copy.deepcopy(self._keys)
         for path, value in overrides.items():
             *parents, last = path.split(".")
