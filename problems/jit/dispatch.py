@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -11,22 +12,22 @@ from numba.extending import lower_builtin, type_callable
 from problems.jit.cache import DiskCache, cache_folder, locked
 from problems.jit.clock import compile_clock
 from problems.jit.stack import on_stack
-from problems.sources import PACKAGES
+from problems.sources import is_ours
 
 
 def dispatcher(function: Callable[..., Any], entry: bool = True, allocates: bool = True) -> Any:
     """`function` under njit. Unless it is an `entry`, only compiled code can call it."""
-    ours = str(function.__module__).partition(".")[0] in PACKAGES
+    file = _our_file(function)
     jitted = numba.njit(
         error_model="numpy",
-        boundscheck=not ours,  # or a user's x[n] would read whatever lies next in memory
+        boundscheck=not file,  # or a user's x[n] would read whatever lies next in memory
         _nrt=allocates,
         forceinline=not entry,
         no_cfunc_wrapper=True,
         no_cpython_wrapper=not entry,
     )(function)
     # A user's function may freeze data that no digest of its source sees, so only ours are kept.
-    folder = cache_folder(inspect.getfile(inspect.unwrap(function))) if ours and entry else None
+    folder = cache_folder(file) if file and entry else None
     lock = folder and folder / f"{function.__qualname__}.lock"
     if folder:
         jitted._cache = DiskCache(function)  # noqa: SLF001
@@ -38,6 +39,12 @@ def dispatcher(function: Callable[..., Any], entry: bool = True, allocates: bool
 
     jitted.compile = compile_once
     return jitted
+
+
+def _our_file(function: Callable[..., Any]) -> str | None:
+    """Its file, if that is feasibly's. Its module's name cannot tell: a user's may be `runner`."""
+    file = getattr(getattr(inspect.unwrap(function), "__code__", None), "co_filename", "")
+    return file if Path(file).is_file() and is_ours(Path(file).resolve()) else None
 
 
 @type_callable(on_stack)

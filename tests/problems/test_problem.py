@@ -250,3 +250,15 @@ def test_editing_the_bounds_does_not_change_the_problem():
 def test_a_bad_problem_is_refused(arguments, message):
     with pytest.raises(ProblemError, match=message):
         Problem(**{"function": sum, "variables": SQUARE, **arguments})
+
+
+@pytest.mark.parametrize("module", ["runner", "problems"])
+def test_a_compiled_function_from_a_module_with_one_of_our_names_is_still_the_users(module):
+    def past_the_end(x):
+        return x[5] if x[0] > 0 else 0.0
+
+    past_the_end.__module__ = module
+    source = Problem(past_the_end, [Real(0, 1)], compile=True).value_source()
+    source(np.zeros((1, 1)))
+    with pytest.raises(IndexError):  # only users' functions have their indices checked
+        source(np.ones((1, 1)))
