@@ -13,9 +13,9 @@ from numpy.random import Generator
 
 from algorithms.core.differences import continuous, forward
 from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import Repair, repair, three_others, uniform
+from algorithms.core.operators import Repair, repair, select_within, three_others, uniform
 from algorithms.core.parameters import Count, Positive, Probability, Range, Weight
-from algorithms.core.population import Population, better
+from algorithms.core.population import Population
 from algorithms.core.randomness import Random, below, draw, stochastic
 from problems.jit import compiled
 from problems.types import Array, Indices
@@ -47,10 +47,7 @@ def epsilon_de(
         trial = evaluate(repair(rng, x, parents.x, lower, upper, bounds))
         for i in chosen:  # step 4
             trial[i : i + 1] = _gradient_mutation(evaluate, trial[i : i + 1], epsilon, Rg)
-        _select(
-            parents.x, parents.f, parents.violation, parents.values,
-            trial.x, trial.f, trial.violation, trial.values, epsilon,
-        )  # fmt: skip
+        select_within(parents, trial, epsilon)  # step 5, by the comparison (6)
         if epsilon and elites:
             _renew(elite_x, elite_violation, trial.x, trial.violation)  # step 5
         generation += 1
@@ -98,28 +95,6 @@ def _rand1exp(
             chosen[count] = i
             count += 1
     return trial, chosen[:count]
-
-
-@compiled
-def _select(
-    x: Array,
-    f: Array,
-    violation: Array,
-    values: Array,
-    new_x: Array,
-    new_f: Array,
-    new_violation: Array,
-    new_values: Array,
-    epsilon: float,
-) -> None:
-    """Step 5, by the ε level comparison (6): violations up to ε count as equal."""
-    for i in range(len(x)):
-        if not better(f[i], max(violation[i], epsilon), new_f[i], max(new_violation[i], epsilon)):
-            f[i], violation[i] = new_f[i], new_violation[i]
-            for j in range(x.shape[1]):
-                x[i, j] = new_x[i, j]
-            for j in range(values.shape[1]):
-                values[i, j] = new_values[i, j]
 
 
 @compiled

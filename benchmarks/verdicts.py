@@ -7,18 +7,19 @@ It repeats the four papers' experiments on further seeds, ten times by default. 
 """
 
 import sys
-from collections import Counter, defaultdict
+from collections import Counter
+from dataclasses import replace
 from statistics import median
 
 from runner.execution import execute
 from runner.reproduce.conclusion import repeats
+from runner.reproduce.expected import merge
 from runner.reproduce.overview import tallies
 from runner.reproduce.planning import plan_for, with_repeats
 from runner.reproduce.reproduction import Comparison
 from runner.reproduce.rule import VERDICTS
 
 REPEATS = 10
-POOREST_FIRST = ("worse", "not comparable", "matches", "better")
 
 
 def show(title: str, found: list[Counter[str]]) -> None:
@@ -32,10 +33,8 @@ def show(title: str, found: list[Counter[str]]) -> None:
 
 def show_poorest(found: list[list[Comparison]]) -> None:
     """The tally of optimisers' results if each counts with its poorest verdict in any repeat."""
-    verdicts: dict[object, list[Comparison]] = defaultdict(list)
-    for comparison in (c for repeat in found for c in repeat):
-        verdicts[comparison.paper, comparison.place].append(comparison)
-    poorest = [min(cs, key=lambda c: POOREST_FIRST.index(c.verdict)) for cs in verdicts.values()]
+    lowest = merge(c for repeat in found for c in repeat)
+    poorest = [replace(c, verdict=lowest[c.paper, c.place].verdict) for c in found[0]]
     tally = tallies(poorest)[0]
     print(f"{'each result at its poorest':<28}" + "".join(f"{tally[v]:<26}" for v in VERDICTS))
 

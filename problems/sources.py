@@ -121,8 +121,9 @@ def _defining(name: Dotted) -> set[Path]:
         if not (place / part).is_dir():
             package = place / "__init__.py"
             origin = _read(package, package.stat().st_mtime_ns).bound.get(part)
-            passed_on = origin and origin[0] in PACKAGES and origin != name[:end]
-            return _defining((*origin, *name[end:])) if origin and passed_on else {package}
+            if origin and origin[0] in PACKAGES:  # the package only passes the name on
+                return _defining((*origin, *name[end:]))
+            return {package}
         place /= part
     return set(place.rglob("*.py"))
 

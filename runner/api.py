@@ -205,13 +205,12 @@ def load(*folders: str | os.PathLike[str], traces: bool = False) -> "DataFrame":
     from runner import store
     from runner.console import warn
     from runner.plan.configs import defaults
-    from runner.store.schema import CASE_COLUMNS
+    from runner.store.schema import CASE_COLUMNS, SETTING_COLUMNS
 
     if any(map(_is_several, folders)):
         raise UsageError("load takes each folder as an argument: for a list, write load(*folders)")
     frame = store.read(folders or [defaults()["output"]], traces=traces)
-    settings = [column for column in CASE_COLUMNS if column != "code"]
-    if frame.drop_duplicates(CASE_COLUMNS).duplicated(settings).any():
+    if frame.drop_duplicates(CASE_COLUMNS).duplicated(SETTING_COLUMNS).any():
         warn("some settings were run with several versions of the code: group by `code` too")
     return frame
 

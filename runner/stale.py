@@ -7,18 +7,18 @@ from typing import Any
 from problems.sources import OURS
 from runner import store
 from runner.console import counted, listing
+from runner.engines.runs import storable
 from runner.plan import Case, Plan
-from runner.store.schema import CASE_COLUMNS
+from runner.store.schema import SETTING_COLUMNS
 
 MOST_NAMED = 6
-_SETTINGS = [column for column in CASE_COLUMNS if column != "code"]
 
 
 def source_rows(plan: Plan) -> list[dict[str, str]]:
     """What the plan's cases depend on, as the store holds it."""
     cases = {case.columns["code"]: case for case in plan.cases}
     return [
-        {"code": code, "part": part, "name": _encodable(name), "checksum": _encodable(checksum)}
+        {"code": code, "part": part, "name": storable(name), "checksum": storable(checksum)}
         for code, case in cases.items()
         for part, component in (("algorithm", case.algorithm), ("problem", case.problem))
         for name, checksum in sorted(plan.sources.get(component.code, {}).items())
@@ -51,7 +51,7 @@ def _redone(target: store.Store, plan: Plan, missing: Sequence[Case]) -> Counter
     others = target.cases() - {case.id for case in plan.cases}
     if not others:
         return Counter()
-    columns = [*_SETTINGS, "seed", "code", "status", "finished"]
+    columns = [*SETTING_COLUMNS, "seed", "code", "status", "finished"]
     runs = store.read([target.folder], columns, cases=others).sort_values("finished")
     finished = runs[runs["status"] == "ok"]
     codes: dict[tuple[Any, ...], dict[int, str]] = defaultdict(dict)  # by settings and seed
@@ -59,14 +59,10 @@ def _redone(target: store.Store, plan: Plan, missing: Sequence[Case]) -> Counter
         codes[_key(settings)][seed] = code
     redone: Counter[tuple[str, str]] = Counter()
     for case in missing:
-        if old := codes.get(_key(case.columns[column] for column in _SETTINGS)):
+        if old := codes.get(_key(case.columns[column] for column in SETTING_COLUMNS)):
             redone.update((old[seed], case.columns["code"]) for seed in case.seeds if seed in old)
     return redone
 
 
 def _key(settings: Iterable[Any]) -> tuple[Any, ...]:
     return tuple(value if value == value else None for value in settings)  # no target reads as NaN
-
-
-def _encodable(text: str) -> str:
-    return text.encode(errors="backslashreplace").decode()  # Parquet takes valid UTF-8 only

@@ -3,7 +3,7 @@
 from typing import Literal, get_args
 
 import numpy as np
-from numpy import empty
+from numpy import empty, inf
 
 from algorithms.core.population import Population, better
 from algorithms.core.randomness import Random, below, draw, stochastic
@@ -217,8 +217,14 @@ def select(parents: Population, trial: Population) -> Population:
     array([1., 4.])
     """
     p, t = parents, trial
-    _select(p.x, p.f, p.violation, p.values, t.x, t.f, t.violation, t.values)
+    _select(p.x, p.f, p.violation, p.values, t.x, t.f, t.violation, t.values, -inf)
     return parents
+
+
+def select_within(parents: Population, trial: Population, epsilon: float) -> None:
+    """`select` by the ε level comparison, in which all violations up to `epsilon` are equal."""
+    p, t = parents, trial
+    _select(p.x, p.f, p.violation, p.values, t.x, t.f, t.violation, t.values, epsilon)
 
 
 @compiled(allocates=False)
@@ -231,11 +237,12 @@ def _select(
     new_f: Array,
     new_violation: Array,
     new_values: Array,
+    epsilon: float,
 ) -> None:
     if x.shape != new_x.shape or values.shape != new_values.shape:
         raise ValueError("select needs one trial point for each parent")
     for i in range(len(x)):
-        if not better(f[i], violation[i], new_f[i], new_violation[i]):
+        if not better(f[i], max(violation[i], epsilon), new_f[i], max(new_violation[i], epsilon)):
             f[i], violation[i] = new_f[i], new_violation[i]
             for j in range(x.shape[1]):
                 x[i, j] = new_x[i, j]

@@ -19,9 +19,8 @@ Decimals = Annotated[int, Range(0, 15)]
 class Digits:
     """How a problem's points are spelt. Digit p of a string runs from low[p] to high[p].
 
-    A variable's digits spell its value, and a value out of range reads as the nearer bound. Where
-    the range has negative values, or is narrow and far from zero, they spell the distance from the
-    lower bound. A stepped or listed variable is spelt by its place in the list.
+    A variable's digits spell its value or its distance from the lower bound: docs/algorithms.md
+    says when. A stepped or listed variable is spelt by its place in the list.
     """
 
     def __init__(self, evaluate: Evaluator, decimals: int) -> None:

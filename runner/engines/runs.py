@@ -54,8 +54,12 @@ def success(run: Run, outcome: Outcome, seconds: float) -> Row:
 
 
 def failure(run: Run, error: str) -> Row:
-    text = error.encode(errors="backslashreplace").decode()  # Parquet takes valid UTF-8 only
-    return _row(run, "failed") | {"error": text, "feasible": False}
+    return _row(run, "failed") | {"error": storable(error), "feasible": False}
+
+
+def storable(text: str) -> str:
+    """Parquet takes valid UTF-8 only, which a file's name or an error's message may not be."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def _row(run: Run, status: str) -> Row:

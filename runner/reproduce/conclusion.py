@@ -42,7 +42,7 @@ def conclude(plan: Plan) -> int:
     lead = [
         *overview.headline(comparisons),
         *(finding for paper in papers for finding in paper.reproduction.findings),
-        overview.regressions(len(behind), len(checked)),
+        overview.check_summary(len(behind), len(checked)),
     ]
     title = f"Reproduction of {', '.join(paper.reproduction.title for paper in papers)}"
     page = Page(title, lead, [summary, *sections], _warnings(plan, undone, pairs))

@@ -49,7 +49,7 @@ def tallies(comparisons: Sequence[Comparison]) -> tuple[Counter[str], Counter[st
     return Counter[str](c.verdict for c in comparisons) - facts, facts
 
 
-def regressions(behind: int, checked: int) -> str:
+def check_summary(behind: int, checked: int) -> str:
     if not checked:
         return "Nothing was checked against an expectation."
     return f"Of {counted(checked, 'figure')} checked, {behind or 'none'} fell behind expectation."

@@ -24,6 +24,7 @@ _TRACE = {
     "trace_violation": _NUMBERS,
 }
 CASE_COLUMNS = list(_CASE)
+SETTING_COLUMNS = [name for name in _CASE if name != "code"]  # the same in every version of a case
 TRACE_COLUMNS = list(_TRACE)
 
 RUNS = pa.schema(
