@@ -37,8 +37,9 @@ def epsilon_de(
     lower, upper = evaluate.lower, evaluate.upper
     parents = evaluate(uniform(rng, population, lower, upper))  # step 0
     order = parents.violation.argsort(kind="stable")
-    first = parents.violation[order[max(population // 5 - 1, 0)]]  # (11): the θ-th, θ = 0.2 N
-    epsilon = first = float(first) if parents.h.size and first < np.inf else 0.0
+    theta = max(population // 5 - 1, 0)
+    first = parents.violation[order[theta]]  # (11): the θ-th, θ = 0.2 N
+    epsilon = first = float(first) if parents.h.size and parents.f[order[theta]] < np.inf else 0.0
     elite_x, elite_violation = parents.x[order[:elites]], parents.violation[order[:elites]]
     generation, last = 0, Tc * evaluate.budget / population
     while True:
@@ -60,7 +61,7 @@ def _gradient_mutation(
     """Newton steps on the violated inequalities and all equalities, until ε-feasible."""
     free = continuous(evaluate)
     for _ in range(repeats):
-        if not (len(free) and epsilon < point.violation[0] < np.inf):
+        if not (len(free) and epsilon < point.violation[0] and point.f[0] < np.inf):
             break
         x, constraints = point.x[0].copy(), point.values[0, 1:]
         rows = constraints > 0

@@ -124,21 +124,26 @@ def _evolve(
     place = lengths.cumsum()[owner] - 1 - np.arange(len(owner))
     strings = rng.integers(2**lengths, size=(population, len(lengths)))
     shrink, t = (grid.last + 1) / 2**lengths, 0
+    codes = np.ceil(grid.positions(evaluate.x0[:population]) / shrink).astype(np.int64)
+    strings[: len(codes)] = codes ^ (codes >> 1)  # x0 in Gray code
     while True:
         t += 1
-        cost = penalise(evaluate(grid.points(_decode(strings, shrink))), t)
+        scored = evaluate(grid.points(_decode(strings, shrink)))
+        cost = penalise(scored, t)
+        if scored.f[cost.argmin()] == np.inf == scored.f.min():  # only violation can lead the way
+            cost = scored.violation
         wheel = _wheel(cost, np.sort(cost))
         strings = _breed(rng, strings, wheel, int(cost.argmin()), owner, place, crossover, mutation)
 
 
 def _penalised(scored: Population, factor: float, power: float) -> Array:
     """f + factor * the sum of each constraint's violation to the `power`."""
-    return _penalty(scored.f, scored.violation, scored.values, scored.inequalities, factor, power)
+    return _penalty(scored.f, scored.violation, scored.values, scored.tolerance, factor, power)
 
 
 @compiled
 def _penalty(
-    f: Array, violation: Array, values: Array, inequalities: int, factor: float, power: float
+    f: Array, violation: Array, values: Array, tolerance: Array, factor: float, power: float
 ) -> Array:
     cost = np.empty(len(f))
     for i in range(len(f)):
@@ -146,7 +151,7 @@ def _penalty(
         if power != 1.0 and 0.0 < total < np.inf:
             total = 0.0
             for j in range(values.shape[1] - 1):
-                amount = constraint_violation(values, inequalities, i, j)
+                amount = constraint_violation(values, tolerance, i, j)
                 total += amount * amount if power == 2.0 else math.pow(amount, power)
         cost[i] = f[i] + factor * total if total > 0.0 else f[i]
     return cost

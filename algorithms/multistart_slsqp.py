@@ -19,7 +19,7 @@ from algorithms.core.evaluator import Evaluator
 from algorithms.core.operators import uniform
 from algorithms.core.parameters import Count, Positive, Range
 from algorithms.core.population import Population
-from problems.problem import EQUALITY_TOLERANCE
+from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array, Indices
 
 FAILED = 1e30  # the objective to report at a failed point, so that the line search backs away
@@ -30,7 +30,7 @@ def multistart_slsqp(
     rng: Generator,
     iterations: Count,
     tolerance: Positive,
-    margin: Annotated[float, Range(0, EQUALITY_TOLERANCE)],
+    margin: Annotated[float, Range(0, BENCHMARK_TOLERANCE)],
 ) -> None:
     free = continuous(evaluate)
     while True:
@@ -47,7 +47,7 @@ def _descend(
     tolerance: float,
     margin: float,
 ) -> None:
-    origin, slack = start.x[0], _Slack(start)
+    origin, slack = start.x[0], _Slack(start, margin)
     width = (evaluate.upper - evaluate.lower)[free]
 
     # SLSQP asks for the objective and the constraints apart, but one evaluation gives both.
@@ -76,7 +76,7 @@ def _descend(
         _slsqp(
             lambda z: min(point(z.tobytes()).f[0] / unit, FAILED),
             lambda z: jacobian(z.tobytes())[0] / unit,
-            lambda z: slack(values(z)) - margin,
+            lambda z: slack(values(z)) - slack.margins,
             lambda z: slack.slopes(jacobian(z.tobytes())),
             (evaluate.lower - origin)[free] / width,
             (evaluate.upper - origin)[free] / width,
@@ -96,11 +96,12 @@ class _Slack:
     redundant, or outnumber the variables.
     """
 
-    def __init__(self, point: Population) -> None:
+    def __init__(self, point: Population, margin: float) -> None:
         m, p = point.inequalities, point.h.shape[1]
         self.rows = 1 + np.concatenate([np.arange(m + p), np.arange(m, m + p)])
         self.signs = np.repeat([-1.0, 1.0], [m + p, p])
-        self.offsets = np.repeat([0.0, EQUALITY_TOLERANCE], [m, 2 * p])
+        self.offsets = np.concatenate([np.zeros(m), point.tolerance, point.tolerance])
+        self.margins = np.concatenate([np.full(m, margin), np.minimum(margin, self.offsets[m:])])
 
     def __call__(self, values: Array) -> Array:
         """From one point's [f, g..., h...]."""

@@ -13,7 +13,6 @@ from numpy.random import Generator
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.operators import uniform
 from algorithms.core.parameters import Count, Probability, Range
-from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array
 
 Strategy = Literal[
@@ -21,6 +20,12 @@ Strategy = Literal[
     "randtobest1bin", "randtobest1exp", "currenttobest1bin", "currenttobest1exp",
 ]  # fmt: skip
 Mutation = Annotated[float, Range(0, 1.99)]  # SciPy refuses 2
+
+
+def _start(evaluate: Evaluator, x: Array) -> Array | None:
+    """x, if it is from x0. SciPy's rescaling can put a point on a bound outside, and refuse it."""
+    inset = 1e-12 * (evaluate.upper - evaluate.lower)
+    return np.clip(x, evaluate.lower + inset, evaluate.upper - inset) if len(evaluate.x0) else None
 
 
 class _Carried(BaseException):
@@ -40,12 +45,13 @@ def scipy_de(
     from scipy.optimize import Bounds, NonlinearConstraint, differential_evolution
 
     n = len(evaluate.lower)
-    constrained = evaluate(uniform(rng, 1, evaluate.lower, evaluate.upper)).values.shape[1] > 1
+    first = evaluate(uniform(rng, 1, evaluate.lower, evaluate.upper))
+    constrained, start = first.values.shape[1] > 1, _start(evaluate, first.x[0])
     known: dict[bytes, float] = {}  # f at the feasible points, which SciPy asks for next
     answered = False
 
     def ask(x: Array) -> Array:
-        """Evaluate x, of shape (n,) or (n, k). Returns g and |h| - 1e-4, shape (m + p[, k])."""
+        """Evaluate x, of shape (n,) or (n, k). Returns each excess, shape (m + p[, k])."""
         nonlocal answered
         points = x.reshape(n, -1).T
         try:
@@ -58,8 +64,9 @@ def scipy_de(
         wanted = found.feasible | (not constrained)
         keys = map(np.ndarray.tobytes, points[wanted])
         known.update(zip(keys, found.f[wanted].tolist(), strict=True))
-        excess = np.hstack([found.g, np.abs(found.h) - EQUALITY_TOLERANCE])
-        excess[found.f == np.inf] = np.inf
+        excess = np.hstack([found.g, np.abs(found.h) - found.tolerance])
+        undefined = found.f == np.inf  # such a point has only its violation to go by
+        excess[undefined] = found.violation[undefined, None]
         return excess.T if x.ndim == 2 else excess[0]
 
     def objective(x: Array) -> Array | float:
@@ -87,7 +94,9 @@ def scipy_de(
                     maxiter=evaluate.budget,
                     tol=0,
                     polish=False,
+                    x0=start,
                     rng=rng,
                 )
         except _Carried as carried:
             raise carried.args[0] from None
+        start = None

@@ -22,7 +22,7 @@ from pymoo.core.problem import Problem as PymooProblem
 from scipy.optimize import NonlinearConstraint, differential_evolution
 from scipy.stats import gmean
 
-from algorithms.core.evaluator import solve
+from algorithms.core.solving import solve
 from problems import get
 from problems.types import Array
 from runner.plan import resolve_algorithm

@@ -7,8 +7,12 @@ runs: null  # seeds 0 … runs - 1; 30 with -m, else 1
 seed: null  # one seed or a sweep of them, in place of runs
 budget: null  # evaluations a run; the problem's own
 target: null  # stop at the first feasible point this close to the best known
+x0: null  # a known design, or a list of them; the problem's own
+tolerance: null  # the band on equalities: one number, or a list; the problem's own
 output: outputs/default
 engine: null  # a file in engine/; ray with -m, else serial
 timeout: null  # seconds a run may take
+max_seconds: null  # seconds after which a run stops, and keeps its best point
+explain: false  # after a single run, find the active limits and their multipliers
 retries: 2  # further tries for a run that times out or loses its process
 shard: null  # i/n: do only the i-th of n parts of the grid

@@ -11,7 +11,7 @@ from feasibly._siblings import claim as _claim
 if _typing.TYPE_CHECKING:
     from algorithms import Evaluator, Population, Range, rand1bin, repair, select, uniform
     from problems import Choice, Integer, Problem, ProblemError, Real, from_pygmo, from_pymoo, get
-    from runner import UsageError, load, minimize, sweep
+    from runner import UsageError, load, method, minimize, sweep
 
 __all__ = [
     "Choice",
@@ -27,6 +27,7 @@ __all__ = [
     "from_pymoo",
     "get",
     "load",
+    "method",
     "minimize",
     "rand1bin",
     "repair",

@@ -27,7 +27,7 @@ INTERNAL = {
     "problems.jit": ("Compiled", "Function", "compiled"),
     "problems.jit.clock": ("compile_clock",),
     "problems.jit.stack": ("on_stack",),
-    "problems.problem": ("EQUALITY_TOLERANCE",),
+    "problems.problem": ("BENCHMARK_TOLERANCE",),
     "problems.sources": (
         *("OURS", "PACKAGES", "ROOT"),
         *("checksums", "closure", "digest", "files_behind", "is_ours"),

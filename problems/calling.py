@@ -5,7 +5,7 @@ touch the caller's array.
 """
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,25 @@ from problems.types import Array, Returned, Values
 
 _all_floats = frozenset((float, np.float64)).issuperset
 _LISTS = (list, tuple)
+_ROWS = "feasibly_rows"
+
+
+def keep_rows(error: BaseException, rows: Values | None) -> None:
+    """Note on an exception the rows of the points before the one that raised it, if any."""
+    vars(error)[_ROWS] = rows
+
+
+def finished_rows(error: BaseException) -> Values | None:
+    return vars(error).get(_ROWS)
+
+
+def failed_at_a_point(error: BaseException) -> bool:
+    """Whether the point after `finished_rows` raised it, and not some point of a batch."""
+    return _ROWS in vars(error)
+
+
+def stacked(parts: Sequence[Values]) -> Values:
+    return parts[0] if len(parts) == 1 else (np.vstack([rows for rows, _ in parts]), parts[0][1])
 
 
 class _Caller:
@@ -60,8 +79,13 @@ class Pointwise(_Caller):
                     m, p = len(g), len(h)
                     self.expect((m, p))
                 flat.fromlist(row)
-            except Exception as error:
+            except BaseException as error:
                 error.add_note(f"at x = {points[i].tolist()}")
+                if self.counts and i:
+                    m, p = self.counts
+                    keep_rows(error, (np.array(flat[: i * (1 + m + p)]).reshape(i, -1), m))
+                else:
+                    keep_rows(error, None)
                 raise
         return np.frombuffer(flat).reshape(len(points), -1), m
 
@@ -70,8 +94,7 @@ class Batched(_Caller):
     def values(self, points: Array) -> Values:
         if self.counts is None and len(points) > 1:
             # A lone first point shows swapped axes even where a square batch would hide them.
-            (first, m), (rest, _) = self.values(points[:1]), self.values(points[1:])
-            return np.vstack([first, rest]), m
+            return stacked([self.values(points[:1]), self.values(points[1:])])
         try:
             f, g, h = batch_columns(self.function(points.copy(), *self.args), len(points))
             self.expect((g.shape[1], h.shape[1]))

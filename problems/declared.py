@@ -14,13 +14,15 @@ import numpy as np
 from problems.problem import Problem
 from problems.returns import ProblemError
 from problems.types import Array, Returned
-from problems.variables import Choice, Integer, Real, Variable
+from problems.variables import Choice, Integer, Real, Variable, labels_of
 
 _VARIABLE_FORMS = (
     "{min: 0, max: 1}, {min: 0, max: 1, step: 0.25}, {min: 1, max: 9, integer: true} "
-    "or {values: [6, 8, 12]}"
+    "or {values: [6, 8, 12]}. For no bound, write null"
 )
-_LIMIT_FORMS = "{max: 250}, {min: 10}, {min: 10, max: 40} or {equals: 3}"
+_LIMIT_FORMS = (
+    "{max: 250}, {min: 10}, {min: 10, max: 40}, {equals: 3} or {equals: 3, tolerance: 0.1}"
+)
 _RELATIONS = {"min": ">=", "max": "<=", "equals": "="}
 
 
@@ -28,16 +30,18 @@ class Limit(NamedTuple):
     quantity: str
     relation: str
     value: float
+    tolerance: float = 0.0  # of an equality
 
 
 @dataclass(frozen=True)
 class Declaration:
-    """`sign` is -1 to maximise. `limits` has the inequalities first."""
+    """`limits` has the inequalities first. `start` is a design, or None."""
 
     variables: list[Variable]
     objective: str
-    sign: float
+    maximize: bool
     limits: list[Limit]
+    start: list[Any] | None
 
     @property
     def names(self) -> list[str]:
@@ -61,37 +65,45 @@ class Declaration:
         rows = [Limit(self.objective, "", 0.0), *self.limits]
         columns = [quantities.index(row.quantity) for row in rows]
         values = np.array([row.value for row in rows])
-        signs = np.array([self.sign, *(-1 if row.relation == ">=" else 1 for row in self.limits)])
+        signs = np.array([1.0, *(-1 if row.relation == ">=" else 1 for row in self.limits)])
         end = 1 + sum(limit.relation != "=" for limit in self.limits)
 
         def declared(x: Array) -> Returned:
-            table = (np.concatenate([x, compute(x)], axis=-1)[..., columns] - values) * signs
+            named = np.concatenate([x, compute(x)], axis=-1)[..., columns].astype(float)
+            table = (named - values) * signs
             return table[..., 0], table[..., 1:end], table[..., end:]
 
-        if self.sign < 0:
-            notes = [*notes, f"{self.objective} is maximised, so the objective is its negative."]
+        bands = [limit.tolerance for limit in self.limits if limit.relation == "="]
         return Problem(
             declared,
             self.variables,
-            best_known=None if best_known is None else self.sign * finite(best_known, "best_known"),
-            constraint_names=[f"{name} {sign} {value:.12g}" for name, sign, value in self.limits],
+            best_known=None if best_known is None else finite(best_known, "best_known"),
+            constraint_names=[
+                f"{name} {sign} {value:.12g}" for name, sign, value, _ in self.limits
+            ],
             notes=notes,
+            x0=self.start,
+            tolerance=bands if any(bands) else None,
+            maximize=self.maximize,
             **options,
         )
 
 
 def declare(variables: Any, minimize: Any, maximize: Any, limits: Any) -> Declaration:
-    read = [
-        _variable(name, keys)
-        for name, keys in _entries(variables, "variables", "width: {min: 0, max: 1}")
-    ]
+    entries = _entries(variables, "variables", "width: {min: 0, max: 1}")
+    read = [_variable(name, keys) for name, keys in entries]
     if (minimize is None) == (maximize is None):
         raise ProblemError("name one objective: either `minimize: NAME` or `maximize: NAME`")
     key, objective = ("minimize", minimize) if maximize is None else ("maximize", maximize)
     listed = _entries(limits, "limits", "stress: {max: 250}") if limits else []
     sides = [limit for name, keys in listed for limit in _limits(name, keys)]
     sides.sort(key=lambda limit: limit.relation == "=")
-    declaration = Declaration(read, text(objective, key), 1.0 if maximize is None else -1.0, sides)
+    declaration = Declaration(
+        read, text(objective, key), maximize is not None, sides, _start(entries, read)
+    )
+    named = {declaration.objective, *(limit.quantity for limit in sides)}
+    if labelled := [v.name for v in read if labels_of(v) and v.name in named]:
+        raise ProblemError(f"{labelled[0]} takes labels, so it can be neither objective nor limit")
     if not declaration.outputs:
         raise ProblemError("the objective and the limits name only variables: name an output too")
     return declaration
@@ -149,26 +161,56 @@ def _check_keys(keys: Any, valid: Collection[str], where: str, forms: str) -> No
 
 def _variable(name: str, keys: Any) -> Variable:
     where = f"variables.{name}"
-    _check_keys(keys, ("min", "max", "step", "integer", "values"), where, _VARIABLE_FORMS)
-    if keys.keys() == {"values"} and isinstance(keys["values"], list) and keys["values"]:
-        return Choice([finite(value, f"one of {where}.values") for value in keys["values"]], name)
+    _check_keys(keys, ("min", "max", "step", "integer", "values", "start"), where, _VARIABLE_FORMS)
+    if (
+        keys.keys() - {"start"} == {"values"}
+        and isinstance(keys["values"], list)
+        and keys["values"]
+    ):
+        return Choice(_values(keys["values"], f"one of {where}.values"), name)
     integer = keys.get("integer", False)
     ranged = keys.keys() >= {"min", "max"} and "values" not in keys
     if not ranged or not isinstance(integer, bool):
         raise ProblemError(f"{where} is {keys!r}; expected {_VARIABLE_FORMS}")
-    lower, upper = _range(keys, where)
+    lower, upper = _range(keys, where, may_be_open=True)
     step = finite(keys["step"], f"{where}.step") if "step" in keys else None
-    if integer and (lower % 1 or upper % 1 or (step or 1) % 1):
+    if integer and any(math.isfinite(value) and value % 1 for value in (lower, upper, step or 1)):
         raise ProblemError(f"{where} is an integer, so min, max and step must be whole numbers")
     if integer and step is None:
-        return Integer(int(lower), int(upper), name)
+        first, last = (int(end) if math.isfinite(end) else end for end in (lower, upper))
+        return Integer(first, last, name)
     return Real(lower, upper, name, step=step)
+
+
+def _values(listed: list[Any], where: str) -> list[Any]:
+    """Labels if all are text and some are not numbers, and else numbers."""
+    try:
+        return [finite(value, where) for value in listed]
+    except ProblemError as error:
+        if all(isinstance(value, str) for value in listed):
+            return listed
+        raise ProblemError(f"{error}. If they are labels, put each one in quotes") from None
+
+
+def _start(entries: list[tuple[str, Any]], variables: list[Variable]) -> list[Any] | None:
+    lacking = [name for name, keys in entries if "start" not in keys]
+    if len(lacking) == len(entries):
+        return None
+    if lacking:
+        raise ProblemError(f"{', '.join(lacking)} has no start. Give every variable one, or none")
+    return [
+        str(keys["start"]) if labels_of(v) else finite(keys["start"], f"variables.{name}.start")
+        for (name, keys), v in zip(entries, variables, strict=True)
+    ]
 
 
 def _limits(name: str, keys: Any) -> list[Limit]:
     where = f"limits.{name}"
-    _check_keys(keys, _RELATIONS, where, _LIMIT_FORMS)
-    if "equals" in keys and len(keys) > 1:
+    _check_keys(keys, (*_RELATIONS, "tolerance"), where, _LIMIT_FORMS)
+    if keys.keys() == {"equals", "tolerance"}:
+        value, band = (finite(keys[key], f"{where}.{key}") for key in ("equals", "tolerance"))
+        return [Limit(name, "=", value, band)]
+    if "tolerance" in keys or ("equals" in keys and len(keys) > 1):
         raise ProblemError(f"{where} is {keys!r}; expected {_LIMIT_FORMS}")
     if len(keys) == 2:
         lower, upper = _range(keys, where)
@@ -181,8 +223,13 @@ def _limits(name: str, keys: Any) -> list[Limit]:
     ]
 
 
-def _range(keys: Mapping[str, Any], where: str) -> tuple[float, float]:
-    lower, upper = finite(keys["min"], f"{where}.min"), finite(keys["max"], f"{where}.max")
+def _range(keys: Mapping[str, Any], where: str, may_be_open: bool = False) -> tuple[float, float]:
+    lower, upper = (
+        end
+        if may_be_open and keys[key] in (None, end, str(end))
+        else finite(keys[key], f"{where}.{key}")
+        for key, end in (("min", -math.inf), ("max", math.inf))
+    )
     if lower > upper:
         raise ProblemError(f"{where}: min ({lower:g}) is above max ({upper:g}). Swap them")
     return lower, upper

@@ -8,19 +8,19 @@ from os import PathLike
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from problems.calling import Batched, Native, Pointwise
+from problems.guards import Guarded
 from problems.returns import ProblemError
 from problems.types import Array, Returned, ValueSource
-from problems.variables import Space, Variable, is_finite
+from problems.variables import Space, Variable, is_finite, labels_of
 
-EQUALITY_TOLERANCE = 1e-4
+BENCHMARK_TOLERANCE = 1e-4  # on equalities, in CEC 2006 and the papers that use it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """Minimise f(x) subject to every g(x) <= 0 and every |h(x)| <= 1e-4.
+    """Minimise f(x) subject to every g(x) <= 0 and every h(x) = 0.
 
     Parameters
     ----------
@@ -30,7 +30,7 @@ class Problem:
     variables : sequence of Real, Integer or Choice
         One for each element of x.
     best_known : float, optional
-        The least feasible f known, for success rates and `target`. Algorithms cannot see it.
+        The best feasible f known, for success rates and `target`. Algorithms cannot see it.
     budget : int
         The evaluations of a run, unless the run is given a budget of its own.
     source : str
@@ -52,6 +52,18 @@ class Problem:
         Turns a design into a line of text, which a single run prints.
     notes : sequence of str
         Lines to print once, before any run.
+    x0 : array_like, shape (n,) or (k, n), optional
+        One known design or several, inside the bounds. Every run evaluates them first.
+    tolerance : float or sequence of float, optional
+        An equality holds where |h| is at most this, and the search may use all of that band. Give
+        one number, or one for each equality. Without it, or where it is 0, an equality is met as
+        tightly as the function's own precision allows.
+    precheck : callable, optional
+        Cheap constraints. It is called as the function is, and returns `[g...]`. Where one is
+        above 0 the function is not called; that point still counts as an evaluation. They follow
+        the function's own g's.
+    maximize : bool
+        Seek the greatest f. Algorithms then see its negative.
 
     Raises
     ------
@@ -83,6 +95,10 @@ class Problem:
     constraint_names: Sequence[str] = ()
     describe: Callable[[Array], str] | None = None
     notes: Sequence[str] = ()
+    x0: Any = None
+    tolerance: float | Sequence[float] | None = None
+    precheck: Callable[..., Any] | None = None
+    maximize: bool = False
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -102,6 +118,16 @@ class Problem:
             raise ProblemError("choose batch or compile: a compiled function takes one point")
         if isinstance(self.files, str | PathLike):
             raise ProblemError(f"files is a list: write files=[{self.files!r}]")
+        if self.compile and any(map(labels_of, self.variables)):
+            raise ProblemError("a compiled function takes numbers only: leave out compile=True")
+        if not (self.precheck is None or callable(self.precheck)):
+            raise ProblemError(f"precheck must be a function of x, not {self.precheck!r}")
+        if not isinstance(self.maximize, bool | np.bool_):
+            raise ProblemError(f"maximize must be True or False, not {self.maximize!r}")
+        if self.tolerance is not None:
+            object.__setattr__(self, "tolerance", _checked_tolerance(self.tolerance))
+        if self.x0 is not None:
+            _starts(self.x0, Space(self.variables), self.names)
 
     def __repr__(self) -> str:
         name = getattr(self.function, "__name__", type(self.function).__name__)
@@ -122,38 +148,105 @@ class Problem:
         """The upper bounds, shape (n,)."""
         return self.space.upper.copy()
 
-    def evaluate(self, x: ArrayLike) -> tuple[float, Array, Array]:
+    def evaluate(self, x: Any) -> tuple[float, Array, Array]:
         """Evaluate one point. A discrete variable first moves to its nearest value.
 
         Parameters
         ----------
         x : array_like, shape (n,)
-            The point. A continuous variable is not clipped to its bounds.
+            The design. A continuous variable is not clipped to its bounds.
 
         Returns
         -------
         f : float
-            The objective.
+            The objective, with its own sign. It is NaN where the precheck fails.
         g : ndarray, shape (m,)
-            The inequalities.
+            The inequalities; only those of the precheck, where that fails.
         h : ndarray, shape (p,)
             The equalities.
         """
-        point = np.array(x, dtype=float)
-        if point.shape != self.space.lower.shape:
-            raise ProblemError(
-                f"expected {len(self.variables)} values ({', '.join(self.names)}), "
-                f"got shape {point.shape}"
-            )
-        (row,), m = self.value_source()(self.space.snap(point[None]))
-        return float(row[0]), row[1 : 1 + m], row[1 + m :]
+        points = self.space.snap(self.space.point(x, self.names)[None])
+        cheap = np.empty(0)
+        if self.precheck:
+            cheap = self.precheck_source()(points)[0][0, 1:]
+            if not (cheap <= 0).all():
+                return np.nan, cheap, np.empty(0)
+        (row,), m = self.value_source()(points)
+        return float(row[0]), np.append(row[1 : 1 + m], cheap), row[1 + m :]
 
     @cached_property
     def space(self) -> Space:
         """Internal: the variables as arrays, which the caller must not change."""
         return Space(self.variables)
 
+    @property
+    def sign(self) -> float:
+        """Internal: the objective times this is what a search minimises."""
+        return -1.0 if self.maximize else 1.0
+
+    def names_of_constraints(self, m: int, p: int) -> list[str]:
+        """Internal: for m g's and p h's. The precheck's g's need not have been given names."""
+        letters = [f"g{j + 1}" for j in range(m)] + [f"h{j + 1}" for j in range(p)]
+        given = list(self.constraint_names)
+        if self.precheck and p <= len(given) < m + p:
+            own = len(given) - p
+            given[own:own] = [f"precheck {j + 1}" for j in range(m - own)]
+        return given if len(given) == m + p and self.constraint_names else letters
+
+    def starts(self) -> Array:
+        """Internal: `x0` as snapped points, shape (k, n), with k = 0 if there is none."""
+        if self.x0 is None:
+            return np.empty((0, len(self.variables)))
+        return self.space.snap(_starts(self.x0, self.space, self.names))
+
     def value_source(self) -> ValueSource:
         """Internal: a new caller of the function, for one run. It neither clips nor snaps."""
         caller = Native if self.compile else Batched if self.batch else Pointwise
-        return caller(self.function, tuple(self.args)).values
+        return caller(self._with_labels(self.function), tuple(self.args)).values
+
+    def precheck_source(self) -> ValueSource:
+        """Internal: as `value_source`, for the precheck. Its rows are [0, g...]."""
+        precheck: Any = self.precheck
+
+        def checks(x: Array, *args: Any) -> Returned:
+            return np.zeros(len(x)) if self.batch else 0.0, precheck(x, *args)
+
+        caller = Batched if self.batch else Pointwise
+        return caller(self._with_labels(checks), tuple(self.args)).values
+
+    def guarded(self, source: ValueSource | None = None) -> Guarded:
+        """Internal: a value source as a search sees it. By default, of a new `value_source`."""
+        precheck = self.precheck_source() if self.precheck else None
+        return Guarded(source or self.value_source(), precheck, self.space, self.sign)
+
+    def _with_labels(self, function: Callable[..., Returned]) -> Callable[..., Returned]:
+        design = self.space.design
+        return (lambda x, *args: function(design(x), *args)) if self.space.labels else function
+
+
+def _checked_tolerance(given: Any) -> float | tuple[float, ...]:
+    several = isinstance(given, list | tuple) or np.ndim(given) > 0
+    bands = [0.0 if band is None else band for band in (given if several else [given])]
+    if not all(is_finite(band) and not isinstance(band, bool) and band >= 0 for band in bands):
+        raise ProblemError(
+            f"tolerance is {given!r}; expected a number, at least 0, or one for each equality"
+        )
+    return tuple(map(float, bands)) if several else float(bands[0])
+
+
+def _starts(x0: Any, space: Space, names: Sequence[str]) -> Array:
+    """The points of one design or several, which must lie inside the bounds."""
+    table = np.atleast_1d(np.array(x0, dtype=object))
+    try:
+        points = np.array([space.point(row, names) for row in np.atleast_2d(table)])
+    except ProblemError as error:
+        raise ProblemError(f"x0: {error}") from None
+    if not len(points):
+        raise ProblemError("x0 holds no design. Leave it out")
+    inside = (space.lower <= points) & (points <= space.upper) & np.isfinite(points)
+    for i, j in np.argwhere(~inside):
+        raise ProblemError(
+            f"x0 has {names[j]} = {points[i, j]:g}, which is outside its bounds, "
+            f"{space.lower[j]:g} to {space.upper[j]:g}. Change one or the other"
+        )
+    return points

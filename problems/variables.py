@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real as Number
+from typing import Any
 
 import numpy as np
 
@@ -15,14 +16,14 @@ from problems.types import Array, Indices
 MAX_STEPS = 1_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Real:
     """A variable that takes any number in a range, or evenly spaced ones.
 
     Parameters
     ----------
-    lower, upper : float
-        The bounds, both included. They must be finite, and may be equal.
+    lower, upper : float or None
+        The bounds, both included. They may be equal. None or infinity leaves that side open.
     name : str
         What to call it in print.
     step : float, optional
@@ -32,21 +33,27 @@ class Real:
     --------
     >>> feasibly.Real(0.1, 0.4, "thickness", step=0.1).values
     (0.1, 0.2, 0.3, 0.4)
+    >>> feasibly.Real(0, None).upper
+    inf
     """
 
     lower: float
     upper: float
-    name: str = ""
-    _: KW_ONLY
-    step: float | None = None
+    name: str
+    step: float | None
 
-    def __post_init__(self) -> None:
-        _check_bounds(self)
-        if self.step is None:
+    def __init__(
+        self, lower: float | None, upper: float | None, name: str = "", *, step: float | None = None
+    ) -> None:
+        object.__setattr__(self, "step", step)
+        _set_range(self, lower, upper, name)
+        if step is None:
             return
-        if not (is_finite(self.step) and self.step > 0):
+        if not (is_finite(step) and step > 0):
             raise ProblemError(f"{self}: step must be a positive number")
-        if (self.upper - self.lower) / self.step > MAX_STEPS:
+        if math.isinf(self.upper - self.lower):
+            raise ProblemError(f"{self}: a step needs both bounds. Give them, or use an Integer")
+        if (self.upper - self.lower) / step > MAX_STEPS:
             raise ProblemError(f"{self} has over {MAX_STEPS:,} steps: leave the step out")
 
     @property
@@ -59,14 +66,14 @@ class Real:
         return tuple(float(min(lower + k * step, upper)) for k in range(count))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Integer:
     """A variable that takes the whole numbers in a range. The function gets them as floats.
 
     Parameters
     ----------
-    lower, upper : int
-        The bounds, both included.
+    lower, upper : int or None
+        The bounds, both included. None or infinity leaves that side open.
     name : str
         What to call it in print.
 
@@ -76,55 +83,69 @@ class Integer:
     3.0
     """
 
-    lower: int
-    upper: int
-    name: str = ""
+    lower: float
+    upper: float
+    name: str
 
-    def __post_init__(self) -> None:
-        _check_bounds(self)
-        if self.lower % 1 or self.upper % 1:
+    def __init__(self, lower: float | None, upper: float | None, name: str = "") -> None:
+        _set_range(self, lower, upper, name)
+        if any(is_finite(end) and end % 1 for end in (self.lower, self.upper)):
             raise ProblemError(f"{self}: the bounds of an Integer must be whole numbers")
 
 
 @dataclass(frozen=True, init=False)
 class Choice:
-    """A variable that takes one of the listed numbers.
+    """A variable that takes one of the listed numbers or labels.
 
     Parameters
     ----------
-    values : iterable of float
-        One or more finite numbers. They are sorted, and repeats are dropped.
+    values : iterable
+        Finite numbers, which are sorted. Or labels, such as names of materials, which have no
+        order. Repeats are dropped. The function gets a label itself, so x is then an array of
+        objects.
     name : str
         What to call it in print.
+    ordered : bool
+        False makes numbers labels too, as the alloys 6061 and 7075 are.
 
     Examples
     --------
     >>> feasibly.Choice([7, 4, 5], "gauge").values
     (4.0, 5.0, 7.0)
+    >>> density = {"steel": 7.85, "aluminium": 2.7}
+    >>> variables = [feasibly.Choice(["steel", "aluminium"]), feasibly.Real(1, 9)]
+    >>> feasibly.Problem(lambda x: density[x[0]] * x[1], variables).evaluate(["steel", 2])[0]
+    15.7
     """
 
-    values: tuple[float, ...]
+    values: tuple[Any, ...]
     name: str
+    ordered: bool
 
-    def __init__(self, values: Iterable[float], name: str = "") -> None:
-        listed = list(values)
-        if not listed or not all(map(is_finite, listed)):
+    def __init__(self, values: Iterable[Any], name: str = "", *, ordered: bool = True) -> None:
+        listed = [] if isinstance(values, str) else list(values)
+        if not listed or any(isinstance(v, Number) and not is_finite(v) for v in listed):
             raise ProblemError(
-                f"Choice({listed!r}): expected one or more finite numbers. "
-                "For labels, use an Integer and look the label up in your function"
+                f"Choice({values!r}): expected a list of one or more finite numbers, or of labels"
             )
-        object.__setattr__(self, "values", tuple(sorted(set(map(float, listed)))))
+        ordered = ordered and all(map(is_finite, listed))
+        if ordered:
+            listed = sorted(set(map(float, listed)))
+        else:
+            listed = [value for j, value in enumerate(listed) if _place(listed, value) == j]
+        object.__setattr__(self, "values", tuple(listed))
         object.__setattr__(self, "name", name)
+        object.__setattr__(self, "ordered", ordered)
 
     @property
     def lower(self) -> float:
-        """The least value."""
-        return self.values[0]
+        """The least value; for labels 0, since a search sees a label's place in the list."""
+        return self.values[0] if self.ordered else 0
 
     @property
     def upper(self) -> float:
-        """The greatest value."""
-        return self.values[-1]
+        """The greatest value; for labels the last place."""
+        return self.values[-1] if self.ordered else len(self.values) - 1
 
 
 Variable = Real | Integer | Choice
@@ -134,26 +155,44 @@ def is_finite(value: object) -> bool:
     return isinstance(value, Number) and math.isfinite(value)
 
 
-def _check_bounds(variable: Real | Integer) -> None:
-    if not isinstance(variable.name, str):
+def labels_of(variable: Variable) -> tuple[Any, ...]:
+    return variable.values if isinstance(variable, Choice) and not variable.ordered else ()
+
+
+def _place(labels: Sequence[Any], label: Any) -> int | None:
+    same = (other is label or np.all(other == label) for other in labels)
+    return next((j for j, found in enumerate(same) if found), None)
+
+
+def _set_range(variable: Real | Integer, lower: Any, upper: Any, name: str) -> None:
+    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    for field, value in ("lower", lower), ("upper", upper), ("name", name):
+        object.__setattr__(variable, field, value)
+    if not isinstance(name, str):
         raise ProblemError(f"{variable}: the third argument is a name. Give a step as step=...")
-    if not (is_finite(variable.lower) and is_finite(variable.upper)):
-        raise ProblemError(
-            f"{variable}: bounds must be finite numbers, since the search samples between them. "
-            "Give the widest range that makes sense"
-        )
-    if variable.lower > variable.upper:
+    if not ((is_finite(lower) or lower == -math.inf) and (is_finite(upper) or upper == math.inf)):
+        raise ProblemError(f"{variable}: a bound must be a finite number, or None for no bound")
+    if lower > upper:
         raise ProblemError(f"{variable}: the lower bound is above the upper. Swap them")
 
 
 class Space:
-    """The variables as arrays. `listed[j]` holds variable j's values if stepped or a Choice."""
+    """The variables as arrays. `listed[j]` holds variable j's numbers if stepped or a Choice.
+
+    A point holds floats only, with a label's place in its list. A design is what the user sees:
+    the same, with the labels themselves.
+    """
 
     def __init__(self, variables: Sequence[Variable]) -> None:
         self.lower = np.array([v.lower for v in variables], dtype=float)
         self.upper = np.array([v.upper for v in variables], dtype=float)
-        self.integer = np.array([isinstance(v, Integer) for v in variables])
-        self.listed = [np.array(() if isinstance(v, Integer) else v.values) for v in variables]
+        self.open = np.isinf(self.upper - self.lower)
+        self.labels = {j: labels_of(v) for j, v in enumerate(variables) if labels_of(v)}
+        self.labelled = np.array([bool(labels_of(v)) for v in variables])
+        self.integer = self.labelled | [isinstance(v, Integer) for v in variables]
+        self.listed = [
+            np.array(() if isinstance(v, Integer) or labels_of(v) else v.values) for v in variables
+        ]
         self.discrete = self.integer | [len(values) > 0 for values in self.listed]
         self._levels = np.concatenate(self.listed)
         self._starts = np.cumsum([0, *map(len, self.listed)])
@@ -166,6 +205,39 @@ class Space:
         points = x.copy()
         _snap(points, self.lower, self.upper, self.integer, self._levels, self._starts)
         return points
+
+    def design(self, x: Array) -> np.ndarray:
+        """A snapped point (n,), or several (k, n), with labels. Floats, unless a label is none."""
+        if not self.labels:
+            return x
+        design = x.astype(object)
+        for row in design.reshape(-1, x.shape[-1]):
+            for j, labels in self.labels.items():
+                row[j] = labels[int(row[j])]
+        numeric = all(is_finite(label) for labels in self.labels.values() for label in labels)
+        return design.astype(float) if numeric else design
+
+    def point(self, design: Any, names: Sequence[str]) -> Array:
+        """The point (n,) of a design, neither snapped nor clipped."""
+        values = list(design) if isinstance(design, Iterable) else [design]
+        if len(values) != len(names):
+            raise ProblemError(
+                f"expected {len(names)} values ({', '.join(names)}), got {len(values)}"
+            )
+        for j, value in enumerate(values):
+            if j in self.labels:
+                values[j] = _place(self.labels[j], value)
+                if values[j] is None:  # a command line knows a label only by how it is spelt
+                    values[j] = _place(list(map(str, self.labels[j])), str(value))
+                if values[j] is None:
+                    valid = ", ".join(map(repr, self.labels[j]))
+                    raise ProblemError(f"{names[j]} is {value!r}; expected one of {valid}")
+            else:
+                try:
+                    values[j] = float(value)
+                except (TypeError, ValueError):
+                    raise ProblemError(f"{names[j]} is {value!r}; expected a number") from None
+        return np.array(values, dtype=float)
 
 
 @compiled(allocates=False)

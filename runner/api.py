@@ -1,126 +1,18 @@
-"""`minimize`, `sweep` and `load`."""
+"""`sweep` and `load`, with `minimize` and `method` beside them: all that `runner` offers."""
 
-import dataclasses
-import json
 import os
-import tempfile
-from collections.abc import Callable, Iterable, Mapping
-from functools import cache
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from algorithms.core.evaluator import Algorithm, solve
-from algorithms.core.parameters import Count
-from problems import Problem
-from problems.adapters.scipy import from_scipy
 from runner.errors import UsageError
 from runner.plan import make_plan
-from runner.plan.components import Recipe
-from runner.plan.configs import Configs
 from runner.plan.grids import namesakes
-from runner.plan.parameters import checked, checked_values, declared
-from runner.plan.settings import HINTS
+from runner.single.minimize import method, minimize
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-    from scipy.optimize import OptimizeResult
 
-
-def minimize(
-    fun: Callable[..., Any] | Problem,
-    bounds: Any = None,
-    constraints: Any = (),
-    integrality: Any = None,
-    algorithm: str | Algorithm = "hybrid",
-    budget: int | None = None,
-    seed: int | np.random.Generator | None = None,
-    *,
-    args: Any = (),
-    options: Mapping[str, Any] | None = None,
-    engine: str = "serial",
-) -> "OptimizeResult":
-    """Minimise one problem, given as a Problem or with SciPy's bounds and constraints.
-
-    It spends the whole budget, and stores nothing. The objective and each constraint are called
-    once a point. An exception in one of them reaches you with the point as a note.
-
-    Parameters
-    ----------
-    fun : callable or Problem
-        The objective, `fun(x, *args)` with x of shape (n,). A Problem brings its own bounds and
-        constraints.
-    bounds : scipy.optimize.Bounds, or a sequence of (lower, upper)
-        Finite bounds for each variable. Required with a function.
-    constraints : constraint or sequence of constraints
-        SciPy's `NonlinearConstraint`, `LinearConstraint`, `Bounds` or dicts, in which "ineq"
-        means >= 0. An equality holds within 1e-4.
-    integrality : array_like of bool, shape (n,), optional
-        Which variables take whole numbers only.
-    algorithm : str or callable
-        A built-in algorithm's name, "FILE.py:NAME", or an algorithm's function.
-    budget : int, optional
-        The number of evaluations. By default the Problem's own, or else 10,000.
-    seed : int or numpy.random.Generator, optional
-        The same seed gives the same result. By default each call differs.
-    args : tuple
-        Further arguments of the objective.
-    options : mapping, optional
-        The algorithm's parameters, by name.
-    engine : {"serial", "ray"}
-        "ray" does the run in an actor, and puts any islands in actors of their own.
-
-    Returns
-    -------
-    scipy.optimize.OptimizeResult
-        `x` is the best feasible point, and `fun`, `g` and `h` are its values. With no feasible
-        point, `x` is the least violating one, `success` is false and `status` is 1; `message` says
-        so. `maxcv` is the largest g or |h|, so it can be up to 1e-4 at a feasible point. `nfev`
-        counts the evaluations.
-
-    Raises
-    ------
-    ProblemError, UsageError
-        If an argument is wrong, before the first evaluation.
-
-    Examples
-    --------
-    >>> result = feasibly.minimize(
-    ...     lambda x: (x[0] - 1) ** 2 + (x[1] - 2.5) ** 2,
-    ...     bounds=[(0, 10), (0, 10)],
-    ...     constraints={"type": "ineq", "fun": lambda x: x[0] - 2 * x[1] + 2},
-    ...     budget=500,
-    ...     seed=0,
-    ... )
-    >>> result.x.round(4), result.success
-    (array([1.4, 1.7]), True)
-    """
-    from scipy.optimize import OptimizeResult
-
-    problem = _problem(fun, bounds, constraints, integrality, args)
-    budget = problem.budget if budget is None else checked("budget", Count, _plain(budget))
-    if not isinstance(seed, np.random.Generator | None):
-        seed = checked("seed", HINTS["seed"], _plain(seed))
-    given = {name: _plain(value) for name, value in (options or {}).items()}
-    if checked("engine", HINTS["engine"], engine) == "ray":
-        best = _on_ray(problem, algorithm, given, budget, seed)
-    else:
-        best = solve(*_algorithm(algorithm, given), problem, budget, seed)
-    success, failed = bool(best.violation == 0), best.failed_evaluations == best.evaluations
-    message = "No feasible point was found; x is the least violating one."
-    if success or failed:
-        message = "Every point gave NaN or infinity." if failed else "x is the best feasible point."
-    return OptimizeResult(
-        x=best.x,
-        fun=float(best.objective),
-        success=success,
-        status=int(not success),
-        message=message,
-        nfev=int(best.evaluations),
-        maxcv=float(np.max([0.0, *best.g, *np.abs(best.h)])),
-        g=best.g,
-        h=best.h,
-    )
+__all__ = ["load", "method", "minimize", "sweep"]
 
 
 def sweep(*overrides: str, **settings: Any) -> "DataFrame":
@@ -131,7 +23,8 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
     *overrides : str
         As on the command line, such as "algorithm=de,mdde".
     **settings
-        Each is one more override, with a list for a sweep. `config_dir` is `--config-dir`.
+        Each is one more override, with a list for a sweep; `x0` is one value.
+        `config_dir` is `--config-dir`.
         `problem` and `algorithm` also take Problems and functions, lambdas and closures too: one,
         a list, or a dict that names them.
 
@@ -163,6 +56,8 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
             value, live[key] = _names_and_objects(key, value)
             value += [word.partition("=")[2] for word in overrides if word.startswith(f"{key}=")]
             words += [f"{key}={','.join(value)}"] * bool(value)
+        elif key == "x0":
+            words.append(f"x0={_spelt(value, inner=True)}")
         elif key == "config_dir":
             words += ["--config-dir", os.fspath(value)]
         else:
@@ -215,47 +110,6 @@ def load(*folders: str | os.PathLike[str], traces: bool = False) -> "DataFrame":
     return frame
 
 
-def _problem(fun: Any, bounds: Any, constraints: Any, integrality: Any, args: Any) -> Problem:
-    if not isinstance(fun, Problem):
-        if bounds is None:
-            raise UsageError("minimize needs bounds: a (lower, upper) pair for each variable")
-        return from_scipy(fun, bounds, constraints, integrality, args)
-    if bounds is not None or constraints or integrality is not None:
-        raise UsageError("a Problem has its own bounds and constraints: leave those arguments out")
-    args = args if isinstance(args, tuple) else (args,)
-    return dataclasses.replace(fun, args=args) if args else fun
-
-
-def _algorithm(algorithm: str | Algorithm, given: dict[str, Any]) -> tuple[Algorithm, Any]:
-    if not isinstance(algorithm, str):
-        name = getattr(algorithm, "__name__", "the algorithm")
-        return algorithm, checked_values(name, "algorithm", declared(algorithm, skip=2), given)
-    recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
-
-    def function(*args: Any, **params: Any) -> None:
-        with recipe.on_path():
-            recipe.loaded(*args, **params)
-
-    return function, recipe.algorithm(given).params
-
-
-@cache
-def _builtin(name: str) -> Recipe:
-    return Recipe("algorithm", name, Configs())
-
-
-def _on_ray(problem: Problem, algorithm: Any, given: dict[str, Any], budget: int, seed: Any) -> Any:
-    seed = seed if isinstance(seed, int) else int(np.random.default_rng(seed).integers(2**63))
-    params = [f"algorithm.{name}={json.dumps(value)}" for name, value in given.items()]
-    with tempfile.TemporaryDirectory() as output:
-        (row,) = sweep(
-            *params, problem=problem, algorithm=algorithm, budget=budget, seed=seed, output=output
-        ).itertuples()
-    if row.status != "ok":
-        raise RuntimeError(f"the run failed:\n{row.error}")
-    return row
-
-
 def _names_and_objects(group: str, value: Any) -> tuple[list[str], dict[str, object]]:
     if isinstance(value, Mapping):
         return [], {str(name): thing for name, thing in value.items()}
@@ -280,7 +134,3 @@ def _spelt(value: Any, inner: bool = False) -> str:
         items = ",".join(_spelt(item, inner=True) for item in value)
         return f"[{items}]" if inner else items
     return "null" if value is None else str(value)
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value

@@ -50,6 +50,7 @@ def carry_out(plan: Plan, missing: Sequence[Case], target: store.Store, any_ok: 
         warn(f"stopped early, since all {progress.failed} runs so far have failed")
     elif progress.done > 1:
         failed = f", {progress.failed:,} failed" * bool(progress.failed)
+        failed += f", {progress.stopped:,} stopped early" * bool(progress.stopped)
         say(f"Finished {progress.done:,} runs in {time.monotonic() - start:.1f} s{failed}.")
     return progress.failed + backlog.unfinished
 

@@ -20,12 +20,15 @@ def survivors(pool: Population, size: int) -> Indices:
         return pool.f.argsort(kind="stable")[:size]
     if infeasible == len(pool):  # §4.2.1
         return _peel_fronts(pool.f, pool.violation, np.lexsort((pool.f, pool.violation)), size)
-    G = _scaled_violation(pool.violation, pool.values, pool.inequalities)  # §4.2.2
+    G = _scaled_violation(pool.violation, pool.values, pool.tolerance)  # §4.2.2
+    if np.inf in pool.f:  # those without an objective go last, in order of violation
+        G[pool.f == np.inf] = np.inf
+        return np.lexsort((pool.violation * (np.inf == G), _fitness(pool.f, G)))[:size]
     return _fitness(pool.f, G).argsort(kind="stable")[:size]
 
 
 @compiled
-def _scaled_violation(violation: Array, values: Array, inequalities: int) -> Array:
+def _scaled_violation(violation: Array, values: Array, tolerance: Array) -> Array:
     """The sum of a point's violations, each divided by that constraint's largest in the pool."""
     G = np.empty(len(values))
     for i in range(len(G)):
@@ -34,11 +37,11 @@ def _scaled_violation(violation: Array, values: Array, inequalities: int) -> Arr
         largest = 0.0
         for i in range(len(G)):
             if G[i] < np.inf:
-                largest = max(largest, constraint_violation(values, inequalities, i, j))
+                largest = max(largest, constraint_violation(values, tolerance, i, j))
         if largest > 0.0:
             for i in range(len(G)):
                 if G[i] < np.inf:
-                    G[i] += constraint_violation(values, inequalities, i, j) / largest
+                    G[i] += constraint_violation(values, tolerance, i, j) / largest
     return G
 
 
@@ -62,7 +65,7 @@ def _peel_fronts(f: Array, G: Array, order: Indices, size: int) -> Indices:
                 if i < 0:
                     continue
                 least[block] = min(least[block], f[i])
-                if f[i] < last_f or (f[i] == last_f and G[i] == last_G):
+                if not count or f[i] < last_f or (f[i] == last_f and G[i] == last_G):
                     front[count], last_f, last_G = k, f[i], G[i]
                     count += 1
         for k in range(min((count + 1) // 2, size - taken)):

@@ -15,11 +15,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.core.evaluator import Algorithm, Evaluator, Host, Outcome, Stop
+from algorithms.core.evaluator import Algorithm, Evaluator, Host, Stop
 from algorithms.core.islands import Island, Step, in_process
+from algorithms.core.outcome import Outcome, outcome
 from algorithms.core.population import Population
 from problems import Choice, Integer, Problem, Real
 from problems.jit.clock import compile_clock
+from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array, Returned
 from problems.variables import Variable
 
@@ -79,11 +81,11 @@ def _undefined(algorithm: Algorithm, parameters: Parameters) -> None:
         f = np.select([x[:, 0] > 0.9, x[:, 0] < -1.5], [np.nan, -np.inf], _bowl(x))
         return f, np.select([x[:, 1:2] > 3.5, x[:, 2:] < -0.8], [np.inf, np.nan], x[:, 1:2] - 3)
 
-    outcome, _ = _run(algorithm, parameters, holes)
+    found, _ = _run(algorithm, parameters, holes)
     _require(
-        math.isfinite(outcome.objective),
+        math.isfinite(found.objective),
         "it found no point with finite values, though a third of the box has them. "
-        "A point with a NaN has f = violation = inf: move away from it",
+        "A point with a NaN has f = inf: move away from it",
     )
     _run(algorithm, parameters, lambda x: (_bowl(x) * np.nan, x))
 
@@ -159,7 +161,8 @@ def _run(
         batches.append(x.copy())
         return function(x)
 
-    evaluate = _Watched(Problem(recorded, variables, batch=True), budget, host)
+    problem = Problem(recorded, variables, batch=True, tolerance=BENCHMARK_TOLERANCE)
+    evaluate = _Watched(problem, budget, host)
     evaluate.run(algorithm, copy.deepcopy(parameters))
     points = np.concatenate(batches)
     only_one = all(variable.lower == variable.upper for variable in variables)
@@ -175,7 +178,7 @@ def _run(
         elif variable.values:
             allowed &= np.isin(column, variable.values)
         _require(allowed.all(), f"the problem got {column[allowed.argmin()]} for {variable}")
-    return evaluate.outcome(), points
+    return outcome(problem, evaluate), points
 
 
 class _Watched(Evaluator):

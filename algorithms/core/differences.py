@@ -18,16 +18,19 @@ def continuous(evaluate: Evaluator) -> Indices:
     return np.flatnonzero(~evaluate.discrete & (evaluate.lower < evaluate.upper))
 
 
-def forward(evaluate: Evaluator, point: Population, free: Indices, scale: Array) -> Array:
+def forward(
+    evaluate: Evaluator, point: Population, free: Indices, scale: Array, steps: Array | None = None
+) -> Array:
     """The slopes of [f, g..., h...] along the `free` variables, shape (1 + m + p, len(free)).
 
     `scale` is each variable's range, or a smaller typical size. A step that would leave the box,
     or whose point fails, is taken backwards instead. If that fails too, the slopes are 0.
+    `steps` takes the place of the `fine_steps`.
     """
     x = point.x[0]
-    steps = fine_steps(x, scale, evaluate.upper)
+    steps = fine_steps(x, scale, evaluate.upper) if steps is None else steps
     ends = evaluate(_displaced(x, free, steps))
-    if math.inf in ends.f.tolist():
+    if math.inf in ends.f.tolist() and point.f[0] < np.inf:
         failed = ends.f == np.inf
         ends[failed] = evaluate(_displaced(x, free[failed], -steps))
     return _quotients(free, point.x, point.values, ends.x, ends.values)

@@ -1,42 +1,32 @@
 """The evaluator: an algorithm's only view of a problem, and the owner of a run's correctness."""
 
-import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy import array, empty  # `np.` is a slow look-up, and this is the hot path
+from numpy import array  # `np.` is a slow look-up, and this is the hot path
 from numpy.typing import ArrayLike
 
 from algorithms.core.islands import Island, Step, in_process
-from algorithms.core.population import Population, better
-from algorithms.core.trace import thin
+from algorithms.core.ledger import Ledger
+from algorithms.core.population import Population, joined
+from algorithms.core.watch import Watch
+from problems.calling import finished_rows
+from problems.guards import NoValuesYet
 from problems.jit import compiled
-from problems.problem import EQUALITY_TOLERANCE, Problem
+from problems.problem import BENCHMARK_TOLERANCE, Problem
 from problems.types import Array, ValueSource
 
 Algorithm: TypeAlias = Callable[..., object]
 Host: TypeAlias = Callable[["Evaluator", Sequence[Island]], Step]
 
+INTERRUPTED = "it was interrupted"
+STOP_ITERATION = "the function raised StopIteration"
+FURTHEST = 1e50  # stands in for an open bound, so that every point is finite
+
 
 class Stop(BaseException):
     """The run is over. Not an Exception, so that `except Exception` cannot swallow it."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The best point of a run by the feasibility rules, and how the run got there."""
-
-    x: Array
-    objective: float
-    violation: float
-    g: Array
-    h: Array
-    evaluations: int
-    failed_evaluations: int  # points with a NaN or infinite value
-    trace: Array
 
 
 class Evaluator:
@@ -46,14 +36,21 @@ class Evaluator:
     budget or the target it ends the run by raising, so an algorithm can simply loop for ever.
     feasibly makes one for each run.
 
+    If the problem has an `x0`, that takes the place of the first rows of the first call. So an
+    algorithm that goes on from the `x` of the Population that it gets starts from there.
+
     Attributes
     ----------
     lower, upper : ndarray, shape (n,)
-        The bounds.
+        The bounds. They are finite, unless the algorithm has the attribute `open_bounds = True`.
     discrete : ndarray of bool, shape (n,)
-        Which variables are integer, stepped or listed.
+        Which variables are integer, stepped, listed or labelled.
+    labelled : ndarray of bool, shape (n,)
+        Which are labels. Their values are places in a list, whose order means nothing.
     listed : list of ndarray
         For each variable, its values if it is stepped or listed, and else an empty array.
+    x0 : ndarray, shape (k, n)
+        The known designs; k is 0 if there are none.
 
     Examples
     --------
@@ -71,22 +68,30 @@ class Evaluator:
         target: float | None = None,
         source: ValueSource | None = None,
         host: Host = in_process,
+        watch: Watch | None = None,
     ) -> None:
         self._space = space = problem.space
         self.lower, self.upper = problem.lower, problem.upper
-        self.discrete = space.discrete.copy()
+        self._least = np.where(space.lower > -np.inf, space.lower, -FURTHEST)
+        self._most = np.where(space.upper < np.inf, space.upper, FURTHEST)
+        self.discrete, self.labelled = space.discrete.copy(), space.labelled.copy()
         self.listed = [values.copy() for values in space.listed]
-        self._budget, self._used, self._failed = budget, 0, 0
-        self._source, self._host = source or problem.value_source(), host
-        self._optimum = None if problem.best_known is None else float(problem.best_known)
-        self._target = -math.inf if target is None else float(target)
-        # A function of one point is not called past the target. A compiled or batch function
-        # finishes its batch, and the points after the target are not counted.
-        self._singly = target is not None and not (problem.compile or problem.batch)
+        self._starts, self.x0 = problem.starts(), problem.starts()
+        self.ledger, self.guard = Ledger(problem, target), problem.guarded(source)
+        self.stopped = ""  # why the run ended early
+        self.margin = problem.tolerance is None  # whether the result keeps one for rounding
+        # Compiled code raises no arithmetic errors, and is fast enough to feel a further call.
+        bare = problem.compile and not (problem.precheck or problem.maximize or source)
+        self._source = problem.value_source() if bare else self.guard
+        self._budget, self._host, self._watch = budget, host, watch
+        # A function of one point is not called past the target or a time limit. A compiled or
+        # batch function finishes its batch, and the points after the target are not counted.
+        self._pointwise = not (problem.compile or problem.batch)
+        self._singly = target is not None and self._pointwise
         self._over = False
-        self._inequalities = 0
-        self._best = np.empty(0)  # [x..., f, g..., h...]
-        self._trace, self._traced = np.empty((1024, 3)), 0
+        self._pauses: list[tuple[int, Callable[[], None]]] = []
+        self._pausing = False
+        self._checkpoint = 0  # a call that ends by this count has nothing else to attend to
 
     @property
     def budget(self) -> int:
@@ -96,7 +101,7 @@ class Evaluator:
     @property
     def used(self) -> int:
         """The evaluations so far."""
-        return self._used
+        return self.ledger.used
 
     def __call__(self, points: ArrayLike) -> Population:
         """Evaluate points. Each counts against the budget.
@@ -113,20 +118,14 @@ class Evaluator:
         """
         if self._over:
             raise Stop
-        x, space = array(points, float, order="C", ndmin=2), self._space
-        if x.ndim != 2 or not _clip(x, space.lower, space.upper):
+        x = array(points, float, order="C", ndmin=2)
+        if x.ndim != 2 or not _clip(x, self._least, self._most):
             raise ValueError(
                 f"evaluate takes one or more points, of shape (k, {len(self.lower)}), not {x.shape}"
             )
-        if self._singly and len(x) > 1:
-            first, *rest = map(self, x)
-            return sum(rest, first)
-        snapped = x if space.continuous else space.snap(x)
-        if self._used + len(x) > self._budget:
-            snapped = snapped[: self._budget - self._used]
-        values, inequalities = self._source(snapped)
-        f, violation = self.record(snapped, values, inequalities)
-        return Population(x, f, violation, values, inequalities)
+        if self.ledger.used + len(x) > self._checkpoint:
+            return self._attentively(x)
+        return self._evaluate(x)
 
     def snap(self, points: Array) -> Array:
         """The points as the problem would see them. This costs no evaluation.
@@ -141,7 +140,7 @@ class Evaluator:
         ndarray, shape (k, n)
             Inside the bounds, with each discrete variable at its nearest value.
         """
-        x = np.minimum(np.maximum(points, self._space.lower), self._space.upper)
+        x = np.minimum(np.maximum(points, self._least), self._most)
         return self._space.snap(np.ascontiguousarray(x))
 
     def settle(self, islands: Sequence[Island]) -> Step:
@@ -162,57 +161,126 @@ class Evaluator:
             `step(costs, messages)` steps every island once, and returns the list of replies.
             Island i gets `messages[i]`, and must evaluate exactly `costs[i]` points.
         """
-        return self._host(self, islands)
+        if not self.used and len(self._starts):
+            self(self._starts)
+        if not self.used:  # islands that run at once cannot wait for a first batch to set the bands
+            self.ledger.presumed_band = BENCHMARK_TOLERANCE
+        step = self._host(self, islands)
 
-    def record(self, points: Array, values: Array, inequalities: int) -> tuple[Array, Array]:
-        """Internal: count points that were evaluated, in order, and return their f and violation.
+        def uninterrupted(costs: Sequence[int], messages: Sequence[Any]) -> list[Any]:
+            # A pause comes between steps, where it is the same wherever the islands live.
+            self._pause_before(sum(costs))
+            self._pausing = True
+            try:
+                return step(costs, messages)
+            finally:
+                self._pausing = False
 
-        Raises Stop if they end the run.
-        """
-        count = len(points)
-        if not self._used:
-            self._best = np.empty(points.shape[1] + values.shape[1])
-            self._inequalities = inequalities
-        if self._traced + count > len(self._trace):
-            kept = thin(self._trace[: self._traced], self._optimum)
-            self._trace = np.concatenate([kept, np.empty((1024 + count, 3))])
-            self._traced = len(kept)
-        f, violation = empty(count), empty(count)
-        self._used, self._traced, failed, reached = _account(
-            points, values, inequalities, f, violation,
-            self._best, self._trace, self._traced, self._used, self._optimum or 0.0, self._target,
-        )  # fmt: skip
-        self._failed += failed
-        if reached or self._used >= self._budget:
+        return uninterrupted
+
+    def best(self) -> Population:
+        """Internal: the best point so far."""
+        return self.ledger.best()
+
+    def pause_at(self, count: int, action: Callable[[], None]) -> None:
+        """Internal: call `action`, which may evaluate, before the call that would pass `count`."""
+        self._pauses = sorted([*self._pauses, (count, action)], key=lambda pause: pause[0])
+        self._checkpoint = 0
+
+    def record(self, points: Array, values: Array, inequalities: int) -> None:
+        """Internal: count points that were evaluated elsewhere. Raises Stop if they end the run."""
+        self._count(points, values, inequalities)
+        self.ledger.close_first_batch()
+        if self._watch:
+            self.stop_for(self._watch.look(self.ledger))
+
+    def stop_for(self, reason: str) -> None:
+        """Internal: end the run early, if there is a reason."""
+        if reason:
+            self.stopped, self._over = reason, True
+            raise Stop
+
+    def _evaluate(self, x: Array) -> Population:
+        ledger, space = self.ledger, self._space
+        snapped = x if space.continuous else space.snap(x)
+        if ledger.used + len(x) > self._budget:
+            snapped = snapped[: self._budget - ledger.used]
+        try:
+            values, inequalities = self._source(snapped)
+        except (StopIteration, KeyboardInterrupt) as error:
+            if done := finished_rows(error):
+                self._count(snapped[: len(done[0])], *done)
+            if isinstance(error, KeyboardInterrupt) or not ledger.used:
+                raise
+            self.stop_for(STOP_ITERATION)
+        f, violation = self._count(snapped, values, inequalities)
+        return Population(x, f, violation, values, inequalities, ledger.tolerance)
+
+    def _count(self, points: Array, values: Array, inequalities: int) -> tuple[Array, Array]:
+        ledger = self.ledger
+        ledger.prechecks = self.guard.prechecks
+        f, violation, reached = ledger.add(points, values, inequalities)
+        if reached or ledger.used >= self._budget:
             self._over = True
             raise Stop
         return f, violation
 
-    def outcome(self) -> Outcome:
-        """Internal: the run so far."""
-        if not self._used:
-            raise ValueError("the algorithm returned without evaluating a point")
-        n, m = len(self.lower), self._inequalities
-        x, (f,), g, h = np.split(self._best, [n, n + 1, n + 1 + m])
-        trace = thin(self._trace[: self._traced], self._optimum).copy()
-        return Outcome(x, float(f), float(trace[-1, 2]), g, h, self._used, self._failed, trace)
+    def _attentively(self, x: Array) -> Population:
+        """A call with more to do: the start, a pause, the target, the clock or the callback."""
+        ledger, watch = self.ledger, self._watch
+        if ledger.used:
+            self._pause_before(len(x))
+            found = self._in_parts(x)
+        else:
+            found = self._first_call(x)
+        self._checkpoint = self._pauses[0][0] if self._pauses else self._budget
+        if watch:
+            self.stop_for(watch.call_back(ledger, self._budget))
+            self._checkpoint = min(self._checkpoint, ledger.used + watch.stride - 1)
+        if self._singly or (watch and watch.callback):
+            self._checkpoint = 0
+        return found
 
+    def _first_call(self, x: Array) -> Population:
+        """x0 goes first. One point of the algorithm's own stays, in case x0 cannot be evaluated."""
+        starts = self._starts
+        points = np.concatenate([starts, x[min(len(starts), len(x) - 1) :]])
+        values = self._in_parts(points).values
+        self.ledger.close_first_batch()
+        found = self.ledger.rated(points, values)
+        if len(points) == len(x):
+            return found
+        return found[np.lexsort((found.f[:-1], found.violation[:-1]))[: len(x)]]
 
-def solve(
-    algorithm: Algorithm,
-    parameters: dict[str, Any],
-    problem: Problem,
-    budget: int,
-    seed: int | np.random.Generator | None,
-    target: float | None = None,
-    source: ValueSource | None = None,
-    host: Host = in_process,
-) -> Outcome:
-    """One run. With a `target`, it ends at the first feasible f that close to the best known."""
-    evaluate = Evaluator(problem, budget, target, source, host)
-    with suppress(Stop):
-        algorithm(evaluate, np.random.default_rng(seed), **parameters)
-    return evaluate.outcome()
+    def _in_parts(self, x: Array) -> Population:
+        """How the points are split changes no result: only how soon the run can stop."""
+        parts, done, more, watch = list[Population](), 0, 0, self._watch
+        while done < len(x):
+            size = 1 if self._singly else watch.stride if watch and self._pointwise else len(x)
+            try:
+                parts.append(self._evaluate(x[done : done + size + more]))
+            except NoValuesYet as error:
+                if size + more >= min(len(x), self._budget):
+                    raise error.__cause__ or error from None
+                more += 1
+                continue
+            done, more = done + len(parts[-1]), 0
+            if watch:
+                self.stop_for(watch.look(self.ledger))
+        return parts[0] if len(parts) == 1 else joined(parts)
+
+    def _pause_before(self, count: int) -> None:
+        while (
+            self.used
+            and self._pauses
+            and not self._pausing
+            and self.used + count > self._pauses[0][0]
+        ):
+            self._pausing = True
+            try:
+                self._pauses.pop(0)[1]()
+            finally:
+                self._pausing = False
 
 
 @compiled(allocates=False, fixed_types=True)
@@ -225,55 +293,3 @@ def _clip(x: Array, lower: Array, upper: Array) -> bool:
             value = x[i, j] if x[i, j] >= lower[j] else lower[j]  # a NaN goes to the lower bound
             x[i, j] = upper[j] if value > upper[j] else value
     return True
-
-
-@compiled(allocates=False, fixed_types=True)
-def _account(
-    points: Array,
-    values: Array,
-    inequalities: int,
-    f: Array,
-    violation: Array,
-    best: Array,
-    trace: Array,
-    traced: int,
-    used: int,
-    optimum: float,
-    target: float,
-) -> tuple[int, int, int, bool]:
-    """Fill `f` and `violation`, and put each improvement in `best` and `trace`.
-
-    Returns the new `used` and `traced`, the failed points, and whether the target was reached.
-    """
-    n, width = points.shape[1], values.shape[1]
-    failed, all_finite = 0, _finite(values)
-    for i in range(len(points)):
-        total = 0.0
-        for j in range(inequalities):
-            total += max(0.0, values[i, 1 + j])
-        for j in range(1 + inequalities, width):
-            total += max(0.0, abs(values[i, j]) - EQUALITY_TOLERANCE)
-        if all_finite or _finite(values[i : i + 1]):
-            f[i], violation[i] = values[i, 0], total
-        else:
-            f[i], violation[i] = np.inf, np.inf
-            failed += 1
-        used += 1
-        if traced == 0 or better(f[i], violation[i], trace[traced - 1, 1], trace[traced - 1, 2]):
-            trace[traced, 0], trace[traced, 1], trace[traced, 2] = used, f[i], violation[i]
-            traced += 1
-            for j in range(n):
-                best[j] = points[i, j]
-            for j in range(width):
-                best[n + j] = values[i, j]
-            if violation[i] == 0.0 and f[i] - optimum <= target:
-                return used, traced, failed, True
-    return used, traced, failed, False
-
-
-@compiled(allocates=False)
-def _finite(values: Array) -> bool:
-    finite: Any = True
-    for value in values.flat:
-        finite &= abs(value) < np.inf
-    return finite

@@ -34,6 +34,14 @@ class Grid:
         _place(positions, self.first, self._density, self._levels, self._starts)
         return positions
 
+    def positions(self, points: Array) -> Indices:
+        """The nearest positions of snapped points (k, n)."""
+        positions = np.rint(points * self._density - self.first)
+        for j in np.flatnonzero(self._starts >= 0):
+            levels = self._levels[self._starts[j] :][: self.last[j] + 1]
+            positions[:, j] = levels.searchsorted(points[:, j])
+        return np.clip(positions, 0, self.last).astype(np.int64)
+
 
 def _tidy(steps: Array) -> Array:
     """Numbers of steps, made whole where only rounding kept them from it."""

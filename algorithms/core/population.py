@@ -1,5 +1,6 @@
 """Evaluated points, and the feasibility rules that order them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,20 +17,23 @@ class Population:
 
     Index it with an index, a slice, a mask or an array of indices for a copy of those rows, and
     assign a Population to them to replace them. Join two with `+`. Where any value of a point is
-    NaN or infinite, its `f` and `violation` are both +inf.
+    NaN or infinite, its `f` is +inf. So is its `violation`, unless the constraints are finite and
+    show by how much it is infeasible.
 
     Attributes
     ----------
     x : ndarray, shape (k, n)
         The points, inside the bounds. A discrete variable is as proposed, not yet snapped.
     f : ndarray, shape (k,)
-        The objective.
+        The objective; its negative if the problem is maximised.
     violation : ndarray, shape (k,)
-        The sum of max(0, g) and max(0, |h| - 1e-4).
+        The sum of max(0, g) and max(0, |h| - tolerance).
     values : ndarray, shape (k, 1 + m + p)
-        f, g and h as the problem returned them.
+        f, g and h in full, NaN and all.
     inequalities : int
         m, the number of g's.
+    tolerance : ndarray, shape (p,)
+        The band of each equality.
 
     Examples
     --------
@@ -46,6 +50,7 @@ class Population:
     violation: Array
     values: Array
     inequalities: int
+    tolerance: Array = None  # type: ignore[assignment]  # the evaluator always gives it
 
     @property
     def g(self) -> Array:
@@ -80,6 +85,7 @@ class Population:
             self.violation.take(rows),
             self.values.take(rows, 0),
             self.inequalities,
+            self.tolerance,
         )
 
     def __setitem__(self, rows: Any, other: "Population") -> None:
@@ -89,13 +95,18 @@ class Population:
         self.f[rows], self.violation[rows] = other.f, other.violation
 
     def __add__(self, other: "Population") -> "Population":
-        return Population(
-            np.concatenate((self.x, other.x)),
-            np.concatenate((self.f, other.f)),
-            np.concatenate((self.violation, other.violation)),
-            np.concatenate((self.values, other.values)),
-            self.inequalities,
-        )
+        return joined((self, other))
+
+
+def joined(parts: Sequence[Population]) -> Population:
+    return Population(
+        np.concatenate([part.x for part in parts]),
+        np.concatenate([part.f for part in parts]),
+        np.concatenate([part.violation for part in parts]),
+        np.concatenate([part.values for part in parts]),
+        parts[0].inequalities,
+        parts[-1].tolerance,
+    )
 
 
 @compiled

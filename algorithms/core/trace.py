@@ -19,7 +19,7 @@ def thin(rows: Array, best_known: float | None) -> Array:
     """Keep the rows that the promise above needs. Thinning again, with more rows, keeps it."""
     if len(rows) < 3:
         return rows
-    evaluations, f, violation = rows.T
+    evaluations, f, violation = rows.T[:3]
     period = CHECKPOINTS.searchsorted(evaluations)
     level = 0 if best_known is None else ERROR_LEVELS.searchsorted(f - best_known)
     stage = np.where(violation == 0, level, -1)

@@ -1,13 +1,16 @@
-"""Violations one constraint at a time, for the methods that need more than their sum."""
+"""How far a point is from meeting its constraints. `tolerance` has one band for each equality."""
 
 from problems.jit import compiled
-from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array
+
+# The violation of a point that fails the precheck is multiplied by this. Its other constraints are
+# unknown, so it must rank behind every point at which the function was called.
+UNCHECKED = 1e100
 
 
 @compiled
-def constraint_violation(values: Array, inequalities: int, i: int, j: int) -> float:
+def constraint_violation(values: Array, tolerance: Array, i: int, j: int) -> float:
     """How far row i of a Population's `values` is from meeting constraint j, counted from 0."""
-    value = values[i, 1 + j]
-    amount = value if j < inequalities else abs(value) - EQUALITY_TOLERANCE
+    value, equality = values[i, 1 + j], j + 1 + len(tolerance) - values.shape[1]
+    amount = value if equality < 0 else abs(value) - tolerance[equality]
     return amount if amount > 0.0 else 0.0

@@ -6,6 +6,8 @@ settings        every tuning constant
 local           the five local moves, and whose turn it is
 sqp             one descent: its line search, its end, and the way back to feasibility
 model           the quadratic model that a descent steps on, built from bfgs, merit and qp
+region          the box to search in, where bounds are open or far too wide
+domain          which constraints mark where the objective cannot be evaluated
 rounding        from relaxed discrete variables to whole ones
 discontinuity   finds a jump in f, and makes it a bound
 mutation        random changes to a few variables
@@ -31,6 +33,7 @@ from algorithms.hybrid.numbering import numbered
 def hybrid(evaluate: Evaluator, rng: Generator) -> None:
     while (evaluate.lower == evaluate.upper).all():  # the box is a single point
         evaluate(evaluate.lower)
+    evaluate.margin = True
     evaluate = numbered(evaluate)
     with np.errstate(all="ignore"):
         local = LocalSearch(evaluate, rng)  # line 1
@@ -44,6 +47,9 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
             local.descend(evolution.best, settings.SHORT_FIRST_STEP)  # line 8
 
 
+hybrid.open_bounds = True  # type: ignore[attr-defined]
+
+
 def _populations(evaluate: Evaluator, rng: Generator, local: LocalSearch) -> Iterator[Evolution]:
     """Ever longer restarts over the whole box, and then populations around the best point."""
     n, budget = len(local.free), evaluate.budget
@@ -51,11 +57,17 @@ def _populations(evaluate: Evaluator, rng: Generator, local: LocalSearch) -> Ite
     while (left := exploration - evaluate.used) > settings.LEAST_RESTART_SHARE * budget:
         is_last = allowance >= settings.LAST_RESTART_SHARE * left
         # They need not converge far: a descent, or the last populations, will do the rest.
+        local.region.follow(local.best.x[0], rng)
         yield Evolution(
-            evaluate, rng, left if is_last else allowance, settings.POPULATION_TOLERANCE
+            evaluate,
+            rng,
+            local.region,
+            left if is_last else allowance,
+            settings.POPULATION_TOLERANCE,
         )
         allowance *= settings.POPULATION_BUDGET_GROWTH
     reserve = min(settings.LAST_DESCENT_BUDGET * (n + 1), budget / settings.LAST_DESCENT_DIVISOR)
     while True:
         left = max(budget - evaluate.used - reserve, 1)
-        yield Evolution(evaluate, rng, left, tolerance=0.0, around=local.best)
+        local.region.follow(local.best.x[0])
+        yield Evolution(evaluate, rng, local.region, left, tolerance=0.0, around=local.best)

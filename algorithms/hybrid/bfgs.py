@@ -6,8 +6,8 @@ Optimization. Shrinking the matrix first is our addition.
 
 import numpy as np
 
+from algorithms.core.qp import dot
 from algorithms.hybrid import settings
-from algorithms.hybrid.qp import dot
 from problems.jit import compiled
 from problems.types import Array
 

@@ -15,8 +15,9 @@ from algorithms.core.evaluator import Evaluator
 from algorithms.core.operators import three_others, uniform
 from algorithms.core.population import Population, better
 from algorithms.core.randomness import Random, below, draw, stochastic
-from algorithms.core.violations import constraint_violation
+from algorithms.core.violations import UNCHECKED, constraint_violation
 from algorithms.hybrid import settings
+from algorithms.hybrid.region import Region
 from problems.jit import compiled
 from problems.types import Array
 
@@ -37,23 +38,27 @@ class Evolution:
         self,
         evaluate: Evaluator,
         rng: Generator,
+        region: Region,
         allowance: float,
         tolerance: float,
         around: Population | None = None,
     ) -> None:
         self.evaluate, self.rng, self.tolerance = evaluate, rng, tolerance
+        self.lower, self.upper = region.lower, region.upper
         self.began, self.allowance, self.generation = evaluate.used, allowance, 0
         most = min(allowance / settings.LEAST_GENERATIONS, settings.SIZE_FACTOR * allowance**0.5)
         self.first_size = size = int(max(settings.LEAST_FIRST_SIZE, most))
-        self.members = members = evaluate(_first_points(evaluate, rng, size, around))
+        self.members = members = evaluate(self._first_points(size, around))
         self.archive, self.weights = members.x.copy(), _weights(members)
         if around and around.violation[0]:  # none may be feasible: then the plain sum decides
             self.weights[:] = 1
-        self.v = _weighted_violation(members.values, members.f, members.inequalities, self.weights)
+        self.v = _weighted_violation(
+            members.values, members.violation, members.tolerance, self.weights
+        )
         first_means = [[settings.FIRST_F, CR] for CR in settings.FIRST_CR]
         self.memory = np.resize(first_means, (settings.MEMORY_SIZE, 2))
         epsilon = float(np.sort(self.v)[int(settings.EPSILON_QUANTILE * size)])
-        self.first_epsilon = epsilon if members.h.size and epsilon < np.inf else 0.0
+        self.first_epsilon = epsilon if members.h.size and epsilon < UNCHECKED**0.5 else 0.0
 
     @property
     def progress(self) -> float:
@@ -82,14 +87,14 @@ class Evolution:
                 epsilon = self.first_epsilon * left**settings.EPSILON_POWER
             trial, controls = _breed(
                 self.rng, members.x, members.f, self.v, epsilon,
-                self.archive, self.memory, evaluate.lower, evaluate.upper,
+                self.archive, self.memory, self.lower, self.upper, evaluate.labelled,
             )  # fmt: skip
             new = evaluate(trial)
             self.generation += 1
             means = self.memory[self.generation % (settings.MEMORY_SIZE - 1)]
             _select(
                 members.x, members.f, members.violation, members.values, self.v,
-                new.x, new.f, new.violation, new.values, new.inequalities, self.weights,
+                new.x, new.f, new.violation, new.values, new.tolerance, self.weights,
                 epsilon, self.archive, controls, means,
             )  # fmt: skip
         size = round(self.first_size + self.progress * (settings.LAST_SIZE - self.first_size))
@@ -98,19 +103,16 @@ class Evolution:
             self.members, self.v = members[kept], self.v[kept]
         return generations * len(members)
 
-
-def _first_points(
-    evaluate: Evaluator, rng: Generator, size: int, around: Population | None
-) -> Array:
-    """Shape (size, n): uniform in the box, or `around` itself and points in boxes about it."""
-    if around is None:
-        return uniform(rng, size, evaluate.lower, evaluate.upper)
-    low, high = settings.AROUND_DECADES
-    reach = (evaluate.upper - evaluate.lower) * 10 ** rng.uniform(low, high, (size, 1))
-    reach += settings.AROUND_DISCRETE * evaluate.discrete
-    x = around.x + reach * rng.uniform(-1, 1, reach.shape)
-    x[0] = around.x[0]
-    return x
+    def _first_points(self, size: int, around: Population | None) -> Array:
+        """Shape (size, n): uniform in the box, or `around` itself and points in boxes about it."""
+        if around is None:
+            return uniform(self.rng, size, self.lower, self.upper)
+        low, high = settings.AROUND_DECADES
+        reach = (self.upper - self.lower) * 10 ** self.rng.uniform(low, high, (size, 1))
+        reach += settings.AROUND_DISCRETE * self.evaluate.discrete
+        x = around.x + reach * self.rng.uniform(-1, 1, reach.shape)
+        x[0] = around.x[0]
+        return x
 
 
 def _weights(members: Population) -> Array:
@@ -133,27 +135,28 @@ def _alike(values: Array, tolerance: float) -> bool:
 
 
 @compiled
-def _weighted_violation(values: Array, f: Array, inequalities: int, weights: Array) -> Array:
-    """v = Σ weight_j violation_j for each row of `values`; infinite where the evaluation failed."""
-    v = np.zeros(len(f))
-    for i in range(len(f)):
+def _weighted_violation(values: Array, violation: Array, tolerance: Array, weights: Array) -> Array:
+    """v = Σ weight_j violation_j for each row, or its `violation` where some are unknown."""
+    v = np.zeros(len(values))
+    for i in range(len(values)):
         total = 0.0
         for j in range(len(weights)):
-            total += weights[j] * constraint_violation(values, inequalities, i, j)
-        v[i] = total if f[i] < np.inf else np.inf
+            total += weights[j] * constraint_violation(values, tolerance, i, j)
+        v[i] = total if violation[i] < UNCHECKED**0.5 else violation[i]
     return v
 
 
 @stochastic
 def _breed(
     rng: Random, x: Array, f: Array, v: Array, epsilon: float,
-    archive: Array, memory: Array, lower: Array, upper: Array,
+    archive: Array, memory: Array, lower: Array, upper: Array, labelled: np.ndarray,
 ) -> tuple[Array, Array]:  # fmt: skip
     """A trial point for each member, shape (N, n), and the F and CR that made it, shape (N, 2).
 
     F and CR are drawn about a random pair of the memory. The mutant is
     x_i + F (x_guide - x_i + x_r1 - y_r2), where y is the population or the archive. A variable
-    that leaves its range goes halfway to the bound. Binomial crossover follows.
+    that leaves its range goes halfway to the bound. A label is the guide's or, with the chance
+    F, any. Binomial crossover follows.
     """
     size, n = x.shape
     trial, controls = np.zeros((size, n)), np.zeros((size, 2))
@@ -174,6 +177,8 @@ def _breed(
             value = x[i, j] + F * (x[guide, j] - x[i, j] + x[r1, j] - y[r2, j])
             value = value if value >= lower[j] else (x[i, j] + lower[j]) / 2
             value = value if value <= upper[j] else (x[i, j] + upper[j]) / 2
+            if labelled[j]:
+                value = x[guide, j] if draw(rng) > F else below(rng, int(upper[j]) + 1)
             trial[i, j] = value if (draw(rng) < CR) | (j == always) else x[i, j]
     return trial, controls
 
@@ -182,7 +187,7 @@ def _breed(
 def _select(
     x: Array, f: Array, violation: Array, values: Array, v: Array,
     new_x: Array, new_f: Array, new_violation: Array, new_values: Array,
-    inequalities: int, weights: Array, epsilon: float, archive: Array, controls: Array,
+    tolerance: Array, weights: Array, epsilon: float, archive: Array, controls: Array,
     means: Array,
 ) -> None:  # fmt: skip
     """Each trial point replaces its parent, in place, unless that is better.
@@ -190,7 +195,7 @@ def _select(
     A winner's gain w is its fall in v, or in f where v ties. `means`, shape (2,), gets the
     winners' Lehmer mean of F, Σ w F² / Σ w F, and their mean of CR, Σ w CR / Σ w.
     """
-    new_v = _weighted_violation(new_values, new_f, inequalities, weights)
+    new_v = _weighted_violation(new_values, new_violation, tolerance, weights)
     total = sum_F = sum_F2 = sum_CR = 0.0
     for i in range(len(x)):
         old, new = max(v[i], epsilon), max(new_v[i], epsilon)

@@ -11,29 +11,40 @@ finite difference. Both are shares of the variables' ranges.
 import numpy as np
 from numpy.random import Generator
 
+from algorithms.core import precision
 from algorithms.core.differences import continuous
 from algorithms.core.evaluator import Evaluator
+from algorithms.core.ledger import TIGHT_BAND
 from algorithms.core.operators import uniform
 from algorithms.core.population import Population
 from algorithms.hybrid import settings
 from algorithms.hybrid.comparison import improves, rank
+from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.mutation import mutants
+from algorithms.hybrid.region import Region
 from algorithms.hybrid.sqp import Descent
 from problems.types import Array, Indices
 
 
 class LocalSearch:
-    """Making one runs the first descent, from a random start.
+    """Making one runs the first descent, from x0 or else from a random start.
 
     best: the best point that the moves have found.
     free: the indices of the variables that are not fixed, each either `continuous` or `discrete`.
     """
 
     def __init__(self, evaluate: Evaluator, rng: Generator) -> None:
-        self.evaluate, self.rng, self.width = evaluate, rng, evaluate.upper - evaluate.lower
-        self.continuous, self.free = continuous(evaluate), np.flatnonzero(self.width)
+        self.evaluate, self.rng, self.region = evaluate, rng, Region(evaluate)
+        self.continuous, self.free = continuous(evaluate), np.flatnonzero(self.region.range)
         self.discrete = self.free[evaluate.discrete[self.free]]
+        self._ordered = self.free[~evaluate.labelled[self.free]]
+        self._measured_at: Array | None = None  # where the equalities' precision was measured
+        self._neighbours = [
+            (j, step)
+            for j in self.discrete
+            for step in (range(1, int(self.width[j]) + 1) if evaluate.labelled[j] else (-1, 1))
+        ]
         self._evolution: Evolution | None = None
         self._coarse_turns = 0
         self._tried: set[bytes] = set()  # the settings of the discrete variables that hops tried
@@ -51,9 +62,17 @@ class LocalSearch:
         self._costs = np.array([settings.FIRST_COSTS[name] for name in moves]) * (
             len(self.free) + 1
         )
-        self.best = self._random_start()
-        if len(self.continuous):
-            self.descend(self.best, settings.LONG_FIRST_STEP)
+        starts = self._first_starts()
+        self.best, self.domain = starts[0], Domain(evaluate.ledger)
+        self._measure_precision()
+        first_step = settings.KNOWN_FIRST_STEP if len(evaluate.x0) else settings.LONG_FIRST_STEP
+        for start in starts if len(self.continuous) else ():
+            self.region.follow(start.x[0])
+            self.descend(start, first_step)
+
+    @property
+    def width(self) -> Array:
+        return self.region.width
 
     def make_moves(self, allowance: float, evolution: Evolution | None = None) -> None:
         """Make moves until their costs add up to more than `allowance`."""
@@ -61,6 +80,7 @@ class LocalSearch:
         while self._costs.sum() <= allowance:
             used, best = self.evaluate.used, self.best
             turn = (self._costs * self._weights).argmin()
+            self.region.follow(best.x[0], self.rng)
             self._moves[turn]()
             self._costs[turn] += self.evaluate.used - used + settings.TURN_COST
             if improves(self.best, best, settings.SUCCESS_GAIN):
@@ -96,7 +116,7 @@ class LocalSearch:
         place = self._coarse_turns * settings.GOLDEN_RATIO % 1
         difference_step = settings.WIDEST_DIFFERENCE_STEP * settings.DIFFERENCE_STEP_RANGE**-place
         self._coarse_turns += 1
-        if len(self.discrete):
+        if len(self._ordered) > len(self.continuous):
             point, difference_step = self._relax_and_round(point, difference_step)
         if len(self.continuous):
             self._implicit_filtering(point, difference_step)
@@ -142,6 +162,7 @@ class LocalSearch:
             gain = settings.REPEAT_GAIN if repeat else settings.REPEAT_FIRST_GAIN
             if not improves(self.best, before, gain):
                 break
+            self.region.follow(self.best.x[0])
             before, least = self.best, settings.LEAST_SCALE ** (1 + repeat / 2) * self.width
             scale = self.width if repeat % 2 else np.clip(np.abs(before.x[0]), least, self.width)
             self._descent(before, self.continuous, scale, settings.LONG_FIRST_STEP)
@@ -173,8 +194,10 @@ class LocalSearch:
         for level in range(settings.MAX_RELAXED_LEVELS):
             steps = difference_step * self.width
             steps[self.discrete] = np.ceil(steps[self.discrete])
-            first_step = settings.FIRST_STEP_IN_DIFFERENCES * (steps / self.width)[self.free].max()
-            descent = self._descent(point, self.free, self.width, first_step, steps)
+            steps[self.evaluate.labelled] = 1  # they stay as they are
+            shares = (steps / self.width)[self._ordered]
+            first_step = settings.FIRST_STEP_IN_DIFFERENCES * shares.max()
+            descent = self._descent(point, self._ordered, self.width, first_step, steps)
             if steps[self.discrete].max() == 1 and (level or not len(self.continuous)):
                 break
             point = descent.point
@@ -207,17 +230,44 @@ class LocalSearch:
         first_step: float,
         steps: Array | None = None,
     ) -> Descent:
-        descent = Descent(self.evaluate, start, self.best, free, scale, first_step, steps)
+        start, self.best = self._current(start), self._current(self.best)
+        descent = Descent(
+            self.evaluate, self.domain, start, self.best, free, scale, first_step, steps
+        )
         descent.run()
         self._keep_if_best(descent.best)
+        self._measure_precision()
         return descent
 
+    def _measure_precision(self) -> None:
+        """Fit the bands of exact equalities to the best point, if that has moved far."""
+        evaluate, ledger, x = self.evaluate, self.evaluate.ledger, self.best.x[0]
+        if not (ledger.exact.any() and len(self.continuous) and self.best.f[0] < np.inf):
+            return
+        size, before = precision.sizes(evaluate, x, self.width), self._measured_at
+        if before is None:
+            ledger.set_bands(TIGHT_BAND * ledger.usual[ledger.inequalities :])
+            ledger.measured = True
+        elif (np.abs(x - before) <= settings.REMEASURE_DISTANCE * size).all():
+            return
+        precision.tighten(evaluate, self.best, size)
+        self._measured_at = x
+        self.best = min(self._current(self.best), evaluate.best(), key=rank)
+
+    def _current(self, point: Population) -> Population:
+        """The point with its violation under today's bands."""
+        ledger = self.evaluate.ledger
+        return point if point.tolerance is ledger.tolerance else ledger.rated(point.x, point.values)
+
     def _untried_neighbour(self) -> Population | None:
-        """The best point with one discrete variable one value away, unless all have been tried."""
+        """The best point with one discrete variable one value away, unless all have been tried.
+
+        Every label is one away from every other.
+        """
         evaluate = self.evaluate
-        for k in self.rng.permutation(2 * len(self.discrete)):
-            x, j = evaluate.snap(self.best.x)[0], self.discrete[k // 2]
-            x[j] += 1 if k % 2 else -1
+        for k in self.rng.permutation(len(self._neighbours)):
+            x, (j, step) = evaluate.snap(self.best.x)[0], self._neighbours[k]
+            x[j] = (x[j] + step) % (self.width[j] + 1) if evaluate.labelled[j] else x[j] + step
             key = x[self.discrete].tobytes()
             if evaluate.lower[j] <= x[j] <= evaluate.upper[j] and key not in self._tried:
                 self._tried.add(key)
@@ -227,13 +277,31 @@ class LocalSearch:
     def _mutants(
         self, point: Population, count: int, among: Indices, further: float, least_step: float
     ) -> Population:
-        box = self.evaluate.lower, self.evaluate.upper, self.evaluate.discrete
+        box = self.region.lower, self.region.upper, self.evaluate.discrete, self.evaluate.labelled
         return self.evaluate(mutants(self.rng, point.x[0], count, among, *box, further, least_step))
 
+    def _first_starts(self) -> list[Population]:
+        """The known designs, best first. Without any, one random start."""
+        evaluate, region, known = self.evaluate, self.region, len(self.evaluate.x0)
+        if not (known or region.any_loose):
+            return [self._random_start()]
+        # The random points show the constraints' usual sizes, and may work where the others fail.
+        given = evaluate.x0 if known else region.origin[None]
+        others = uniform(self.rng, settings.START_SAMPLE - 1, region.lower, region.upper)
+        sample = evaluate(np.vstack([given, others]))
+        starts = sorted((sample[i] for i in range(len(given))), key=rank)
+        if starts[0].violation[0] == np.inf:
+            starts = [sample[sample.best]]
+        region.find_units(starts[0], bool(known))
+        if known:
+            return starts
+        region.follow(region.origin)
+        return [self._random_start()]
+
     def _random_start(self) -> Population:
-        box = self.evaluate.lower, self.evaluate.upper
+        box = self.region.lower, self.region.upper
         sample = self.evaluate(uniform(self.rng, settings.START_SAMPLE, *box))
         return sample[sample.best]
 
     def _keep_if_best(self, point: Population) -> None:
-        self.best = min(point, self.best, key=rank)
+        self.best = min(self._current(point), self._current(self.best), key=rank)

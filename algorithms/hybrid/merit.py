@@ -10,31 +10,31 @@ import math
 import numpy as np
 
 from algorithms.core.differences import EPSILON
+from algorithms.core.qp import dot
 from algorithms.core.violations import constraint_violation
 from algorithms.hybrid import settings
-from algorithms.hybrid.qp import dot
 from problems.jit import compiled
 from problems.types import Array
 
 
 @compiled
-def l1_merit(values: Array, inequalities: int, penalties: Array) -> float:
+def l1_merit(values: Array, tolerance: Array, penalties: Array) -> float:
     """f + Σ penalty_i violation_i."""
     merit = values[0, 0]
     for i in range(len(penalties)):
-        merit += penalties[i] * constraint_violation(values, inequalities, 0, i)
+        merit += penalties[i] * constraint_violation(values, tolerance, 0, i)
     return merit
 
 
 @compiled
 def predicted_reduction(
-    values: Array, inequalities: int, penalties: Array, slopes: Array, d: Array
+    values: Array, tolerance: Array, penalties: Array, slopes: Array, d: Array
 ) -> float:
     """merit(values) - merit(values + slopes d): what the step d would gain if all were linear."""
     predicted = np.zeros((1, len(slopes)))
     for i in range(len(slopes)):
         predicted[0, i] = values[0, i] + dot(slopes[i], d)
-    return l1_merit(values, inequalities, penalties) - l1_merit(predicted, inequalities, penalties)
+    return l1_merit(values, tolerance, penalties) - l1_merit(predicted, tolerance, penalties)
 
 
 @compiled
@@ -60,11 +60,11 @@ def update_penalties(
 
 
 @compiled
-def distance_outside(values: Array, inequalities: int, slopes: Array) -> float:
+def distance_outside(values: Array, tolerance: Array, slopes: Array) -> float:
     """The largest violation_i / ‖slopes_i‖: to first order, the way to the furthest constraint."""
     furthest = 0.0
     for i in range(len(slopes) - 1):
-        amount = constraint_violation(values, inequalities, 0, i)
+        amount = constraint_violation(values, tolerance, 0, i)
         if amount > 0:
             furthest = max(furthest, amount / math.sqrt(dot(slopes[1 + i], slopes[1 + i])))
     return furthest
@@ -72,7 +72,7 @@ def distance_outside(values: Array, inequalities: int, slopes: Array) -> float:
 
 @compiled
 def restoration_margins(
-    values: Array, inequalities: int, slopes: Array, x: Array, recent: Array, attempt: int
+    values: Array, tolerance: Array, slopes: Array, x: Array, recent: Array, attempt: int
 ) -> Array:
     """How far inside each constraint a restoration step aims, shape (m + p,). The rule is ours.
 
@@ -83,7 +83,7 @@ def restoration_margins(
     growth = settings.ROUNDING_MARGIN_GROWTH ** (attempt - 1.0)
     margins = np.zeros(len(recent))
     for i in range(len(recent)):
-        violation = constraint_violation(values, inequalities, 0, i)
+        violation = constraint_violation(values, tolerance, 0, i)
         recent[i] = max(settings.VIOLATION_DECAY * recent[i], violation)
         margins[i] = recent[i] * share
         for j in range(len(x)):

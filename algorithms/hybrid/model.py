@@ -14,13 +14,14 @@ import math
 
 import numpy as np
 
+from algorithms.core.differences import fine_steps
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population
+from algorithms.core.qp import dependent_rows, dot, inverse_factor, solve_qp
 from algorithms.hybrid import merit, settings
 from algorithms.hybrid.bfgs import update_hessian
-from algorithms.hybrid.qp import dot, inverse_factor, solve_qp
+from algorithms.hybrid.domain import Domain
 from problems.jit import compiled
-from problems.problem import EQUALITY_TOLERANCE
 from problems.types import Array, Indices
 
 
@@ -38,13 +39,24 @@ class Model:
     """
 
     def __init__(
-        self, evaluate: Evaluator, start: Population, free: Indices, scale: Array, first_step: float
+        self,
+        evaluate: Evaluator,
+        domain: Domain,
+        start: Population,
+        free: Indices,
+        scale: Array,
+        first_step: float,
     ) -> None:
         self.free, self.scale, self.first_step = free, scale[free], first_step
         self.lower, self.upper = evaluate.lower[free], evaluate.upper[free]
-        self.inequalities, constraints = start.inequalities, start.values.shape[1] - 1
+        self.domain, self.tolerance, constraints = (
+            domain,
+            start.tolerance,
+            start.values.shape[1] - 1,
+        )
+        self._bands = self.tolerance * np.where(evaluate.ledger.exact, settings.EXACT_BAND, 1.0)
         self.x, self.slopes = start.x[0].take(free), np.zeros((1 + constraints, len(free)))
-        self.penalties = np.zeros(constraints)
+        self.penalties, self._no_margins = np.zeros(constraints), np.zeros(constraints)
         self.multipliers = self._zeros = np.zeros(constraints + len(free))
         self.elastic = self._centred = False
         self._identity = np.eye(len(free))
@@ -83,33 +95,41 @@ class Model:
             basis = inverse_factor(self._hessian)
         cap, none = settings.MULTIPLIER_CAP * self._gradient_norm, self._zeros
         d, self.multipliers = _solve_subproblem(
-            basis, self.slopes[0], values, self.inequalities, self.slopes, none, none,
+            basis, self.slopes[0], values, self._bands, self.slopes, self.clearances(), none,
             self.x, self.lower, self.upper, self.scale, radius, cap, self._norms,
         )  # fmt: skip
         self.elastic = merit.update_penalties(
             self.penalties, self.multipliers, self._norms, cap, self.elastic
         )
-        return d, merit.predicted_reduction(
-            values, self.inequalities, self.penalties, self.slopes, d
-        )
+        return d, merit.predicted_reduction(values, self.tolerance, self.penalties, self.slopes, d)
 
     def correction(self, point: Population, values: Array) -> Array:
         """The shortest step from `point` back onto the constraints that were active in the last."""
-        return self._project(point, values, self._zeros, self.multipliers)
+        margins = self.clearances()
+        if point.f[0] == np.inf:  # a step that falls short of the domain is of no use
+            margins = margins + settings.DOMAIN_OVERSHOOT * np.maximum(values[0, 1:], 0)
+        return self._project(point, values, margins, self.multipliers)
 
     def restoration(self, point: Population, recent: Array, attempt: int) -> Array:
         """The shortest step from `point` to inside the constraints, by `restoration_margins`."""
         x = point.x[0].take(self.free) / self.scale
         margins = merit.restoration_margins(
-            point.values, self.inequalities, self.slopes, x, recent, attempt
+            point.values, self.tolerance, self.slopes, x, recent, attempt
         )
-        return self._project(point, point.values, margins, self._zeros)
+        return self._project(point, point.values, margins + self.clearances(), self._zeros)
+
+    def clearances(self) -> Array:
+        """How far inside each limit of the domain a point must be for its differences to be too."""
+        if self.domain.limits is None:
+            return self._no_margins
+        steps = np.abs(fine_steps(self.x, self.scale, self.upper)) / self.scale
+        return settings.CLEARANCE * self.domain.limits * np.abs(self.slopes[1:] * steps).max(axis=1)
 
     def merit(self, values: Array) -> float:
-        return merit.l1_merit(values, self.inequalities, self.penalties)
+        return merit.l1_merit(values, self.tolerance, self.penalties)
 
     def distance_outside(self, point: Population) -> float:
-        return merit.distance_outside(point.values, self.inequalities, self.slopes)
+        return merit.distance_outside(point.values, self.tolerance, self.slopes)
 
     def shifted(self, point: Population, d: Array) -> Array:
         """All n variables of `point`, after the step d."""
@@ -121,7 +141,7 @@ class Model:
         """The subproblem at `point` with B = I and ∇f = 0, whose solution is the shortest step."""
         x = point.x[0].take(self.free)
         return _solve_subproblem(
-            self._identity.copy(), np.zeros(len(x)), values, self.inequalities, self.slopes,
+            self._identity.copy(), np.zeros(len(x)), values, self._bands, self.slopes,
             margins, held, x, self.lower, self.upper, self.scale,
             np.inf, settings.PROJECTION_CAP, self._norms,
         )[0]  # fmt: skip
@@ -130,7 +150,7 @@ class Model:
 @compiled
 def _solve_subproblem(
     basis: Array, gradient: Array,
-    values: Array, inequalities: int, slopes: Array, margins: Array, held: Array,
+    values: Array, bands: Array, slopes: Array, margins: Array, held: Array,
     x: Array, lower: Array, upper: Array, scale: Array, radius: float, cap: float, norms: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
     """Write the constraints and then the bounds as m + p + k rows, and give them to `solve_qp`.
@@ -140,12 +160,13 @@ def _solve_subproblem(
     names; a variable whose entry is not 0 stays put. `norms` gets the lengths of the slopes.
     """
     constraints, k = len(slopes) - 1, len(x)
-    count = constraints + k
+    count, inequalities = constraints + k, constraints - len(bands)
+    narrow = np.zeros(count, np.bool_)  # equalities with no room for the errors in their slopes
     rows, low, high, caps = np.zeros((count, k)), np.zeros(count), np.zeros(count), np.zeros(count)
     for i in range(constraints):
         norm = norms[i] = math.sqrt(dot(slopes[1 + i], slopes[1 + i]))
         low[i], high[i], caps[i] = -np.inf, np.inf, cap
-        if not 0 < norm < np.inf:
+        if not (0 < norm < np.inf and abs(values[0, 1 + i]) < np.inf):
             continue
         for j in range(k):
             rows[i, j] = slopes[1 + i, j] / norm
@@ -153,10 +174,18 @@ def _solve_subproblem(
         if i < inequalities:
             high[i] = (-margins[i] - value) / norm
         else:
-            band = max(EQUALITY_TOLERANCE - margins[i], settings.LEAST_BAND * EQUALITY_TOLERANCE)
+            whole = bands[i - inequalities]
+            band, narrow[i] = (
+                max(whole - margins[i], settings.LEAST_BAND * whole),
+                whole < settings.NARROW_BAND * norm,
+            )
             low[i], high[i] = (-band - value) / norm, (band - value) / norm
         if held[i]:
             low[i] = high[i] = high[i] if held[i] > 0 or i < inequalities else low[i]
+    repeated = dependent_rows(rows, narrow)
+    for i in range(constraints):
+        if repeated[i]:
+            low[i], high[i] = -np.inf, np.inf
     for j in range(k):
         i = constraints + j
         rows[i, j], caps[i] = 1.0, np.inf

@@ -10,14 +10,15 @@ from problems.types import Array, Indices
 @stochastic
 def mutants(
     rng: Random, x: Array, count: int, among: Indices,
-    lower: Array, upper: Array, discrete: np.ndarray, further: float, least_step: float,
+    lower: Array, upper: Array, discrete: np.ndarray, labelled: np.ndarray,
+    further: float, least_step: float,
 ) -> Array:  # fmt: skip
     """`count` changed copies of x, shape (count, n). x, the bounds and `discrete` have shape (n,).
 
     Each copy changes one of the variables in `among`, and after each change another with the
     chance `further`. Changes go up and down in turn, so that a pair can keep a sum. With w the
     variable's range and u uniform on [0, 1), a step is 1 or ⌈w^u⌉ in a discrete variable, and
-    w u LONGEST_UNIFORM_STEP or w least_step^u in a continuous one.
+    w u LONGEST_UNIFORM_STEP or w least_step^u in a continuous one. A label becomes any other.
     """
     points = np.zeros((count, len(x)))
     for i in range(count):
@@ -27,7 +28,10 @@ def mutants(
         while True:
             j = among[below(rng, len(among))]
             value, width = points[i, j], upper[j] - lower[j]
-            if discrete[j]:
+            if labelled[j]:
+                other = below(rng, int(width))
+                step = sign * (other + (other >= value) - value)
+            elif discrete[j]:
                 step = 1.0 if draw(rng) < settings.UNIT_STEP_CHANCE else np.ceil(width ** draw(rng))
             elif draw(rng) < settings.UNIFORM_STEP_CHANCE:
                 step = width * (settings.LONGEST_UNIFORM_STEP * draw(rng))

@@ -49,6 +49,41 @@ SUCCESS_DISCOUNT = 4
 # [tuned] An infeasible point is improved on by one with less than this share of its violation.
 VIOLATION_GAIN = 0.99
 
+# ---- Open and very wide bounds (region.py)
+
+# [tuned] A variable is loose if its range is over this many times 1, and its least size.
+LOOSE_RANGE = 1e5
+# [tuned] A range of this or more is never searched as a whole.
+OPEN_RANGE = 1e15
+# [tuned] The box reaches this many times a loose variable's size to each side.
+REACH = 2.0
+# [tuned] For a later move, the reach grows by an exponential number of decades with this mean,
+REACH_DECADES = 0.5
+# [tuned] or, with this chance, is the whole range.
+WHOLE_RANGE_CHANCE = 0.25
+# [tuned] A unit changes by this factor if it changes the outputs by more, or by less than 1 ÷ this,
+UNIT_FACTOR = 100.0
+# [tuned] at most this many times.
+MAX_UNIT_CHANGES = 6
+
+# ---- Exact equalities (local.py, model.py)
+
+# [tuned] Their precision is measured again once a variable has moved by this share of its size.
+REMEASURE_DISTANCE = 1.0
+# [tuned] A step aims within this share of their bands.
+EXACT_BAND = 0.1
+# [tuned] An equality that repeats others is left out, if its band spans less than this length.
+NARROW_BAND = 1e-7
+
+# ---- The objective's domain (model.py, sqp.py)
+
+# [tuned] A descent keeps this many difference steps clear of a limit of the domain.
+CLEARANCE = 3.0
+# [tuned] A correction from outside it aims further in, by this share of the violation.
+DOMAIN_OVERSHOOT = 0.1
+# [tuned] The most steps in which to enter it.
+MAX_ENTRY_STEPS = 20
+
 # ---- Descents from a start (local.py)
 
 # [tuned] A random start is the best of this many uniform points.
@@ -57,6 +92,8 @@ START_SAMPLE = 3
 LONG_FIRST_STEP = 1.0
 # [tuned] from a mutant of the best point, or from the best member of a population under way;
 MEDIUM_FIRST_STEP = 0.1
+# [tuned] from x0;
+KNOWN_FIRST_STEP = 0.1
 # [tuned] and from a point that another search has already brought near a minimum.
 SHORT_FIRST_STEP = 0.01
 # [tuned] A descent that improves the best f by this, relatively, is followed by another.
@@ -203,7 +240,7 @@ VIOLATION_DECAY = 0.5
 # [tuned] Margins leave at least this share of an equality's tolerance band.
 LEAST_BAND = 0.5
 
-# ---- The quadratic model (model.py, bfgs.py, merit.py, qp.py)
+# ---- The quadratic model (model.py, bfgs.py, merit.py)
 
 # [literature: Powell (1978)] Damping keeps at least this share of the curvature along a step.
 DAMPING = 0.2
@@ -217,12 +254,6 @@ PENALTY_DECAY = 0.5
 MULTIPLIER_CAP = 1e6
 # [tuned] The same in a projection onto the constraints, where f plays no part.
 PROJECTION_CAP = 1e3
-# [tuned] The quadratic programme takes at most this many steps for each of its rows.
-QP_STEPS_A_ROW = 10
-# [tuned] A row is met if it is missed by less than this share of the step's length.
-QP_FEASIBILITY = 1e-14
-# [tuned] A row depends on the active ones if less than this share of its square is outside them.
-QP_DEPENDENCE = 1e-26
 
 # ---- Rounding relaxed variables (sqp.py, rounding.py)
 

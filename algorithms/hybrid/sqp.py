@@ -13,11 +13,12 @@ from numpy.random import Generator
 from algorithms.core.differences import EPSILON, central, fine_steps, forward
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population
+from algorithms.core.qp import dot
 from algorithms.hybrid import settings
 from algorithms.hybrid.comparison import rank
 from algorithms.hybrid.discontinuity import bound_at_jump
+from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.model import Model
-from algorithms.hybrid.qp import dot
 from algorithms.hybrid.rounding import dive
 from problems.types import Array, Indices
 
@@ -37,6 +38,7 @@ class Descent:
     def __init__(
         self,
         evaluate: Evaluator,
+        domain: Domain,
         start: Population,
         incumbent: Population,
         free: Indices,
@@ -45,8 +47,8 @@ class Descent:
         steps: Array | None = None,
     ) -> None:
         self.evaluate, self.free, self.scale, self.steps = evaluate, free, scale, steps
-        self.point = self.best = start
-        self.model = Model(evaluate, start, free, scale, first_step)
+        self.domain, self.point, self.best = domain, start, start
+        self.model = Model(evaluate, domain, start, free, scale, first_step)
         self.abandoned = self.stuck = False
         self._incumbent, self._coarse = rank(incumbent), steps is not None
         self._relaxed = bool(evaluate.discrete[free].any())  # discrete variables move too
@@ -56,6 +58,7 @@ class Descent:
         self._expected_gain = False  # the last step's predicted reduction was significant
 
     def run(self) -> None:
+        self._enter_domain()
         if self.point.f[0] == np.inf:
             return
         k = len(self.free)
@@ -92,6 +95,31 @@ class Descent:
         model.penalties = penalties  # from before the dives, which changed them
         return min(*found, self.best, key=self._merit)
 
+    def _enter_domain(self) -> None:
+        """From a point with constraints but no objective, or on the edge of one, step inside."""
+        model, recent = self.model, np.zeros(len(self.model.penalties))
+        self.domain.learn(self.point)
+        for attempt in range(settings.MAX_ENTRY_STEPS):
+            point, limits = self.point, self.domain.limits
+            if limits is None or point.violation[0] == np.inf or (attempt and point.f[0] < np.inf):
+                return
+            model.slopes = forward(self.evaluate, point, self.free, self.scale) * model.scale
+            model.x = point.x[0].take(self.free)
+            if (
+                point.f[0] < np.inf
+                and (point.values[0, 1:] < -model.clearances() / 2)[limits].all()
+            ):
+                return
+            d = model.restoration(point, recent, attempt)
+            for _ in range(settings.MAX_BACKTRACKS):
+                trial = self._visit(model.shifted(point, d))
+                if trial.f[0] < np.inf or trial.violation[0] < point.violation[0]:
+                    break
+                d = d * settings.FAILED_BACKTRACK
+            else:
+                return
+            self.point = trial
+
     def _line_search(self) -> Population | None:
         """Backtrack along the model's step d, from α = 1. Returns None if no α will do.
 
@@ -107,7 +135,11 @@ class Descent:
         for attempt in range(attempts):
             if not EPSILON * abs(merit) < alpha * reduction < np.inf:
                 break
+            limits = self.domain.limits
             trial = self._visit(model.shifted(point, alpha * d))
+            outside = self.domain.limits is not None and trial.f[0] == np.inf > trial.violation[0]
+            if outside and limits is None:
+                return self._line_search()
             reached = self._merit(trial)
             goal = merit - settings.SUFFICIENT_DECREASE * alpha * reduction
             if reached <= goal:
@@ -116,9 +148,14 @@ class Descent:
                     self._radius = alpha * np.abs(d).max()
                 self._radius *= settings.RADIUS_GROWTH
                 return trial
-            if attempt == 0 and not model.elastic and (corrected := self._correct(trial, d, goal)):
+            curable = (attempt == 0 or outside) and not model.elastic
+            if curable and (corrected := self._correct(trial, alpha * d, goal)):
                 return corrected
-            if attempt == settings.JUMP_ATTEMPT and self._found_jump(trial, alpha * d):
+            if (
+                attempt == settings.JUMP_ATTEMPT
+                and not outside
+                and self._found_jump(trial, alpha * d)
+            ):
                 return self._line_search()
             if reached < np.inf:
                 minimum = 0.5 / (1 + (reached - merit) / (alpha * reduction))
@@ -229,6 +266,8 @@ class Descent:
     def _visit(self, x: Array) -> Population:
         """Evaluate x, and keep it if it is the best of this descent."""
         point = self.evaluate(x)
+        if self.evaluate.ledger.failed:
+            self.domain.learn(point)
         if rank(point) < rank(self.best):
             self.best = point
         return point

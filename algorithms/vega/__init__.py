@@ -31,7 +31,7 @@ def vega(
 ) -> None:
     digits = Digits(evaluate, decimals)
     breed = Breeder(digits, crossover, mutation, b)
-    strings = digits.random(rng, subpopulation)
+    strings = digits.random(rng, subpopulation, evaluate.x0)
     scored = evaluate(digits.points(strings))  # the objective's; now we can count the constraints
     assignment = assign_constraints(scored, tied)
     if len(assignment) > 1:

@@ -30,7 +30,7 @@ class Breeder:
     ) -> Strings:
         """The next strings, each subpopulation led by its fittest. `age` is the paper's t / T."""
         return _generation(
-            rng, strings, scored.f, scored.violation, scored.values, scored.inequalities,
+            rng, strings, scored.f, scored.violation, scored.values, scored.tolerance,
             assignment, self.digits.low, self.digits.high,
             self.crossover, self.mutation, (1 - age) ** self.b,
         )  # fmt: skip
@@ -43,7 +43,7 @@ def _generation(
     f: Array,
     violation: Array,
     values: Array,
-    inequalities: int,
+    tolerance: Array,
     assignment: Assignment,
     low: Indices,
     high: Indices,
@@ -52,7 +52,7 @@ def _generation(
     reach: float,
 ) -> Strings:
     size = len(strings) // len(assignment)
-    case, cost = fitness(f, violation, values, inequalities, assignment)
+    case, cost = fitness(f, violation, values, tolerance, assignment)
     winners, fittest = tournaments(rng, case, cost, size)
     children = _cross(rng, strings, winners, crossover)
     _mutate(rng, children, low, high, mutation, reach)

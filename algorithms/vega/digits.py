@@ -39,9 +39,12 @@ class Digits:
         self.low[leading] = self._least // self._weight[leading]
         self.high[leading] = most // self._weight[leading]
 
-    def random(self, rng: Generator, count: int) -> Strings:
-        """The strings of `count` points, uniform inside the bounds."""
-        numbers = self._least + rng.integers(self._grid.last + 1, size=(count, len(self._ends)))
+    def random(self, rng: Generator, count: int, first: Array | None = None) -> Strings:
+        """The strings of `count` points: those given as `first`, and then uniform ones."""
+        positions = rng.integers(self._grid.last + 1, size=(count, len(self._ends)))
+        if first is not None:
+            positions[: len(first)] = self._grid.positions(first[:count])
+        numbers = self._least + positions
         return np.ascontiguousarray(numbers[:, self._owner] // self._weight % 10, np.int8)
 
     def points(self, strings: Strings) -> Array:

@@ -4,6 +4,7 @@ The paper proposes this (its §6 and §8) and gives no design. docs/algorithms.m
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -39,8 +40,9 @@ def vega_islands(
     breed = Breeder(digits, crossover, mutation, b)
     probe = evaluate(digits.points(digits.random(rng, 1)))  # to count the constraints
     assignment = assign_constraints(probe, tied, max_islands)
+    first = partial(digits.random, count=subpopulation, first=evaluate.x0)
     islands = [
-        _Island(own, digits.random(own, subpopulation), assignment[k : k + 1], breed, migrants)
+        _Island(own, first(own), assignment[k : k + 1], breed, migrants)
         for k, own in enumerate(np.random.default_rng(rng.integers(2**63)).spawn(len(assignment)))
     ]
     step, sources = evaluate.settle(islands), _sources(topology, len(islands))

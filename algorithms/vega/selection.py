@@ -15,7 +15,7 @@ from problems.types import Array, Indices
 # One row a subpopulation, one column a constraint. The objective's row has none marked.
 Assignment: TypeAlias = NDArray[np.bool_]
 
-_FEASIBLE, _VIOLATES_OTHERS, _VIOLATES_OWN, _UNDEFINED = range(4)
+_FEASIBLE, _VIOLATES_OTHERS, _VIOLATES_OWN, _NO_OBJECTIVE, _UNDEFINED = range(5)
 
 
 def check_tied(tied: list[list[int]]) -> None:
@@ -50,7 +50,7 @@ def assign_constraints(
 
 @compiled
 def fitness(
-    f: Array, violation: Array, values: Array, inequalities: int, assignment: Assignment
+    f: Array, violation: Array, values: Array, tolerance: Array, assignment: Assignment
 ) -> tuple[Array, Array]:
     """Each string's case, and its cost within that case. The lower case wins, then the lower cost.
 
@@ -64,10 +64,12 @@ def fitness(
             constrained |= assignment[k, j]
         for i in range(k * size, (k + 1) * size):
             case[i], cost[i] = _UNDEFINED if violation[i] == np.inf else _FEASIBLE, f[i]
-            if constrained and 0 < violation[i] < np.inf:
+            if f[i] == np.inf and violation[i] < np.inf:
+                case[i], cost[i] = _NO_OBJECTIVE, violation[i]
+            elif constrained and 0 < violation[i] < np.inf:
                 own, v = 0.0, 0.0
                 for j in range(assignment.shape[1]):
-                    amount = constraint_violation(values, inequalities, i, j)
+                    amount = constraint_violation(values, tolerance, i, j)
                     own += amount * assignment[k, j]
                     v += amount > 0
                 case[i], cost[i] = (_VIOLATES_OWN, own) if own > 0 else (_VIOLATES_OTHERS, v)

@@ -33,20 +33,21 @@ def box(pairs: Iterable[Any], integrality: Any = None) -> list[Variable]:
 
 def _variable(pair: Any, whole: bool, where: str) -> Variable:
     try:
-        lower, upper = (math.inf if end is None else float(end) for end in pair)
+        lower, upper = (
+            default if end is None else float(end)
+            for end, default in zip(pair, (-math.inf, math.inf), strict=True)
+        )
     except (TypeError, ValueError):
         raise ProblemError(
             f"{where} is {pair!r}; expected a (lower, upper) pair, as in bounds=[(0, 1), (-5, 5)]"
         ) from None
-    if not (math.isfinite(lower) and math.isfinite(upper)):
-        raise ProblemError(
-            f"{where} is {pair!r}, but bounds must be finite, since the search samples between "
-            "them. Give the widest range that makes sense"
-        )
+    if not (lower < math.inf and upper > -math.inf):
+        raise ProblemError(f"{where} is {pair!r}: a bound must be a number, or None for no bound")
     if lower > upper:
         raise ProblemError(f"{where} is {pair!r}: the lower bound is above the upper. Swap them")
     if not whole:
         return Real(lower, upper)
-    if math.ceil(lower) > upper:
+    first = math.ceil(lower) if lower > -math.inf else lower
+    if first > upper:
         raise ProblemError(f"{where} is {pair!r}, which holds no value for an integer variable")
-    return Integer(math.ceil(lower), math.floor(upper))
+    return Integer(first, math.floor(upper) if upper < math.inf else upper)

@@ -5,21 +5,23 @@ from typing import Any
 import numpy as np
 
 from problems.adapters.common import box, check_single_objective
-from problems.problem import EQUALITY_TOLERANCE, Problem
+from problems.problem import BENCHMARK_TOLERANCE, Problem
 from problems.returns import ProblemError
 from problems.types import Array, Returned
 
 _ROUNDING = 1e-6  # by which a published best point may miss its constraints
 
 
-def from_pygmo(problem: Any) -> Problem:
+def from_pygmo(problem: Any, c_tol: Any = None) -> Problem:
     """A problem of pygmo, as a Problem. Its fitness is read as (f, h..., g...).
 
     Parameters
     ----------
     problem : pygmo.problem, or the user-defined problem that one would hold
-        It must have one objective and finite bounds. Its `c_tol` is not used: an equality holds
-        within 1e-4.
+        It must have one objective.
+    c_tol : float or sequence of float, optional
+        In place of the problem's own `c_tol`. That of an equality is its `tolerance`. Inequalities
+        are met without theirs. If all are 0, a benchmark whose best point needs a band gets 1e-4.
 
     Returns
     -------
@@ -53,14 +55,29 @@ def from_pygmo(problem: Any) -> Problem:
             )
         return values[0], values[first_g:], values[1:first_g]
 
-    best_known = None
+    tolerance, best_known = _tolerance(wrapped, c_tol), None
     if (best_x := _pygmo_best(wrapped)) is not None:
         f, g, h = pygmo_problem(best_x)
-        excesses = [*g, *(abs(value) - EQUALITY_TOLERANCE for value in h)]
+        if tolerance is None and _ROUNDING < max(map(abs, h), default=0) < 2 * BENCHMARK_TOLERANCE:
+            tolerance = [BENCHMARK_TOLERANCE] * len(h)
+        excesses = [*g, *(np.abs(h) - (tolerance or 0))]
         best_known = f if all(excess <= _ROUNDING for excess in excesses) else None
     integer = np.arange(wrapped.get_nx()) >= wrapped.get_ncx()
     variables = box(np.column_stack(wrapped.get_bounds()).tolist(), integer)
-    return Problem(pygmo_problem, variables, best_known=best_known)
+    return Problem(pygmo_problem, variables, best_known=best_known, tolerance=tolerance)
+
+
+def _tolerance(wrapped: Any, c_tol: Any) -> list[float] | None:
+    """One for each equality; pygmo lists those first."""
+    try:
+        bands = np.array(wrapped.c_tol if c_tol is None else c_tol, dtype=float)
+        bands = np.broadcast_to(bands, wrapped.get_nc())[: wrapped.get_nec()]
+    except (TypeError, ValueError):
+        raise ProblemError(
+            f"c_tol is {c_tol!r}; expected one number, or one for each of the "
+            f"{wrapped.get_nc()} constraints"
+        ) from None
+    return bands.tolist() if bands.any() else None
 
 
 def _pygmo_best(wrapped: Any) -> Array | None:

@@ -11,8 +11,6 @@ from problems.returns import ProblemError
 from problems.types import Array, Returned
 from problems.variables import Choice, Integer, Real, Variable, is_finite
 
-_OUTPUTS = ["F", "G", "H"]
-
 
 def from_pymoo(problem: Any) -> Problem:
     """A problem of pymoo, as a Problem. Its G <= 0 and H = 0 become g and h.
@@ -20,8 +18,8 @@ def from_pymoo(problem: Any) -> Problem:
     Parameters
     ----------
     problem : pymoo.core.problem.Problem
-        An instance with one objective and finite bounds. Mixed variables keep the order of its
-        `vars`, and a Choice of labels becomes the label's index.
+        An instance with one objective. Mixed variables keep the order of its `vars`, and a Choice
+        of labels becomes the label's index, with no order assumed.
 
     Returns
     -------
@@ -43,15 +41,15 @@ def from_pymoo(problem: Any) -> Problem:
         return _from_mixed(problem)
     kind = np.dtype(problem.vtype or float).kind
     dtype = {"b": bool, "i": int, "u": int}.get(kind, float)
-    if problem.n_var < 1 or not (dtype is bool or problem.has_bounds()):
-        raise ProblemError("the pymoo problem needs n_var and finite bounds, xl and xu")
-    ends = (problem.xl, problem.xu) if problem.has_bounds() else (0, 1)
+    if problem.n_var < 1:
+        raise ProblemError("the pymoo problem needs n_var, its number of variables")
+    ends = (0, 1) if dtype is bool and not problem.has_bounds() else (problem.xl, problem.xu)
     if any(np.size(end) not in (1, problem.n_var) for end in ends):
         raise ProblemError(f"xl and xu must have n_var = {problem.n_var} values each")
     pairs = np.column_stack([np.broadcast_to(end, problem.n_var) for end in ends]).tolist()
 
     def pymoo_problem(x: Array) -> Returned:
-        return problem.evaluate(x.astype(dtype), return_values_of=_OUTPUTS)
+        return _outputs(problem, x.astype(dtype))
 
     return Problem(
         pymoo_problem,
@@ -59,6 +57,12 @@ def from_pymoo(problem: Any) -> Problem:
         batch=not problem.elementwise,
         best_known=_pymoo_best(problem),
     )
+
+
+def _outputs(problem: Any, x: np.ndarray) -> tuple[Any, Any, Any]:
+    """F, G and H. A wrapper such as ConstraintsAsPenalty must be asked for all, and drops some."""
+    found = problem.evaluate(x, return_values_of=["F", "G", "H"], return_as_dictionary=True)
+    return found["F"], found.get("G", ()), found.get("H", ())
 
 
 def _from_mixed(problem: Any) -> Problem:
@@ -69,8 +73,9 @@ def _from_mixed(problem: Any) -> Problem:
         return {name: meaning(value) for (name, (_, meaning)), value in pairs}
 
     def pymoo_problem(x: Array) -> Returned:
-        values = problem.evaluate(np.array([decode(x)]), return_values_of=_OUTPUTS)
-        return tuple(rows[0] for rows in values)
+        return tuple(
+            rows[0] if len(rows) else () for rows in _outputs(problem, np.array([decode(x)]))
+        )
 
     return Problem(
         pymoo_problem,
@@ -88,7 +93,7 @@ def _mixed_variable(name: str, given: Any) -> tuple[Variable, Any]:
         options = list(given.options)
         if all(map(is_finite, options)):
             return Choice(options, name), {float(option): option for option in options}.get
-        return Integer(0, len(options) - 1, name), lambda value: options[int(value)]
+        return Choice(range(len(options)), name, ordered=False), lambda value: options[int(value)]
     lower, upper = given.bounds
     if given.vtype is int:
         return Integer(lower, upper, name), int

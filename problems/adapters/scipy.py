@@ -1,6 +1,8 @@
 """Translates the arguments of SciPy's minimisers into a Problem."""
 
+import inspect
 import math
+import warnings
 from array import array
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -9,9 +11,11 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from problems.adapters.common import box
+from problems.calling import keep_rows
 from problems.problem import Problem
 from problems.returns import ProblemError, number, numbers
 from problems.types import Array, Indices, Returned, Values, ValueSource
+from problems.variables import Variable, is_finite
 
 _FLOATS = frozenset((float, np.float64))
 _DICT_LIMITS = {"ineq": (0.0, math.inf), "eq": (0.0, 0.0)}
@@ -23,32 +27,97 @@ def from_scipy(
     constraints: Any = (),
     integrality: Any = None,
     args: Any = (),
+    x0: Any = None,
+    **fields: Any,
 ) -> Problem:
-    """The problem that SciPy would read from these arguments.
+    """The problem that SciPy would read from these arguments, with further `fields` of a Problem.
 
     Each component lb <= c <= ub gives, in order, the inequalities lb - c and c - ub where those
-    limits are finite, or the equality c - lb where they are equal.
+    limits are finite, or the equality c - lb where they are equal. The inequalities that are
+    marked `keep_feasible` are the precheck as well.
     """
     if not callable(fun):
         raise ProblemError(f"the objective must be a function, not {fun!r}")
-    variables = box(_pairs(bounds), integrality)
-    args = args if isinstance(args, tuple) else (args,)
+    starts = None if x0 is None else _starts(x0)
+    variables = box(_pairs(bounds, None if starts is None else starts.shape[1]), integrality)
+    args = arguments(fun, args)
     if isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable):
         constraints = [] if constraints is None else [constraints]
     read = [_constraint(c, f"constraints[{i}]", len(variables)) for i, c in enumerate(constraints)]
+    fields["x0"] = None if starts is None else _inside(starts, variables)
     if not read:
-        return Problem(fun, variables, args=args)
-    return _Translated(_Functions(_bind(fun, args), read), variables)
+        return Problem(fun, variables, args=args, **fields)
+    if kept := [_kept_part(constraint) for constraint in read if constraint.kept.any()]:
+        if fields.get("precheck"):
+            raise ProblemError("give either precheck or constraints with keep_feasible, not both")
+        fields["precheck"] = _Inequalities(kept)
+    elif callable(fields.get("precheck")):
+        fields["precheck"] = _bind(fields["precheck"], args)
+    return _Translated(_Functions(_bind(fun, args), read), variables, **fields)
 
 
-def _pairs(bounds: Any) -> list[Any]:
+def repeated_inequalities(problem: Problem, x: Array) -> int:
+    """How many of the last g's only repeat the ones that were marked `keep_feasible`."""
+    return len(problem.precheck(x)) if isinstance(problem.precheck, _Inequalities) else 0
+
+
+def arguments(fun: Callable[..., Any], args: Any) -> tuple[Any, ...]:
+    """A list is one argument to SciPy's minimize, and several to its differential_evolution.
+
+    So it is spread if the function cannot take it as one.
+    """
+    args = args if isinstance(args, tuple) else (args,)
+    if len(args) == 1 and isinstance(args[0], list):
+        try:
+            inspect.signature(fun).bind(None, *args)
+        except TypeError:
+            return tuple(args[0])
+        except ValueError:  # it has no signature to read
+            pass
+    return args
+
+
+def _starts(x0: Any) -> Array:
+    try:
+        starts = np.array(x0, dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        starts = np.empty(0)
+    if starts.ndim != 2 or not starts.size or not np.isfinite(starts).all():
+        raise ProblemError(f"x0 is {x0!r}; expected a finite number a variable, or rows of them")
+    return starts
+
+
+def _inside(starts: Array, variables: list[Variable]) -> Array:
+    """A start outside the bounds moves onto them, as in SciPy's minimize."""
+    if starts.shape[1] != len(variables):
+        raise ProblemError(
+            f"x0 has {starts.shape[1]} values, but there are bounds for {len(variables)} variables"
+        )
+    moved = np.clip(starts, [v.lower for v in variables], [v.upper for v in variables])
+    for i, j in np.argwhere(moved != starts)[:1]:
+        message = (
+            f"x0[{j}] = {starts[i, j]:g} is outside its bounds, and is moved to {moved[i, j]:g}"
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=6)
+    return moved
+
+
+def _pairs(bounds: Any, n: int | None) -> list[Any]:
+    """`n` is the length of x0. One pair of bounds, or none, then covers every variable."""
+    if bounds is None and n:
+        return [(None, None)] * n
     if hasattr(bounds, "lb"):
-        return np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).tolist()
-    if not (isinstance(bounds, Iterable) and (pairs := list(bounds))):
+        pairs = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).tolist()
+    elif not (isinstance(bounds, Iterable) and (pairs := list(bounds))):
         raise ProblemError(
             f"bounds is {bounds!r}. Give a Bounds, or a (lower, upper) pair for each variable"
         )
-    return pairs
+    elif all(map(is_finite, pairs)):
+        raise ProblemError(
+            f"bounds is {bounds!r}; expected a (lower, upper) pair for each variable, as in "
+            "bounds=[(0, 1), (-5, 5)]. If it is a start, pass it as x0=..."
+        )
+    return pairs * n if n and len(pairs) == 1 else pairs
 
 
 class _Constraint(NamedTuple):
@@ -58,6 +127,15 @@ class _Constraint(NamedTuple):
     lower: Array
     upper: Array
     label: str
+    kept: np.ndarray  # which components are inequalities with `keep_feasible`
+
+
+def _kept_part(constraint: _Constraint) -> _Constraint:
+    """The constraint with no limits on the components that need not be kept."""
+    return constraint._replace(
+        lower=np.where(constraint.kept, constraint.lower, -math.inf),
+        upper=np.where(constraint.kept, constraint.upper, math.inf),
+    )
 
 
 def _constraint(given: Any, label: str, n: int) -> _Constraint:
@@ -88,7 +166,12 @@ def _constraint(given: Any, label: str, n: int) -> _Constraint:
     if not callable(function):
         raise ProblemError(f"{label}: fun must be a function, not {function!r}")
     args = tuple(args) if isinstance(args, Iterable) else (args,)
-    return _Constraint(_bind(function, args), *_limits(*limits, label), label)
+    lower, upper = _limits(*limits, label)
+    try:
+        kept = np.ravel(getattr(given, "keep_feasible", False)).astype(bool) & (lower < upper)
+    except ValueError:
+        raise ProblemError(f"{label}: keep_feasible must be one flag, or one a limit") from None
+    return _Constraint(_bind(function, args), lower, upper, label, kept)
 
 
 def _limits(lb: Any, ub: Any, label: str) -> tuple[Array, Array]:
@@ -119,10 +202,25 @@ class _Functions:
         return row[0], row[1 : 1 + m], row[1 + m :]
 
 
+@dataclass(frozen=True)
+class _Inequalities:
+    """Some constraints as a precheck."""
+
+    constraints: list[_Constraint]
+
+    def __call__(self, x: Array) -> Array:
+        return _Functions(lambda _: 0.0, self.constraints)(x)[1]
+
+
 class _Translated(Problem):
     def value_source(self) -> ValueSource:
         # Applying the limits once a batch, not once a point, halves the cost of the translation.
         return _Tabulator(cast(_Functions, self.function))
+
+    def precheck_source(self) -> ValueSource:
+        if isinstance(self.precheck, _Inequalities):
+            return _Tabulator(_Functions(lambda _: 0.0, self.precheck.constraints))
+        return super().precheck_source()
 
 
 class _Tabulator:
@@ -134,7 +232,9 @@ class _Tabulator:
         self.layout: tuple[Indices, Array, Array, int] | None = None
 
     def __call__(self, points: Array) -> Values:
-        values = self._values(points)
+        return self._limited(self._values(points))
+
+    def _limited(self, values: Array) -> Values:
         self.layout = self.layout or self._layout()
         columns, limits, signs, m = self.layout
         return np.ascontiguousarray((values.take(columns, axis=1) - limits) * signs), m
@@ -159,8 +259,10 @@ class _Tabulator:
                     if len(value) != sizes[j]:
                         self._fix_size(j, len(value))
                     extend(value)
-            except Exception as error:
+            except BaseException as error:
                 error.add_note(f"at x = {points[i].tolist()}")
+                done = np.array(flat[: i * (1 + sum(size or 0 for size in sizes))])
+                keep_rows(error, self._limited(done.reshape(i, -1)) if i else None)
                 raise
         return np.frombuffer(flat).reshape(len(points), -1)
 
@@ -172,7 +274,7 @@ class _Tabulator:
 
     def _fix_size(self, j: int, size: int) -> None:
         """The first point fixes how many components a constraint has."""
-        _, lower, _, label = self.constraints[j]
+        _, lower, _, label, _ = self.constraints[j]
         if self.sizes[j] is not None:
             raise ProblemError(
                 f"{label} returned {size} values, but {self.sizes[j]} at an earlier point. Return "

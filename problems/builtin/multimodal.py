@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import cos, e, exp, pi, sin, sqrt
 from numbers import Integral
 
+from problems.builtin import benchmark
 from problems.builtin.papers import ARDE
 from problems.problem import Problem
 from problems.returns import ProblemError
@@ -26,10 +27,9 @@ def _scalable(
             f"{function.__name__.lstrip('_')}: n is the number of variables, so it must be a "
             f"whole number, at least 1, not {n!r}"
         )
-    return Problem(
+    return benchmark(
         function,
         [Real(*bounds, f"x{j}") for j in range(1, n + 1)],
-        compile=True,
         best_known=best_known(n),
         budget=budget,
         source=f"{ARDE}, equation {equation}",

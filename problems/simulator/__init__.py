@@ -15,7 +15,7 @@ import numpy as np
 from problems.declared import Declaration, declare, finite, text
 from problems.problem import Problem
 from problems.returns import ProblemError
-from problems.simulator.command import Command, read_command, read_files
+from problems.simulator.command import Command, read_command, read_files, read_precheck
 from problems.simulator.process import run
 from problems.simulator.replies import SimulationError, read_reply
 from problems.types import Array
@@ -38,6 +38,7 @@ def simulator(
     files: Any = (),
     budget: Any = 1000,
     best_known: Any = None,
+    precheck: Any = None,
 ) -> Problem:
     """The problem of a YAML file in `folder`. docs/simulators.md describes the keys."""
     declaration = declare(variables, minimize, maximize, limits)
@@ -53,8 +54,11 @@ def simulator(
         raise ProblemError(f"files: leave out {INPUT} and the output, which each point writes anew")
     program = read_command(command, folder, declaration.names, {Path(INPUT), output, *copies})
     simulation = _Simulation(declaration, program, seconds, output, copies)
-    depends_on = sorted({*program.files, *copies.values()})
-    return declaration.problem(simulation, best_known, budget=budget, files=depends_on)
+    cheap, scripts = (None, set()) if precheck is None else read_precheck(precheck, folder)
+    depends_on = sorted({*program.files, *copies.values(), *scripts})
+    return declaration.problem(
+        simulation, best_known, budget=budget, files=depends_on, precheck=cheap
+    )
 
 
 @dataclass(frozen=True)
@@ -107,7 +111,7 @@ class _Simulation:
 def _plain(variable: Variable, value: float) -> float:
     """A whole value of a discrete variable is written 3, since many programs refuse 3.0."""
     discrete = isinstance(variable, Integer) or getattr(variable, "step", True) is not None
-    return int(value) if discrete and value.is_integer() else value
+    return int(value) if discrete and isinstance(value, float) and value.is_integer() else value
 
 
 def _tail(file: Path, size: int) -> str:

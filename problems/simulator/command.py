@@ -1,10 +1,11 @@
-"""Reads a simulator's `command` and `files`, and finds the files that they name."""
+"""Reads a simulator's `command`, `files` and `precheck`, and finds the files that they name."""
 
 import os
 import re
+import runpy
 import shutil
 import sys
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -67,6 +68,23 @@ def read_files(files: Any, folder: Path) -> dict[Path, Path]:
             if "__pycache__" not in name.parts and found.setdefault(name, file) != file:
                 raise ProblemError(f"files: {found[name]} and {file} would both be {name}")
     return found
+
+
+def read_precheck(given: Any, folder: Path) -> tuple[Callable[..., Any], set[Path]]:
+    """The Python function that FILE.py:NAME names, and the files that it depends on."""
+    name, _, member = str(given).rpartition(":")
+    if not (name.endswith(".py") and member.isidentifier()):
+        raise ProblemError(f"precheck is {given!r}; expected FILE.py:NAME, a function of x")
+    if not (file := _path(name, folder)).is_file():
+        raise ProblemError(f"precheck: {file} does not exist. {_RELATIVE}")
+    sys.path.insert(0, str(file.parent))  # for the neighbours that it imports
+    try:
+        function = runpy.run_path(str(file)).get(member)
+    finally:
+        sys.path.remove(str(file.parent))
+    if not callable(function):
+        raise ProblemError(f"precheck: {file} has no function {member}")
+    return function, {file, *_imported(file)}
 
 
 def _words(command: Any, placeholders: Sequence[str]) -> list[str]:

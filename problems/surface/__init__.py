@@ -15,7 +15,7 @@ from problems.returns import ProblemError
 from problems.surface.polynomials import MAX_TERMS, Fit, basis_for, fit
 from problems.surface.tables import read_table
 from problems.types import Array
-from problems.variables import Choice, Integer, Real, Variable
+from problems.variables import Choice, Integer, Real, Variable, labels_of
 
 POOR_Q2 = 0.9
 ROWS_A_TERM = 1.5
@@ -37,6 +37,10 @@ def surface(
 ) -> Problem:
     """The problem of a YAML file in `folder`. docs/response-surfaces.md describes the keys."""
     declaration = declare(variables, minimize, maximize, limits)
+    if labelled := [v.name for v in declaration.variables if labels_of(v)]:
+        raise ProblemError(
+            f"{labelled[0]} takes labels, and a surface needs numbers. Fit one for each label"
+        )
     one_of(model, ("auto", "linear", "quadratic"), "model")
     if decimal not in (None, ".", ","):
         raise ProblemError(f'decimal is {decimal!r}; expected "." or ",", in quotes')

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from problems.returns import ProblemError
 from problems.variables import Integer, Variable
 
 _LARGEST_IMPROVED = 2000  # rows × variables; beyond it the search is slow, and gains little
@@ -17,6 +18,10 @@ def latin_hypercube(variables: Sequence[Variable], rows: int, seed: int) -> list
     there are samples, and an optimum often lies on a bound.
     """
     from scipy.stats import qmc
+
+    for j, variable in enumerate(variables, 1):
+        if math.isinf(variable.upper - variable.lower):
+            raise ProblemError(f"{variable.name or f'x{j}'} has an open bound: give it a range")
 
     improve = "random-cd" if rows * len(variables) <= _LARGEST_IMPROVED else None
     engine = qmc.LatinHypercube(len(variables), scramble=False, optimization=improve, rng=seed)

@@ -2,11 +2,13 @@
 
 import textwrap
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from problems import Problem
+from problems import Problem, ProblemError
+from problems.types import Array
+from problems.variables import labels_of
 from runner.cli import design
 from runner.console import out, say, warn
 from runner.errors import UsageError
@@ -17,9 +19,10 @@ from runner.plan.usercode.files import explain
 
 HELP = """\
 usage: feasibly check problem=NAME 'x=[...]'    the objective and each constraint of a design
-       feasibly check problem=NAME              the variables, and the middle of the box
+       feasibly check problem=NAME              the variables, and x0 or the middle of the box
        feasibly check algorithm=NAME            the contract suite that built-in algorithms pass
 
+explain=true adds the design's active limits and their multipliers, in about 2 n + 7 evaluations.
 NAME may be FILE.py:NAME. Parameters and --config-dir are given as for a run.
 Exit status: 1 if the code raised or a check failed. An infeasible design is an answer, with 0."""
 
@@ -35,51 +38,73 @@ def main(argv: Sequence[str]) -> int:
         cases = make_plan([*argv, "problem=g06"]).cases
         return max([_check_algorithm(case) for case in cases])
     points = [word[2:] for word in argv if word.startswith("x=")]
-    plan = make_plan([word for word in argv if not word.startswith("x=")] + ["algorithm=de"])
+    words = [word for word in argv if not word.startswith("x=")]
+    plan = make_plan(words, multirun="explain" not in keys)
     if len(plan.cases) > 1:
         raise UsageError("check takes one problem at a time")
     for note in plan.notes:
         say(note)
     with callable_problem(plan.cases[0].problem) as problem:
-        return _check_design(problem, points[-1] if points else None)
+        return _check_design(problem, points[-1] if points else None, plan.explain)
 
 
-def _check_design(problem: Problem, text: str | None) -> int:
+def _check_design(problem: Problem, text: str | None, with_multipliers: bool) -> int:
     if text is None:
         for name, variable in zip(problem.names, problem.variables, strict=True):
-            out.print(
-                f"{name}: {type(variable).__name__}, {variable.lower:g} to {variable.upper:g}"
-            )
+            values = ", ".join(map(str, labels_of(variable)))
+            values = values or f"{variable.lower:g} to {variable.upper:g}"
+            out.print(f"{name}: {type(variable).__name__}, {values}")
         out.print(f"budget {problem.budget:,}" + f"; {problem.source}" * bool(problem.source))
-        out.print("In the middle of the box:")
-    given = (problem.lower + problem.upper) / 2 if text is None else _point(problem, text)
+        out.print("In the middle of the box:" if problem.x0 is None else "At x0:")
+    given = _usual_point(problem) if text is None else _point(problem, text)
     (x,) = problem.space.snap(given[None])
     for name, before, after in zip(problem.names, given, x, strict=True):
         if text is not None and not np.isclose(before, after, rtol=1e-12, atol=0):
             warn(f"{name} cannot be {before:g}, and was moved to its nearest value, {after:g}")
     try:
-        f, g, h = problem.evaluate(x)
+        f, g, h = problem.evaluate(problem.space.design(x))
+        if problem.precheck and np.isnan(f) and not len(h) and not (g <= 0).all():
+            problem = replace(
+                problem, constraint_names=[f"precheck {j + 1}" for j in range(len(g))]
+            )
+        design.show(problem, x, f, g, h)
+        if with_multipliers:
+            design.show_explanation(problem, x)
     except Exception as error:
         say(explain(error), "red")
         return 1
-    design.show(problem, list(x), f, g, h)
     return 0
 
 
-def _point(problem: Problem, text: str) -> Any:
+def _usual_point(problem: Problem) -> Array:
+    """x0, or else the middle of the box. Where a bound is open, that is 1 inside the other."""
+    if problem.x0 is not None:
+        return problem.starts()[0]
+    lower, upper = np.nan_to_num([problem.lower, problem.upper], posinf=1e300, neginf=-1e300)
+    return np.where(problem.space.open, np.clip(0, lower + 1, upper - 1), (lower + upper) / 2)
+
+
+def _point(problem: Problem, text: str) -> Array:
     values = values_of("x", text)
     values = values[0] if len(values) == 1 and isinstance(values[0], list) else values
-    if len(values) != len(problem.names) or not all(type(v) in (int, float) for v in values):
+    numbers = [value for j, value in enumerate(values) if j not in problem.space.labels]
+    if len(values) != len(problem.names) or not all(type(v) in (int, float) for v in numbers):
         raise UsageError(
             f"x must be a list of {len(problem.names)} numbers, 'x=[{', '.join(problem.names)}]', "
             f"not {text}"
         )
-    for name, value, variable in zip(problem.names, values, problem.variables, strict=True):
-        if not variable.lower <= value <= variable.upper:
+    try:
+        point = problem.space.point(values, problem.names)
+    except ProblemError as error:
+        raise UsageError(str(error)) from None
+    for name, value, at, variable in zip(
+        problem.names, values, point, problem.variables, strict=True
+    ):
+        if not variable.lower <= at <= variable.upper:
             raise UsageError(
                 f"{name} = {value} is outside its bounds, {variable.lower:g} to {variable.upper:g}"
             )
-    return np.array(values, dtype=float)
+    return point
 
 
 def _check_algorithm(case: Case) -> int:

@@ -1,37 +1,58 @@
 """Prints one design: its variables by name, its objective, and each constraint."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from rich.text import Text
 
+from algorithms.core import sensitivity
 from problems import Problem
-from problems.problem import EQUALITY_TOLERANCE
-from runner.console import counted, out, warn
+from problems.types import Array
+from runner.console import counted, out, say, warn
 from runner.plan import Case
 from runner.plan.loading import callable_problem
+from runner.single.wording import IMPROVING, stopped_early
 
+# One evaluation shows nothing of a constraint's size, so `check` has only absolute figures.
 ACTIVE = 1e-6  # an inequality this near its limit is shown as active
+EXACT = 1e-9  # an equality with no tolerance is shown as met within this
 
 
-def show_run(case: Case, row: Any) -> None:
+def show_run(case: Case, row: Any, explain: bool = False) -> None:
     """`row` is the run as the store holds it."""
     heading = f"{row.algorithm} on {row.problem}, seed {row.seed}"
     out.print(f"{heading}: {counted(row.evaluations, 'evaluation')}", style="bold", soft_wrap=True)
     with callable_problem(case.problem) as problem:
-        show(problem, row.x, row.objective, row.g, row.h)
+        show(problem, row.x, problem.sign * row.objective, row.g, row.h, row.tolerance, row.active)
+        if explain and row.feasible:
+            show_explanation(problem, row.x)
+    if row.status == "stopped":
+        say(stopped_early(row.error), "yellow")
+    elif row.improving:
+        say(IMPROVING, "yellow")
+    if (row.skipped_evaluations or 0) > 0:
+        say(f"{counted(row.skipped_evaluations, 'evaluation')} went no further than the precheck.")
     if row.failed_evaluations:
         warn(f"{counted(row.failed_evaluations, 'evaluation')} failed, or gave NaN or infinity")
+    for warning in () if row.warnings is None else row.warnings:
+        warn(warning)
 
 
-def show(problem: Problem, x: Sequence[float], f: float, g: Any, h: Any) -> None:
-    letters = [f"g{j + 1}" for j in range(len(g))] + [f"h{j + 1}" for j in range(len(h))]
-    given = list(problem.constraint_names)
-    names = given if len(given) == len(letters) else letters
-    excess = np.maximum([*g, *(np.abs(h) - EQUALITY_TOLERANCE)], 0)
-    violation = excess.sum() if np.isfinite([f, *g, *h]).all() else math.inf
+def show_explanation(problem: Problem, x: Array) -> None:
+    out.print(f"\n{sensitivity.explain(problem, np.array(x))}", soft_wrap=True)
+
+
+def show(
+    problem: Problem, x: Array, f: float, g: Array, h: Array, bands: Any = None, active: Any = None
+) -> None:
+    """`f` has its own sign. The `bands` of the h's, and which g's are `active`, are a run's."""
+    names = problem.names_of_constraints(len(g), len(h))
+    given = np.resize(problem.tolerance or 0.0, len(h))
+    bands = np.where(given > 0, given, EXACT) if bands is None else bands
+    active = np.abs(g) < ACTIVE if active is None else active
+    excess = np.maximum([*g, *(np.abs(h) - bands)], 0)
+    violation = excess.sum() if np.isfinite([*g, *h]).all() else math.inf
     width = max(map(len, [*problem.names, *names, "objective"]))
 
     def line(name: str, value: str, remark: str = "", style: str = "dim") -> None:
@@ -39,22 +60,25 @@ def show(problem: Problem, x: Sequence[float], f: float, g: Any, h: Any) -> None
         out.print(text, soft_wrap=True)
 
     out.print()
-    for name, value in zip(problem.names, x, strict=True):
-        line(name, repr(float(value)).removesuffix(".0"))  # every digit: it may be on a limit
+    space, design = problem.space, problem.space.design(np.array(x))
+    for j, (name, value) in enumerate(zip(problem.names, design.tolist(), strict=True)):
+        ends = {space.lower[j]: "at its lower bound", space.upper[j]: "at its upper bound"}
+        text = str(value).removesuffix(".0" * isinstance(value, float))  # every digit
+        line(name, text, "" if space.labelled[j] or len(ends) == 1 else ends.get(value, ""))
     if problem.describe:
-        out.print(f"  {problem.describe(np.array(x))}", soft_wrap=True)
+        out.print(f"  {problem.describe(design)}", soft_wrap=True)
     out.print()
     for j, (name, value) in enumerate(zip(names, [*g, *h], strict=True)):
-        rule = "≤ 0" if j < len(g) else f"= 0 ± {EQUALITY_TOLERANCE:g}"
+        rule = "≤ 0" if j < len(g) else f"= 0 ± {bands[j - len(g)]:.3g}"
         if excess[j] > 0 or not math.isfinite(value):
             line(name, f"{value:.6g}", f"{rule}  violated", "red")
         else:
-            active = j < len(g) and value > -ACTIVE
-            line(name, f"{value:.6g}", f"{rule}  active" if active else rule)
+            line(name, f"{value:.6g}", f"{rule}  active" if j < len(g) and active[j] else rule)
     if names:
         out.print()
     known = "" if problem.best_known is None else f"best known {problem.best_known:.11g}"
-    line("objective", f"{f:.11g}", known)
+    line("objective", f"{f:.11g}", ", ".join(filter(None, ["maximised" * problem.maximize, known])))
+    violation = violation or (0.0 if math.isfinite(f) else math.inf)
     line(
         "violation",
         f"{violation:.6g}",

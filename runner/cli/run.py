@@ -1,6 +1,8 @@
 """A command line with no command word: one run, or a sweep."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
 from typing import Any
 
 import yaml
@@ -18,9 +20,15 @@ def main(argv: Sequence[str]) -> int:
     if config_only:
         _print_config(plan)
         return 0
-    from runner.execution import execute
+    from runner.execution import execute, results
 
-    failed = execute(plan)
+    began = datetime.now(UTC)
+    try:
+        failed = execute(plan)
+    except KeyboardInterrupt:
+        if plan.size == 1 and not multirun and (results(plan)["finished"] > began).any():
+            conclude(replace(plan, explain=False), single=True)
+        raise
     conclude(plan, single=not multirun)
     return int(failed > 0)
 
@@ -34,8 +42,8 @@ def conclude(plan: Plan, single: bool = False) -> None:
     frame = results(plan)
     if not (single and plan.size == 1):
         summary.show(frame)
-    elif len(frame) and frame["status"][0] == "ok":
-        show_run(plan.cases[0], frame.iloc[0])
+    elif len(frame) and frame["status"][0] != "failed":
+        show_run(plan.cases[0], frame.iloc[0], plan.explain)
 
 
 def read_options(argv: Sequence[str]) -> tuple[list[str], bool, bool]:
@@ -70,6 +78,7 @@ def _print_config(plan: Plan) -> None:
             "output": str(plan.output),
             "engine": {"name": plan.engine, **pool},
             "timeout": plan.timeout,
+            "max_seconds": plan.max_seconds,
             "retries": plan.retries,
             "shard": plan.shard and f"{plan.shard[0] or plan.shard[1]}/{plan.shard[1]}",
         }

@@ -43,7 +43,10 @@ def main(argv: Sequence[str]) -> int:
     usual = table.with_suffix(".csv") if table and table.suffix.lower() == ".xlsx" else table
     stem = options["problem"].rpartition(":")[2]
     file = Path(options.get("output") or usual or f"{stem}.csv").expanduser()
-    design = zip(*latin_hypercube(variables, rows, seed), strict=True)
+    try:
+        design = zip(*latin_hypercube(variables, rows, seed), strict=True)
+    except ProblemError as error:
+        raise UsageError(str(error)) from None
     lines = [[*(str(v).removesuffix(".0") for v in row), *[""] * len(outputs)] for row in design]
     _write(file, [*names, *outputs], lines)
     out.print(f"Wrote {rows:,} rows to {file}", soft_wrap=True)

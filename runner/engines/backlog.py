@@ -87,7 +87,7 @@ class Backlog:
 
     def _count(self, case: Case, row: Row) -> None:
         self.unfinished -= 1
-        if row["status"] == "ok":
+        if row["status"] != "failed":
             self._any_ok = True
             rate = row["seconds"] / case.budget
             self._rates[_kind(case)] = max(rate, 0.8 * self._rates.get(_kind(case), 0))

@@ -3,7 +3,10 @@
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from algorithms.core.evaluator import Outcome
+import numpy as np
+
+from algorithms.core.outcome import Outcome
+from problems import Problem
 from runner.plan import Case
 
 Row = dict[str, Any]
@@ -35,9 +38,11 @@ class Failed(Exception):
 Attempt = Row | Lost  # what one try at a run gives
 
 
-def success(run: Run, outcome: Outcome, seconds: float) -> Row:
+def success(run: Run, problem: Problem, outcome: Outcome, seconds: float) -> Row:
     evaluations, objective, violation = outcome.trace.T
-    return _row(run, "ok") | {
+    design = problem.space.design(outcome.x)
+    return _row(run, "stopped" if outcome.stopped else "ok") | {
+        "error": outcome.stopped or None,
         "objective": outcome.objective,
         "violation": outcome.violation,
         "feasible": outcome.violation == 0,
@@ -50,7 +55,25 @@ def success(run: Run, outcome: Outcome, seconds: float) -> Row:
         "trace_evaluations": evaluations.astype(int).tolist(),
         "trace_objective": objective.tolist(),
         "trace_violation": violation.tolist(),
+        "value": problem.sign * outcome.objective,
+        "labels": [storable(str(design[j])) for j in problem.space.labels],
+        "tolerance": outcome.tolerance.tolist(),
+        "active": outcome.active.tolist(),
+        "skipped_evaluations": outcome.skipped_evaluations,
+        "improving": bool(outcome.improving),
+        "warnings": list(map(storable, outcome.warnings)),
     }
+
+
+def outcome_of(row: Any) -> Outcome:
+    """From a stored run that did not fail, with its trace."""
+    trace = np.column_stack([row.trace_evaluations, row.trace_objective, row.trace_violation])
+    return Outcome(
+        row.x, row.objective, row.violation, row.g, row.h,
+        int(row.evaluations), int(row.failed_evaluations), trace, int(row.skipped_evaluations),
+        row.tolerance, row.active, bool(row.improving),
+        row.error if row.status == "stopped" else "", tuple(row.warnings),
+    )  # fmt: skip
 
 
 def failure(run: Run, error: str) -> Row:
@@ -68,5 +91,6 @@ def _row(run: Run, status: str) -> Row:
         "seed": run.seed,
         "status": status,
         "best_known": run.case.best_known,
+        "maximize": run.case.maximize,
         "finished": datetime.now(UTC),
     }

@@ -21,9 +21,13 @@ def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupt
     with (
         tempfile.TemporaryDirectory(prefix="feasibly-") as scratch,
         contextlib.chdir(os.getcwd()),  # and come back, wherever the runs go
+        open(os.dup(2), "w") as screen,  # which a capture leaves alone
         outbox.sending(capture),
     ):
-        worker = Worker(plan.bundle, Path(scratch), outbox, plan.timeout)
+        limits = plan.timeout, plan.max_seconds
+        worker = Worker(
+            plan.bundle, Path(scratch), outbox, *limits, screen if plan.size == 1 else None
+        )
         while not backlog.hopeless and (batch := backlog.take()):
             with interrupts.within():
                 results = worker.run_batch(batch, recorder.logs.journals(batch))

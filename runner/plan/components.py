@@ -9,6 +9,8 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
+from pkgutil import resolve_name
+from traceback import extract_tb
 from typing import Any
 
 from problems import Problem, ProblemError
@@ -47,7 +49,7 @@ class Recipe:
                 self.loaded = self.loader.load(self.origin)
             modules = self._modules()
         with self.on_path():
-            self.files |= dependencies.sources([*modules, ROOT / "algorithms/core/evaluator.py"])
+            self.files |= dependencies.sources([*modules, ROOT / "algorithms/core/solving.py"])
             folders = dependencies.import_folders()
         self._own_files = set(self.files)
         self._checksums = self._checksums_of(self._own_files)
@@ -70,8 +72,15 @@ class Recipe:
             raise UsageError(f"{self.name}: {error}") from None
         return self._component(params, self._checksums)
 
-    def problem(self, overrides: Mapping[str, Any]) -> tuple[Component, Problem]:
-        draft = Component(self.name, self.origin, self._checked_params(overrides), "")
+    def problem(
+        self, overrides: Mapping[str, Any], fields: Mapping[str, Any] | None = None
+    ) -> tuple[Component, Problem]:
+        """`fields` take the place of the Problem's own."""
+        fields = dict(fields or {})
+        if not isinstance(self.loaded, Problem):
+            for key in fields.keys() & declared(self.loaded).keys():
+                raise UsageError(f"{self.name} has a parameter {key}: write problem.{key}=…")
+        draft = Component(self.name, self.origin, self._checked_params(overrides) | fields, "")
         with self._reading() as data:
             problem = self.loader.problem(draft)
         data |= {self._data_file(Path(file)) for file in problem.files}
@@ -189,14 +198,36 @@ class Recipe:
         except UsageError:
             raise
         except (Exception, SystemExit) as error:
-            if isinstance(error, ProblemError) and not is_file(self.origin.target):
+            if isinstance(error, ProblemError) and not (
+                is_file(self.origin.target) and _is_theirs(error)
+            ):
                 cause = str(error).removeprefix(f"{self.name}: ")
                 raise UsageError(f"{self.name}: {cause}") from None
             raise UsageError(f"cannot load {self.name}:\n{explain(error)}") from None
 
 
+def check_bounds(name: str, algorithm: object, problem: Problem) -> None:
+    """Refuse an open bound for an algorithm that samples the box."""
+    if problem.space.open.any() and not getattr(algorithm, "open_bounds", False):
+        configs = Configs()
+        able = [
+            other
+            for other in configs.files["algorithm"]
+            if getattr(resolve_name(configs.get("algorithm", other)["_target_"]), "open_bounds", 0)
+        ]
+        raise UsageError(
+            f"{name} needs finite bounds, and {problem.names[problem.space.open.argmax()]} has an "
+            f"open one. Give it a range, or choose an algorithm that needs none: {', '.join(able)}"
+        )
+
+
 def is_file(name: str) -> bool:
     return ":" in name or name.endswith(".py")
+
+
+def _is_theirs(error: Exception) -> bool:
+    """Whether it came through the user's code, whose line is then worth showing."""
+    return any(is_users(Path(frame.filename)) for frame in extract_tb(error.__traceback__))
 
 
 def _we_define(module: str, name: str) -> bool:

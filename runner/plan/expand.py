@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from runner.errors import UsageError, unknown
-from runner.plan.components import Recipe, is_file
+from runner.plan.components import Recipe, check_bounds, is_file
 from runner.plan.configs import Configs
 from runner.plan.grids import Grid, Live, grids_of, names
+from runner.plan.loading import KEYS
 from runner.plan.model import Case, Plan
 from runner.plan.overrides import MAX_CASES, MAX_RUNS, Axes, Pattern, parse, take_config_dirs
 from runner.plan.parameters import checked
@@ -50,6 +51,8 @@ def make_plan(overrides: Sequence[str], multirun: bool = True, live: Live | None
     cases = [c for g, s in zip(grids, seeds, strict=True) for c in _cases(g, s, recipes, notes)]
     if axes.get("target", [None])[0] is not None and all(c.best_known is None for c in cases):
         raise UsageError("target needs a problem with a best known value: set its best_known")
+    if settings["explain"] and multirun:
+        raise UsageError("explain is for a single run, or for `check`: leave out -m")
     return Plan(
         tuple(cases),
         experiments=tuple(names("experiment", axes.get("experiment", ()), configs)),
@@ -89,6 +92,14 @@ def _variants(grid: Grid, group: str, recipes: Recipes) -> Iterator[tuple[Recipe
             yield recipes[group, name], dict(zip(axes, values, strict=True))
 
 
+def _fields(grid: Grid) -> Iterator[dict[str, Any]]:
+    """Each setting of the keys that change a problem."""
+    if not all(isinstance(x0, list | None) for x0 in grid.axes.get("x0", ())):
+        raise UsageError("x0 is a list, or a list of lists. Write it in quotes, as in 'x0=[1,2]'")
+    for values in itertools.product(*(grid.axes.get(key, [None]) for key in KEYS)):
+        yield {key: value for key, value in zip(KEYS, values, strict=True) if value is not None}
+
+
 def _seeds(axes: Axes, multirun: bool) -> Sequence[int]:
     runs, seeds = single(axes, "runs", 30 if multirun else 1), axes.get("seed", [None])
     if seeds[0] is None:
@@ -103,7 +114,7 @@ def _seeds(axes: Axes, multirun: bool) -> Sequence[int]:
 def _check_size(grids: Sequence[Grid], seeds: Sequence[Sequence[int]], recipes: Recipes) -> None:
     cases = runs = 0
     for grid, its_seeds in zip(grids, seeds, strict=True):
-        count = len(grid.axes.get("budget", [None])) * len(grid.axes.get("target", [None]))
+        count = math.prod(len(grid.axes.get(key, [None])) for key in ("budget", "target", *KEYS))
         for group, chosen in grid.chosen.items():
             own = (_own_axes(grid.axes, recipes[group, name]) for name in chosen)
             count *= sum(math.prod(map(len, axes.values())) for axes in own)
@@ -124,15 +135,21 @@ def _cases(grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str])
         recipe.algorithm(given) for recipe, given in _variants(grid, "algorithm", recipes)
     ]
     seen = set()
-    for recipe, given in _variants(grid, "problem", recipes):
-        component, problem = recipe.problem(given)
+    for (recipe, given), fields in itertools.product(
+        _variants(grid, "problem", recipes), _fields(grid)
+    ):
+        component, problem = recipe.problem(given, fields)
+        for name in grid.chosen["algorithm"]:
+            check_bounds(name, recipes["algorithm", name].loaded, problem)
         notes += problem.notes
-        best = None if problem.best_known is None else float(problem.best_known)
+        best = None if problem.best_known is None else problem.sign * float(problem.best_known)
         if best is None and targets != [None]:
             notes.append(f"{recipe.name} has no best known value, so no target: it uses its budget")
         for algorithm, budget, target in itertools.product(algorithms, budgets, targets):
             limits = budget or int(problem.budget), None if best is None else target
-            case = Case(algorithm, component, *limits, best, seeds, grid.name)
+            case = Case(
+                algorithm, component, *limits, best, seeds, grid.name, bool(problem.maximize)
+            )
             if case.id not in seen:
                 seen.add(case.id)
                 yield case

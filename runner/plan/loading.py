@@ -15,7 +15,8 @@ from runner.plan.usercode.bundle import under
 from runner.plan.usercode.files import run_file
 from runner.plan.usercode.scope import Scope
 
-FIELDS = ("budget", "best_known")  # that YAML may set on any problem
+KEYS = ("x0", "tolerance")  # the fields of a problem that the command line has a key for
+FIELDS = ("budget", "best_known", "maximize", *KEYS)  # those that YAML may set on any problem
 
 
 class Loader:

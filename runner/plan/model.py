@@ -66,6 +66,7 @@ class Case:
     best_known: float | None
     seeds: Sequence[int]
     grid: str = ""  # experiment.grid
+    maximize: bool = False  # then `best_known` is negated, as the objective is
 
     @cached_property
     def columns(self) -> dict[str, Any]:
@@ -100,6 +101,8 @@ class Plan:
     workers: int | None = None
     address: str | None = None
     timeout: float | None = None
+    max_seconds: float | None = None
+    explain: bool = False
     retries: int = 2
     shard: tuple[int, int] | None = None  # (0 … n - 1, n)
     experiments: tuple[str, ...] = ()

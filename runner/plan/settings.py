@@ -20,6 +20,8 @@ HINTS: dict[str, Any] = {
     "engine.workers": Count,
     "engine.address": str,
     "timeout": Annotated[Positive, Range(0, 10**8)],
+    "max_seconds": Positive,
+    "explain": bool,
     "retries": Annotated[int, Range(0)],
     "output": str,
     "shard": str,
@@ -60,6 +62,8 @@ def plan_settings(axes: Axes, configs: Configs, multirun: bool) -> dict[str, Any
         "workers": single(axes, "engine.workers", pool.get("workers")),
         "address": single(axes, "engine.address", pool.get("address")),
         "timeout": single(axes, "timeout"),
+        "max_seconds": single(axes, "max_seconds"),
+        "explain": single(axes, "explain"),
         "retries": single(axes, "retries"),
         "shard": shard_of(single(axes, "shard")),
     }

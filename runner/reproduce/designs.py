@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 import problems
-from problems.problem import EQUALITY_TOLERANCE
+from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
 from runner.report import formats
 from runner.report.content.document import Cell, Table
@@ -68,7 +68,7 @@ def audit(name: str, x: Sequence[float], exact: bool = False) -> Audit:
 
     def at(point: Array) -> Array:
         f, g, h = problem.evaluate(point)
-        return np.concatenate([[f], g, abs(h) - EQUALITY_TOLERANCE])
+        return np.concatenate([[f], g, abs(h) - BENCHMARK_TOLERANCE])
 
     steps = [
         0.0 if isinstance(v, int) else SINGLE * abs(v) + (0 if exact else published.rounding(v))

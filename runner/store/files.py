@@ -12,7 +12,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from runner.errors import UsageError
-from runner.store.schema import FORMAT, FORMAT_KEY
+from runner.store.migration import upgraded
+from runner.store.schema import FORMAT, FORMAT_KEY, RUNS, RUNS_1
 
 MARKER = "store.json"
 TEMPORARY = ".writing-"
@@ -50,6 +51,10 @@ def read_file(file: Path, schema: pa.Schema, columns: Sequence[str] | None = Non
     with pa.OSFile(os.fsencode(file)) as stream:
         try:
             parquet = open_parquet(stream)
+            if schema is RUNS and parquet.schema_arrow.equals(RUNS_1):
+                wanted = list(columns or RUNS.names)
+                old = [name for name in RUNS_1.names if name in (*wanted, "h")]
+                return upgraded(parquet.read(old, use_threads=False), wanted)
             if not parquet.schema_arrow.equals(schema):
                 raise Damaged("it was not written by feasibly")
             return parquet.read(columns, use_threads=False)

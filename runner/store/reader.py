@@ -10,7 +10,7 @@ import pyarrow as pa
 from runner.console import warn
 from runner.errors import UsageError
 from runner.store.files import Damaged, check_format, listing, locked, read_file
-from runner.store.schema import PLANS, RUNS, SOURCES, TRACE_COLUMNS
+from runner.store.schema import PLANS, RUNS, SOURCES, STATUSES, TRACE_COLUMNS
 
 Folders = Iterable[str | PathLike[str]]
 
@@ -34,8 +34,9 @@ def read(
             table = table.filter(pa.array(keep, pa.bool_()))
         tables.append(table)
     frame = pa.concat_tables(tables).to_pandas()
-    if frame["run_id"].duplicated().any():  # "ok" sorts after "failed"
-        frame = frame.sort_values(["status", "finished"]).drop_duplicates("run_id", keep="last")
+    if frame["run_id"].duplicated().any():
+        frame["merit"] = frame["status"].map(STATUSES.index)
+        frame = frame.sort_values(["merit", "finished"]).drop_duplicates("run_id", keep="last")
     order = [name for name in ("problem", "algorithm", "params", "seed") if name in wanted]
     return frame.sort_values([*order, "run_id"], ignore_index=True)[wanted]
 

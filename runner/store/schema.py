@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-FORMAT = 1
+FORMAT = 2
 FORMAT_KEY = b"feasibly.format"
 
 _TIME = pa.timestamp("us", tz="UTC")
@@ -23,16 +23,28 @@ _TRACE = {
     "trace_objective": _NUMBERS,
     "trace_violation": _NUMBERS,
 }
+_SINCE_2 = {
+    "maximize": pa.bool_(),
+    "value": pa.float64(),  # the objective with its own sign
+    "labels": pa.list_(pa.string()),  # of the labelled variables, whose places `x` holds
+    "tolerance": _NUMBERS,
+    "active": pa.list_(pa.bool_()),
+    "skipped_evaluations": pa.int64(),
+    "improving": pa.bool_(),
+    "warnings": pa.list_(pa.string()),
+}
 CASE_COLUMNS = list(_CASE)
 SETTING_COLUMNS = [name for name in _CASE if name != "code"]  # the same in every version of a case
 TRACE_COLUMNS = list(_TRACE)
+# Of two rows of one run, the one whose status comes later here is kept, or else the newer.
+STATUSES = ("failed", "stopped", "ok")
 
 RUNS = pa.schema(
     {
         "run_id": pa.string(),
         **_CASE,
         "seed": pa.int64(),
-        "status": pa.string(),  # ok or failed
+        "status": pa.string(),  # ok, stopped or failed
         "error": pa.string(),
         "objective": pa.float64(),
         "violation": pa.float64(),
@@ -47,9 +59,12 @@ RUNS = pa.schema(
         "finished": _TIME,
         "provenance": pa.string(),  # JSON
         **_TRACE,
+        **_SINCE_2,
     },
     metadata={FORMAT_KEY: str(FORMAT)},
 )
+
+RUNS_1 = pa.schema([field for field in RUNS if field.name not in _SINCE_2])
 
 PLANS = pa.schema(
     {**_CASE, "seeds": pa.list_(pa.int64()), "planned": _TIME},

@@ -22,7 +22,7 @@ from runner.console import warn
 from runner.errors import UsageError
 from runner.store import files
 from runner.store.reader import case_of
-from runner.store.schema import FORMAT, PLANS, RUNS, SOURCES
+from runner.store.schema import FORMAT, PLANS, RUNS, SOURCES, STATUSES
 
 Row = dict[str, Any]
 
@@ -36,8 +36,9 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._runs = folder / "runs"
+        self._marked = False
         self._ids: dict[Path, list[str]] = {}
-        self._where: dict[str, tuple[bool, Path]] = {}  # by run id: is it ok, and its file
+        self._where: dict[str, tuple[int, Path]] = {}  # by run id: its place in STATUSES, its file
         with self.writing():
             if not files.check_format(folder) and files.listing(self._runs):
                 raise UsageError(
@@ -46,13 +47,13 @@ class Store:
             self._runs.mkdir(parents=True, exist_ok=True)
             with files.locked(folder, write=True):
                 if not (folder / files.MARKER).exists():
-                    files.write_file(folder / files.MARKER, json.dumps({"format": FORMAT}).encode())
+                    self._mark()
                 self._sweep_up()
                 self._sync()
 
     def has(self, run_id: str) -> bool:
-        """Whether the run is stored, and not as failed."""
-        return run_id in self._where and self._where[run_id][0]
+        """Whether the run is stored, and whole."""
+        return run_id in self._where and STATUSES[self._where[run_id][0]] == "ok"
 
     def check_writable(self) -> None:
         with self.writing(), tempfile.TemporaryFile(dir=self._runs, prefix=".") as probe:
@@ -109,7 +110,7 @@ class Store:
             ) from None
 
     def _sync(self) -> None:
-        """Catch up with the folder. Of two rows of a run, keep the ok one, or else the newer."""
+        """Catch up with the folder. Of two rows of a run, keep the one that STATUSES says."""
         present = files.listing(self._runs)
         for file in self._ids.keys() - set(present):
             self._forget(file)
@@ -118,9 +119,9 @@ class Store:
             if file in self._ids or (table := self._read(file, RUNS)) is None:
                 continue
             self._ids[file] = table["run_id"].to_pylist()
-            ok, failed = (True, file), (False, file)
+            places = {status: (merit, file) for merit, status in enumerate(STATUSES)}
             for run, status in zip(self._ids[file], table["status"].to_pylist(), strict=True):
-                place = ok if status == "ok" else failed
+                place = places[status]
                 if run in self._where:
                     loser, place = sorted((place, self._where[run]))
                     extra[loser[1]].add(run)
@@ -144,6 +145,12 @@ class Store:
         if len(table):
             content = files.encode(table.replace_schema_metadata(RUNS.metadata))
             files.write_file(self._runs / _name(uuid.uuid4().hex[:8]), content)
+            if not self._marked:  # it may have had an older format until now
+                self._mark()
+
+    def _mark(self) -> None:
+        files.write_file(self.folder / files.MARKER, json.dumps({"format": FORMAT}).encode())
+        self._marked = True
 
     def _read(self, file: Path, schema: pa.Schema) -> pa.Table | None:
         """A file's rows; or None, once the file has been set aside."""

@@ -16,6 +16,7 @@ import pyarrow as pa
 
 from runner.store import Store
 from runner.store.files import encode, open_parquet
+from runner.store.migration import upgraded
 from runner.store.schema import RUNS
 from runner.store.writer import Row
 
@@ -46,5 +47,5 @@ def rows_in(line: str) -> list[Row]:
     """A line that was cut short gives none, and its runs count as missing."""
     with contextlib.suppress(ValueError, OSError):
         content = pa.BufferReader(base64.b64decode(line.removeprefix(MARK), validate=True))
-        return open_parquet(content).read(use_threads=False).to_pylist()
+        return upgraded(open_parquet(content).read(use_threads=False), RUNS.names).to_pylist()
     return []

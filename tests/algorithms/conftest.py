@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import problems
-from algorithms.core.evaluator import Evaluator, solve
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.solving import solve
 from problems import Problem, Real
 from runner.plan import resolve_algorithm
 

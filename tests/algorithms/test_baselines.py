@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from algorithms.core.evaluator import Evaluator, Stop, solve
+from algorithms.core.evaluator import Evaluator, Stop
+from algorithms.core.solving import solve
 from problems import Problem, Real, get
 from runner.plan import resolve_algorithm
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from problems.builtin import benchmark
 from problems.problem import Problem
 from problems.types import Array, Returned
 from problems.variables import Real
@@ -19,6 +20,4 @@ def cec2006(
 ) -> Problem:
     """Variables are x1, x2, ... as in the report. `best_known` is from its Table 4."""
     variables = [Real(lower, upper, f"x{j}") for j, (lower, upper) in enumerate(bounds, 1)]
-    return Problem(
-        function, variables, compile=True, best_known=best_known, budget=90_000, source=SOURCE
-    )
+    return benchmark(function, variables, best_known=best_known, budget=90_000, source=SOURCE)

@@ -6,6 +6,7 @@ The numbers in brackets are the paper's equations. docs/problems.md lists their 
 from math import inf, log, log10, pi
 from numbers import Real as Number
 
+from problems.builtin import benchmark
 from problems.builtin.papers import VEGA
 from problems.problem import Problem
 from problems.returns import ProblemError
@@ -46,11 +47,10 @@ def thrust_bearing(constant: float = 8.112e6) -> Problem:
             f"thrust_bearing: constant must be a number above 2e5, not {constant!r}, or the oil's "
             "temperature is undefined. The published values are 8.112e6 and 8.122e6"
         )
-    return Problem(
+    return benchmark(
         _thrust_bearing,
         [Real(1, 16, name) for name in ("R", "R0", "mu_1e6", "Q")],
         args=(float(constant),),
-        compile=True,
         best_known=BEST_KNOWN.get(float(constant)),
         budget=16_000,
         source=f"{VEGA}, example 1",

@@ -8,9 +8,9 @@ Our choices: the first column reads X, Y and Z as rows 1 to 3; NOT and WIRE use 
 the output is the first gate of the last column.
 """
 
+from problems.builtin import benchmark
 from problems.builtin.papers import VEGA
 from problems.jit import compiled
-from problems.problem import Problem
 from problems.types import Array, Returned
 from problems.variables import Integer
 
@@ -81,7 +81,7 @@ def _expression(x: Array) -> str:
     return f"F = {text}, with {count}" + (f" and {idle} unconnected" if idle else "")
 
 
-circuit = Problem(
+circuit = benchmark(
     _circuit,
     [
         variable
@@ -93,7 +93,6 @@ circuit = Problem(
             Integer(AND, WIRE, f"c{column}r{row}_type"),
         )
     ],
-    compile=True,
     best_known=4.0,
     budget=36_000,
     source=f"{VEGA}, example 3",

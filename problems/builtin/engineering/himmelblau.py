@@ -1,7 +1,7 @@
 """Himmelblau's nonlinear problem. It is g04 but for one coefficient and the constraints' order."""
 
+from problems.builtin import benchmark
 from problems.builtin.papers import VEGA
-from problems.problem import Problem
 from problems.types import Array, Returned
 from problems.variables import Real
 
@@ -18,10 +18,9 @@ def _himmelblau(x: Array) -> Returned:
     return f, (-u, u - 92, 90 - v, v - 110, 20 - w, w - 25)
 
 
-himmelblau = Problem(
+himmelblau = benchmark(
     _himmelblau,
     [Real(78, 102, "x1"), Real(33, 45, "x2"), *(Real(27, 45, f"x{j}") for j in (3, 4, 5))],
-    compile=True,
     best_known=-31025.5602425,
     budget=16_000,
     source=f"{VEGA}, example 4",

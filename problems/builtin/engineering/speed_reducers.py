@@ -2,6 +2,7 @@
 
 from math import sqrt
 
+from problems.builtin import benchmark
 from problems.builtin.papers import MDDE
 from problems.problem import Problem
 from problems.types import Array, Returned
@@ -34,7 +35,7 @@ def _speed_reducer(x: Array) -> Returned:
 
 
 def _form(shortest_second_shaft: float, best_known: float, source: str) -> Problem:
-    return Problem(
+    return benchmark(
         _speed_reducer,
         [
             Real(2.6, 3.6, "face_width"),
@@ -45,7 +46,6 @@ def _form(shortest_second_shaft: float, best_known: float, source: str) -> Probl
             Real(2.9, 3.9, "diameter1"),
             Real(5.0, 5.5, "diameter2"),
         ],
-        compile=True,
         best_known=best_known,
         budget=24_000,
         source=source,

@@ -2,9 +2,9 @@
 
 from math import log, pi
 
+from problems.builtin import benchmark
 from problems.builtin.papers import MDDE, VEGA
 from problems.jit import compiled
-from problems.problem import Problem
 from problems.types import Array, Returned
 from problems.variables import Real
 
@@ -21,10 +21,9 @@ def _spring(x: Array) -> Returned:
     )
 
 
-spring = Problem(
+spring = benchmark(
     _spring,
     [Real(0.05, 2, "d"), Real(0.25, 1.3, "D"), Real(2, 15, "N")],
-    compile=True,
     best_known=0.0126652328,
     budget=24_000,
     source=f"{MDDE}, problem 3",
@@ -65,10 +64,9 @@ def _belleville_spring(x: Array) -> Returned:
     )
 
 
-belleville_spring = Problem(
+belleville_spring = benchmark(
     _belleville_spring,
     [Real(0.01, 6, "t"), Real(0.05, 0.5, "h"), Real(5, 15, "Di"), Real(5, 15, "De")],
-    compile=True,
     best_known=1.9796747570,
     budget=24_000,
     source=f"{VEGA}, example 2",

@@ -4,9 +4,9 @@ from math import sqrt
 
 import numpy as np
 
+from problems.builtin import benchmark
 from problems.builtin.papers import ATMDE, VEGA
 from problems.jit import compiled
-from problems.problem import Problem
 from problems.types import Array, Returned
 from problems.variables import Real
 
@@ -24,10 +24,9 @@ def _three_bar_truss(x: Array) -> Returned:
     )
 
 
-three_bar_truss = Problem(
+three_bar_truss = benchmark(
     _three_bar_truss,
     [Real(0, 1, "A1"), Real(0, 1, "A2")],
-    compile=True,
     best_known=263.8958434,
     budget=24_000,
     source=f"{ATMDE}, section 5.5",
@@ -92,10 +91,9 @@ def _ten_bar_truss(areas: Array) -> Returned:
     return weight, g
 
 
-ten_bar_truss = Problem(
+ten_bar_truss = benchmark(
     _ten_bar_truss,
     [Real(0.1, 299, f"A{bar}") for bar in range(1, 11)],
-    compile=True,
     best_known=5060.8536603,
     budget=23_000,
     source=f"{VEGA}, example 5",

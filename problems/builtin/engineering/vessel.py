@@ -2,8 +2,8 @@
 
 from math import pi
 
+from problems.builtin import benchmark
 from problems.builtin.papers import MDDE
-from problems.problem import Problem
 from problems.types import Array, Returned
 from problems.variables import Real
 
@@ -23,7 +23,7 @@ def _pressure_vessel(x: Array) -> Returned:
     )
 
 
-pressure_vessel = Problem(
+pressure_vessel = benchmark(
     _pressure_vessel,
     [
         Real(PLATE, 99 * PLATE, "Ts", step=PLATE),
@@ -31,7 +31,6 @@ pressure_vessel = Problem(
         Real(10, 200, "R"),
         Real(10, 200, "L"),
     ],
-    compile=True,
     best_known=6059.7143350,
     budget=24_000,
     source=f"{MDDE}, problem 2",

@@ -6,9 +6,9 @@ h and l are the weld's thickness and length; t and b are the bar's height and wi
 from dataclasses import replace
 from math import sqrt
 
+from problems.builtin import benchmark
 from problems.builtin.papers import ARDE, MDDE
 from problems.jit import compiled
-from problems.problem import Problem
 from problems.types import Array, Returned
 from problems.variables import Real
 
@@ -50,11 +50,10 @@ def _welded_beam(x: Array, classic: bool) -> Returned:
     )
 
 
-welded_beam = Problem(
+welded_beam = benchmark(
     _welded_beam,
     [Real(0.1, 2, "h"), Real(0.1, 10, "l"), Real(0.1, 10, "t"), Real(0.1, 2, "b")],
     args=(False,),
-    compile=True,
     best_known=1.7248523086,
     budget=24_000,
     source=f"{MDDE}, problem 1",
@@ -80,10 +79,9 @@ def _welded_beam_metric(x: Array) -> Returned:
     return f, (tau - 93.769, sigma - 206.84, h - b, 3.175 - h, delta - 6.35, P - Pc)
 
 
-welded_beam_metric = Problem(
+welded_beam_metric = benchmark(
     _welded_beam_metric,
     [Real(2.54, 50.8, "h"), Real(2.54, 254, "l"), Real(2.54, 254, "t"), Real(2.54, 50.8, "b")],
-    compile=True,
     best_known=2.3809307238,
     budget=10_000,
     source=f"{ARDE}, section 5.4",

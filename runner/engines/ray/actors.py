@@ -4,7 +4,7 @@ import contextlib
 import os
 import signal
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import ray
 
 from algorithms.core.evaluator import Evaluator, Host, Stop
 from algorithms.core.islands import Island
+from problems.calling import finished_rows
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
 from runner.engines.interrupts import SIGNALS
@@ -43,6 +44,7 @@ class Inbox:
 class Setup:
     bundle: Bundle
     timeout: float | None
+    max_seconds: float | None
     inbox: Any  # None if only built-in code runs, which neither prints nor keeps a journal
 
 
@@ -61,7 +63,13 @@ class _Actor(Worker):
         signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
         node = ray._private.worker.global_worker.node  # noqa: SLF001
         session = Path(node.get_session_dir_path())
-        super().__init__(setup.bundle, session / f"feasibly-{os.getpid()}", outbox, setup.timeout)
+        super().__init__(
+            setup.bundle,
+            session / f"feasibly-{os.getpid()}",
+            outbox,
+            setup.timeout,
+            setup.max_seconds,
+        )
 
     def ping(self) -> dict[str, Any]:
         """Shows that the actor is alive, and what it has installed."""
@@ -97,25 +105,44 @@ class PoolWorker(_Actor):
 class IslandWorker(_Actor):
     """The home of one island at a time."""
 
-    def receive(self, run: Run, journal: Sequence[Entry], pickled: bytes) -> None:
-        self._current = run, self._problem(run)
-        self._evaluate = self._source(*self._current, journal)
+    def receive(
+        self, run: Run, journal: Sequence[Entry], pickled: bytes, shape: tuple[int, int] | None
+    ) -> None:
+        """`shape` is that of the function's rows, if the run has seen one."""
+        problem = self._problem(run)
+        self._guard = problem.guarded(self._source(run, problem, journal))
+        self._guard.function.shape = shape
+        # The guard's rows already have the sign and the precheck's columns.
+        known = None if problem.best_known is None else problem.sign * problem.best_known
+        self._current = (
+            run,
+            replace(problem, x0=None, precheck=None, maximize=False, best_known=known),
+        )
         with self._inside(run):  # where its class is
             self._island: Island = ray.cloudpickle.loads(pickled)
 
-    def step(self, message: Any, allowance: int) -> IslandStep:
-        """Step the island, with `allowance` evaluations left to the run."""
+    def step(self, message: Any, allowance: int, bands: Any, prechecks: int) -> IslandStep:
+        """Step the island, with `allowance` evaluations left to the run and its present bands."""
         (run, problem), done = self._current, IslandStep()
         compiled = compile_clock.seconds
 
         def source(points: Array) -> Values:
-            table = self._evaluate(points)
+            try:
+                table = self._guard(points)
+            except StopIteration as error:
+                if rows := finished_rows(error):
+                    done.add(points[: len(rows[0])], rows)
+                done.stopped = True
+                raise Stop from None
             done.add(points, table)
             return table
 
         with self._outbox.attributed_to(run), self._inside(run):
             try:
-                evaluate = Evaluator(problem, allowance, run.case.target, source)
+                evaluate = Evaluator(
+                    replace(problem, tolerance=bands), allowance, run.case.target, source
+                )
+                evaluate.guard.prechecks = prechecks
                 done.reply = self._island.step(evaluate, message)
             except Stop:
                 self._flush_outbox()  # and the host comes to the same end, from the same points

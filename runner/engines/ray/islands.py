@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import ray
 
-from algorithms.core.evaluator import Evaluator
+from algorithms.core.evaluator import STOP_ITERATION, Evaluator
 from algorithms.core.islands import Island, Step
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
@@ -28,6 +28,7 @@ class IslandStep:
 
     reply: Any = None
     error: str = ""
+    stopped: bool = False  # the function raised StopIteration
     compiling: float = 0.0  # seconds
     count: int = 0
     inequalities: int = 0
@@ -62,17 +63,24 @@ class Archipelago:
             homes = self._actors[: len(islands)]
             pickles = map(ray.cloudpickle.dumps, islands)
             ray.get(
-                [a.receive.remote(run, journal, p) for a, p in zip(homes, pickles, strict=True)]
+                [
+                    a.receive.remote(run, journal, p, evaluate.guard.function.shape)
+                    for a, p in zip(homes, pickles, strict=True)
+                ]
             )
 
         def step(costs: Sequence[int], messages: Sequence[Any]) -> list[Any]:
             allowances = accumulate((-c for c in costs), initial=evaluate.budget - evaluate.used)
             calls = zip(homes, messages, allowances, strict=False)
+            state = evaluate.ledger.present_bands(), evaluate.guard.prechecks
             with self._watched():
-                steps = ray.get([a.step.remote(m, left) for a, m, left in calls if left > 0])
+                steps = ray.get(
+                    [a.step.remote(m, left, *state) for a, m, left in calls if left > 0]
+                )
             compile_clock.add(max(done.compiling for done in steps))
             for done, cost in zip(steps, costs, strict=False):
                 done.count_into(evaluate)
+                evaluate.stop_for(STOP_ITERATION * done.stopped)
                 if done.error:
                     raise Failed(done.error)
                 if done.count != cost:

@@ -44,7 +44,9 @@ class Pool:
                 ray.get_runtime_context().get_node_id(), soft=True
             )
             self._inbox = actors.inbox.options(scheduling_strategy=here).remote()
-        self._setup = ray.put(actors.Setup(plan.bundle, plan.timeout, self._inbox))
+        self._setup = ray.put(
+            actors.Setup(plan.bundle, plan.timeout, plan.max_seconds, self._inbox)
+        )
         self._busy: dict[Any, _Slot] = {}
         self._idle: list[_Slot] = []
         self._hosts: set[_Slot] = set()

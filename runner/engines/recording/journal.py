@@ -11,6 +11,7 @@ from itertools import dropwhile
 import numpy as np
 
 from problems import Problem
+from problems.calling import failed_at_a_point, finished_rows, keep_rows, stacked
 from problems.types import Array, Values, ValueSource
 from runner.engines.timing import Stopwatch
 
@@ -53,11 +54,17 @@ def journalled(
         return np.array([values for _, values, _ in entries], float), entries[0][2]
 
     def table(points: Array) -> Values:
-        parts, done = [], 0
+        parts, done = list[Values](), 0
         while done < len(points):
             count = 1 if (slow or known) and not problem.batch else len(points) - done
-            parts.append(replay(points[done : done + count]))
+            try:
+                parts.append(replay(points[done : done + count]))
+            except BaseException as error:
+                if count == 1 or failed_at_a_point(error):
+                    parts += filter(None, [finished_rows(error)])
+                    keep_rows(error, stacked(parts) if parts else None)
+                raise
             done += count
-        return parts[0] if len(parts) == 1 else (np.vstack([p[0] for p in parts]), parts[0][1])
+        return stacked(parts)
 
     return table

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 import problems
-from problems.problem import EQUALITY_TOLERANCE
+from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
 from runner.console import listing
 from runner.report import formats
@@ -72,7 +72,7 @@ def feasible_share(name: str, samples: int) -> float:
     for start in range(0, samples, 10_000):
         values, m = source(lower + width * rng.random((min(10_000, samples - start), len(lower))))
         values = values[(values[:, 1 : 1 + m] <= 0).all(axis=1)]
-        found += int((abs(values[:, 1 + m :]) <= EQUALITY_TOLERANCE).all(axis=1).sum())
+        found += int((abs(values[:, 1 + m :]) <= BENCHMARK_TOLERANCE).all(axis=1).sum())
     return found / samples
 
 

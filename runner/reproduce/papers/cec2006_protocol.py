@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from problems.problem import EQUALITY_TOLERANCE
+from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
 from runner.report import formats
 from runner.report.content.document import Cell, Table
@@ -88,7 +88,7 @@ def _errors(runs: Runs) -> list[Row]:
 
 def violated(g: Array, h: Array) -> Row:
     """The report's c and v. An equality outside its tolerance counts in full."""
-    amounts = np.concatenate([np.maximum(g, 0), np.where(abs(h) > EQUALITY_TOLERANCE, abs(h), 0)])
+    amounts = np.concatenate([np.maximum(g, 0), np.where(abs(h) > BENCHMARK_TOLERANCE, abs(h), 0)])
     c = ", ".join(str((amounts > level).sum()) for level in (1, 0.01, 0.0001))
     return [c, _error(amounts.mean())]
 

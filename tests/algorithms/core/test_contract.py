@@ -10,7 +10,7 @@ import problems
 from algorithms import uniform
 from algorithms.core import contract
 from algorithms.core.contract import CHECKS
-from algorithms.core.evaluator import solve
+from algorithms.core.solving import solve
 from problems.catalog import catalog
 from runner.plan import resolve_algorithm
 

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.core.evaluator import Evaluator, Stop, solve
+from algorithms.core.evaluator import Evaluator, Stop
+from algorithms.core.solving import solve
 from problems import Choice, Integer, Problem, Real
 
 

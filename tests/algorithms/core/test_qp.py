@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.hybrid.qp import inverse_factor, solve_qp
+from algorithms.core.qp import inverse_factor, solve_qp
 
 
 def solve(hessian, gradient, rows, low, high, caps):

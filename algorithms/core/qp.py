@@ -9,9 +9,13 @@ import math
 
 import numpy as np
 
-from algorithms.hybrid import settings
 from problems.jit import compiled
 from problems.types import Array
+
+STEPS_A_ROW = 10  # the most steps, for each row
+FEASIBILITY = 1e-14  # a row is met if it is missed by less than this share of the step's length
+DEPENDENCE = 1e-26  # a row depends on the active ones if less of its square is outside them
+SLOPE_ERROR = 1e-5  # the most by which finite differences may turn a row of length 1
 
 
 @compiled
@@ -39,7 +43,7 @@ def solve_qp(
     size: int = np.int64(0)  # type: ignore[assignment]  # with a literal, numba compiles twice
     for k in range(n):
         _add(d, -dot(basis[k], gradient), basis[k])
-    for _ in range(settings.QP_STEPS_A_ROW * count):
+    for _ in range(STEPS_A_ROW * count):
         if entering < 0:
             for k in range(size):  # undo the rounding errors on the active rows
                 miss = side[active[k]] * (dot(rows[active[k]], d) - limit[active[k]])
@@ -51,7 +55,7 @@ def solve_qp(
         for k in range(n):
             w[k] = side[entering] * dot(basis[k], rows[entering])
             outside += w[k] * w[k] if k >= size else 0.0
-        if not outside > settings.QP_DEPENDENCE * dot(w, w):  # it is a sum of the active rows
+        if not outside > DEPENDENCE * dot(w, w):  # it is a sum of the active rows
             outside = 0.0
         # Raise t until the entering row is met, or a multiplier reaches 0 or its cap.
         t, blocking, capped = caps[entering] - u[entering], size, True
@@ -109,6 +113,33 @@ def inverse_factor(matrix: Array) -> Array:
 
 
 @compiled
+def dependent_rows(rows: Array, among: np.ndarray) -> np.ndarray:
+    """Which of the rows marked in `among` are, but for errors in slopes, sums of earlier ones.
+
+    Such an equality says nothing new, and its errors would pass for a further constraint. `rows`
+    has shape (count, n), each of length 1 or 0. This is Gram-Schmidt orthogonalisation.
+    """
+    dependent, basis, size = (
+        np.zeros(len(among), np.bool_),
+        np.zeros((among.sum(), rows.shape[1])),
+        0,
+    )
+    for i in range(len(among)):
+        if among[i]:
+            rest = basis[size]
+            for j in range(len(rest)):
+                rest[j] = rows[i, j]
+            for k in range(size):
+                _add(rest, -dot(basis[k], rest), basis[k])
+            length = math.sqrt(dot(rest, rest))
+            dependent[i] = length < SLOPE_ERROR
+            for j in range(len(rest)):
+                rest[j] /= length
+            size += not dependent[i]
+    return dependent
+
+
+@compiled
 def dot(a: Array, b: Array) -> float:
     """a·b over the length of `a`, summed in order, so that no BLAS library affects the result."""
     total = 0.0
@@ -132,7 +163,7 @@ def _most_violated(
 
     For a row that has given way, the range is all that lies beyond, on that side.
     """
-    chosen, worst, way, end = -1, settings.QP_FEASIBILITY * math.sqrt(dot(d, d)), 0.0, 0.0
+    chosen, worst, way, end = -1, FEASIBILITY * math.sqrt(dot(d, d)), 0.0, 0.0
     for i in range(len(rows)):
         if side[i]:
             continue

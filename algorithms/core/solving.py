@@ -1,0 +1,137 @@
+"""One run of any algorithm on any problem, from before its first point to its outcome."""
+
+import dataclasses
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from algorithms.core import finishing, precision
+from algorithms.core.evaluator import INTERRUPTED, Algorithm, Evaluator, Host, Stop
+from algorithms.core.islands import in_process
+from algorithms.core.ledger import SEARCH_BAND
+from algorithms.core.outcome import Outcome, outcome, still_improving
+from algorithms.core.watch import Watch
+from problems import Problem
+from problems.types import ValueSource
+
+PRECHECK_TRIES = 100_000  # points at which to try the precheck, in search of one that passes
+BAND_CHECKS = (0.1, 0.3)  # the shares of the budget at which a search's bands are checked
+TOO_WIDE = 100  # a band so many times wider than the best point's size warrants is replaced
+
+
+class _Restart(BaseException):
+    """The bands have changed, and with them the rank of each point that the algorithm holds."""
+
+
+def solve(
+    algorithm: Algorithm,
+    parameters: dict[str, Any],
+    problem: Problem,
+    budget: int,
+    seed: int | np.random.Generator | None,
+    target: float | None = None,
+    source: ValueSource | None = None,
+    host: Host = in_process,
+    watch: Watch | None = None,
+) -> Outcome:
+    """With a `target`, it ends at the first feasible f that close to the best known.
+
+    With a `watch`, Ctrl-C stops it too, and is not raised.
+    """
+    rng = np.random.default_rng(seed)
+    if problem.precheck:
+        entry = _pass_the_precheck(algorithm, parameters, problem, rng)
+        if entry.violation:
+            return _never_passed(entry)
+        if entry.evaluations > len(starts := problem.starts()):
+            starts = problem.space.design(np.vstack([starts, entry.x]))
+            problem = dataclasses.replace(problem, x0=starts)
+    evaluate = Evaluator(problem, budget, target, source, host, watch)
+    ending = _Ending(evaluate)
+    try:
+        while not _returned(algorithm, evaluate, rng, parameters):
+            pass
+        ending.finish()
+    except Stop:
+        pass
+    except KeyboardInterrupt:
+        if not (watch and evaluate.used):
+            raise
+        evaluate.stopped = INTERRUPTED
+    return outcome(problem, evaluate, ending.finished, ending.improving)
+
+
+def _returned(
+    algorithm: Algorithm, evaluate: Evaluator, rng: np.random.Generator, parameters: dict[str, Any]
+) -> bool:
+    with suppress(_Restart):
+        algorithm(evaluate, rng, **parameters)
+        return True
+    return False
+
+
+class _Ending:
+    """Has the evaluator pause, to check the bands of exact equalities and for the last steps."""
+
+    def __init__(self, evaluate: Evaluator) -> None:
+        self.evaluate, self.improving = evaluate, False
+        self.finished: finishing.Finished | None = None
+        self._tried = False
+        evaluate.pause_at(0, self._plan)  # once the first call has shown the constraints
+
+    def finish(self) -> None:
+        evaluate = self.evaluate
+        if evaluate.used and not self._tried:
+            self._tried, improving = True, still_improving(evaluate)
+            self.improving = improving and bool(
+                evaluate.ledger.exact.any()
+            )  # should the budget end
+            with np.errstate(all="ignore"):
+                self.finished = finishing.finish(evaluate)
+            self.improving = improving and self.finished is not None
+
+    def _plan(self) -> None:
+        evaluate, ledger = self.evaluate, self.evaluate.ledger
+        loose, reserve = ledger.exact.any() and not ledger.measured, finishing.reserve(evaluate)
+        if reserve > evaluate.budget / 2 or not len(ledger.usual):
+            return
+        if loose or evaluate.margin or ledger.exact.any():
+            evaluate.pause_at(evaluate.budget - reserve, self.finish)
+        for share in BAND_CHECKS:
+            if loose and share * evaluate.budget > 2 * reserve:
+                evaluate.pause_at(int(share * evaluate.budget), self._check_bands)
+
+    def _check_bands(self) -> None:
+        """Bands that were taken from all over a wide box may be wider than the answer itself."""
+        evaluate, ledger = self.evaluate, self.evaluate.ledger
+        if ledger.measured or (best := ledger.best()).violation[0]:
+            return
+        size = precision.sizes(evaluate, best.x[0])
+        found = precision.measure(evaluate, best, size, precision.exact_columns(evaluate))
+        first = 1 + ledger.inequalities
+        bands = np.maximum(SEARCH_BAND * (found.size[first:] + abs(best.h[0])), found.band[first:])
+        too_wide = ledger.exact & (bands > 0) & (ledger.tolerance > TOO_WIDE * bands)
+        if too_wide.any():
+            ledger.set_bands(np.where(too_wide, bands, ledger.tolerance))
+            raise _Restart
+
+
+def _pass_the_precheck(
+    algorithm: Algorithm, parameters: dict[str, Any], problem: Problem, rng: np.random.Generator
+) -> Outcome:
+    """The first point that passes, or else the nearest. It costs no evaluation of the budget."""
+    cheap = dataclasses.replace(
+        problem, precheck=None, best_known=0, tolerance=1.0, maximize=False, compile=False
+    )
+    source = problem.precheck_source()
+    return solve(algorithm, parameters, cheap, PRECHECK_TRIES, rng, target=0, source=source)
+
+
+def _never_passed(nearest: Outcome) -> Outcome:
+    why = f"none of {nearest.evaluations:,} points passed the precheck"
+    return dataclasses.replace(
+        nearest, objective=np.nan, evaluations=1, skipped_evaluations=1, failed_evaluations=0,
+        trace=np.array([[1, np.inf, nearest.violation]]), improving=False,
+        warnings=(f"{why}, so the function was never called. Give an x0 that passes",),
+    )  # fmt: skip

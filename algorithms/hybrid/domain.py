@@ -1,0 +1,27 @@
+"""Learns which inequalities bound the objective's domain, so that descents can keep clear of them.
+
+Such an inequality has been violated at a point that had no objective, and never at one that had.
+"""
+
+import numpy as np
+
+from algorithms.core.ledger import Ledger
+from algorithms.core.population import Population
+
+
+class Domain:
+    """`limits`, shape (m + p,), marks those inequalities. It is None until there is a suspect."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        count, m = len(ledger.usual), ledger.inequalities
+        self._suspected, self._cleared = np.zeros(count, bool), np.arange(count) >= m
+        self._suspected[m - ledger.prechecks : m] = True
+        self.limits = self._suspected.copy() if ledger.prechecks else None
+
+    def learn(self, point: Population) -> None:
+        if not 0 < point.violation[0] < np.inf:
+            return
+        evidence = self._suspected if point.f[0] == np.inf else self._cleared
+        evidence |= point.values[0, 1:] > 0
+        limits = self._suspected & ~self._cleared
+        self.limits = limits if limits.any() else None

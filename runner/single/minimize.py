@@ -1,0 +1,288 @@
+"""`minimize`, and `method` for SciPy's own."""
+
+import dataclasses
+import json
+import tempfile
+import warnings
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from algorithms.core import sensitivity
+from algorithms.core.evaluator import INTERRUPTED, Algorithm
+from algorithms.core.outcome import Outcome
+from algorithms.core.parameters import Count
+from algorithms.core.solving import solve
+from algorithms.core.watch import Watch
+from problems import Problem
+from problems.adapters.scipy import arguments, from_scipy, repeated_inequalities
+from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
+from runner.engines.runs import outcome_of
+from runner.errors import UsageError
+from runner.plan import make_plan
+from runner.plan.components import Recipe, check_bounds
+from runner.plan.configs import Configs
+from runner.plan.parameters import checked, checked_values, declared
+from runner.plan.settings import HINTS
+from runner.single.keywords import CONVERGENCE, INSTEAD, with_scipy_keywords
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+CALLER = 3  # the stack level of whoever called `minimize`
+
+
+@with_scipy_keywords
+def minimize(
+    fun: Callable[..., Any] | Problem,
+    bounds: Any = None,
+    constraints: Any = (),
+    integrality: Any = None,
+    algorithm: str | Algorithm = "hybrid",
+    budget: int | None = None,
+    seed: int | np.random.Generator | None = None,
+    *,
+    args: Any = (),
+    options: Mapping[str, Any] | None = None,
+    engine: str = "serial",
+    x0: Any = None,
+    tolerance: Any = None,
+    precheck: Callable[..., Any] | None = None,
+    maximize: bool | None = None,
+    callback: Callable[..., Any] | None = None,
+    max_seconds: float | None = None,
+    disp: bool | None = None,
+    explain: bool = False,
+) -> "OptimizeResult":
+    """Minimise one problem, given as a Problem or with SciPy's bounds and constraints.
+
+    It spends the whole budget, and stores nothing. The objective and each constraint are called
+    once a point. An exception in one of them reaches you with the point as a note. StopIteration
+    and Ctrl-C end the run instead, with the best point so far.
+
+    Of SciPy's other keywords, `rng` and `maxfev` mean `seed` and `budget`. `jac`, `hess` and
+    `hessp` are accepted and not used. The rest are refused, with what to write instead.
+
+    Parameters
+    ----------
+    fun : callable or Problem
+        The objective, `fun(x, *args)` with x of shape (n,). A Problem brings its own bounds and
+        constraints.
+    bounds : scipy.optimize.Bounds, or a sequence of (lower, upper)
+        None or infinity leaves a side open. With `x0`, one pair covers every variable, and
+        without `bounds` all are open.
+    constraints : constraint or sequence of constraints
+        SciPy's `NonlinearConstraint`, `LinearConstraint`, `Bounds` or dicts, in which "ineq"
+        means >= 0. An inequality with `keep_feasible=True` is also called beforehand, as a
+        precheck.
+    integrality : array_like of bool, shape (n,), optional
+        Which variables take whole numbers only.
+    algorithm : str or callable
+        A built-in algorithm's name, "FILE.py:NAME", or an algorithm's function.
+    budget : int, optional
+        The number of evaluations. By default the Problem's own, or else 10,000.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default each call differs.
+    args : tuple
+        Further arguments of the objective.
+    options : mapping, optional
+        The algorithm's parameters, by name.
+    engine : {"serial", "ray"}
+        "ray" does the run in an actor, and puts any islands in actors of their own.
+    x0 : array_like, shape (n,) or (k, n), optional
+        One known design or several. They are evaluated first, and the search starts from them.
+    tolerance, precheck, maximize : optional
+        As for `Problem`. Like `x0`, they take the place of a Problem's own.
+    callback : callable, optional
+        Called when the best point improves, and otherwise about every 1% of the budget. As in
+        SciPy, `callback(intermediate_result)` gets the `x`, `fun`, `success`, `maxcv` and `nfev`
+        so far, and `callback(xk)` the best point. Return True or raise StopIteration to stop.
+    max_seconds : float, optional
+        Stop at the first evaluation that ends after this long. Compiling does not count.
+    disp : bool, optional
+        Whether to show progress on standard error. By default, once the run has lasted 3 seconds.
+    explain : bool
+        Find the active limits of a feasible result, and their multipliers. That takes about
+        2 n + 7 evaluations beyond the budget, which `nfev` includes.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        `x` is the best feasible point, and `fun`, `g` and `h` are its values. With no feasible
+        point, `x` is the least violating one and `success` is false. `status` is 0 if feasible, 1
+        if not, and 2 if `stopped` early. `improving` tells if the search still was at its end.
+        `message` says all that. `maxcv` is the largest g or |h|, `tolerance` has the band of each
+        equality, and `active` marks the g's at their limit. `nfev` counts the evaluations, among
+        them the `failed` and those `skipped` by the precheck. `explanation` is there if asked for.
+
+    Raises
+    ------
+    ProblemError, UsageError
+        If an argument is wrong, before the first evaluation.
+
+    Examples
+    --------
+    >>> result = feasibly.minimize(
+    ...     lambda x: (x[0] - 1) ** 2 + (x[1] - 2.5) ** 2,
+    ...     bounds=[(0, 10), (0, 10)],
+    ...     constraints={"type": "ineq", "fun": lambda x: x[0] - 2 * x[1] + 2},
+    ...     budget=500,
+    ...     seed=0,
+    ... )
+    >>> result.x.round(4), result.success
+    (array([1.4, 1.7]), True)
+    """
+    from runner.single.results import adapted, result_of  # SciPy is slow to import
+
+    fields = {"x0": x0, "tolerance": tolerance, "precheck": precheck, "maximize": maximize}
+    problem = _problem(fun, bounds, constraints, integrality, args, fields)
+    budget = problem.budget if budget is None else checked("budget", Count, _plain(budget))
+    if max_seconds is not None:
+        max_seconds = checked("max_seconds", HINTS["max_seconds"], _plain(max_seconds))
+    if isinstance(seed, np.random.RandomState):
+        seed = int(seed.randint(2**31))
+    if not isinstance(seed, np.random.Generator | None):
+        seed = checked("seed", HINTS["seed"], _plain(seed))
+    given = {name: _plain(value) for name, value in (options or {}).items()}
+    if checked("engine", HINTS["engine"], engine) == "ray":
+        if callback is not None:
+            raise UsageError("a callback cannot follow a run in another process: leave engine out")
+        found = _on_ray(problem, algorithm, given, budget, seed, max_seconds)
+    else:
+        function, parameters = _algorithm(algorithm, given, problem)
+        quiet = QUIET_SECONDS if disp is None else 0.0 if disp else np.inf
+        progress = RunProgress(budget, max_seconds, problem.sign, quiet)
+        call = None if callback is None else adapted(callback, problem, budget)
+        try:
+            watch = Watch(max_seconds, call, progress)
+            found = solve(function, parameters, problem, budget, seed, watch=watch)
+        finally:
+            progress.close()
+    for warning in found.warnings:
+        warnings.warn(warning, RuntimeWarning, stacklevel=CALLER)
+    repeated = (
+        repeated_inequalities(problem, found.x)
+        if found.skipped_evaluations < found.evaluations
+        else 0
+    )
+    own = slice(len(found.g) - repeated)
+    result = result_of(
+        problem, dataclasses.replace(found, g=found.g[own], active=found.active[own])
+    )
+    if explain and result.success and found.stopped != INTERRUPTED:
+        result.explanation = sensitivity.explain(problem, found.x, repeated)
+        result.nfev += result.explanation.evaluations
+    return result
+
+
+def method(
+    fun: Callable[..., Any],
+    x0: Any,
+    args: Any = (),
+    bounds: Any = None,
+    constraints: Any = (),
+    callback: Callable[..., Any] | None = None,
+    **options: Any,
+) -> "OptimizeResult":
+    """feasibly as the `method` of `scipy.optimize.minimize`, which calls this.
+
+    Parameters
+    ----------
+    fun, x0, args, bounds, constraints, callback
+        SciPy's, as `minimize` takes them.
+    **options
+        SciPy's `options`: any other keyword of `minimize`, such as `budget`, `seed` or `algorithm`.
+        `tol` and the like are left unused, with a warning, since a run uses its whole budget.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        As from `minimize`.
+
+    Examples
+    --------
+    >>> from scipy import optimize
+    >>> optimize.minimize(
+    ...     lambda w: w @ w,
+    ...     x0=[1, 0, 0, 0],
+    ...     method=feasibly.method,
+    ...     bounds=optimize.Bounds(0, 1),
+    ...     constraints={"type": "eq", "fun": lambda w: w.sum() - 1},
+    ...     options={"budget": 500, "seed": 0},
+    ... ).x.round(5)
+    array([0.25, 0.25, 0.25, 0.25])
+    """
+    for name in CONVERGENCE:
+        if options.pop(name, None) is not None:
+            warnings.warn(f"{name} is not used: {INSTEAD[name]}", RuntimeWarning, stacklevel=CALLER)
+    return minimize(fun, bounds, constraints, x0=x0, args=args, callback=callback, **options)
+
+
+def _problem(
+    fun: Any, bounds: Any, constraints: Any, integrality: Any, args: Any, fields: dict[str, Any]
+) -> Problem:
+    fields = {name: value for name, value in fields.items() if value is not None}
+    if not isinstance(fun, Problem):
+        if bounds is None and "x0" not in fields:
+            raise UsageError(
+                "minimize needs bounds, a (lower, upper) pair for each variable, or a start, x0"
+            )
+        return from_scipy(fun, bounds, constraints, integrality, args, **fields)
+    if bounds is not None or constraints or integrality is not None:
+        raise UsageError("a Problem has its own bounds and constraints: leave those arguments out")
+    if args := arguments(fun.function, args):
+        fields["args"] = args
+    return dataclasses.replace(fun, **fields) if fields else fun
+
+
+def _algorithm(
+    algorithm: str | Algorithm, given: dict[str, Any], problem: Problem
+) -> tuple[Algorithm, Any]:
+    if not isinstance(algorithm, str):
+        name = getattr(algorithm, "__name__", "the algorithm")
+        check_bounds(name, algorithm, problem)
+        return algorithm, checked_values(name, "algorithm", declared(algorithm, skip=2), given)
+    recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
+    check_bounds(algorithm, recipe.loaded, problem)
+    for name in (given.keys() & {*INSTEAD, "disp"}) - recipe.parameters.keys():
+        raise UsageError(
+            f"{algorithm} has no option {name}: {INSTEAD.get(name, 'write disp=True')}"
+        )
+
+    def function(*args: Any, **params: Any) -> None:
+        with recipe.on_path():
+            recipe.loaded(*args, **params)
+
+    return function, recipe.algorithm(given).params
+
+
+@cache
+def _builtin(name: str) -> Recipe:
+    return Recipe("algorithm", name, Configs())
+
+
+def _on_ray(
+    problem: Problem, algorithm: Any, given: dict[str, Any], budget: int, seed: Any, limit: Any
+) -> Outcome:
+    from runner.execution import execute, results
+
+    seed = seed if isinstance(seed, int) else int(np.random.default_rng(seed).integers(2**63))
+    words = [f"algorithm.{name}={json.dumps(value)}" for name, value in given.items()]
+    words += [f"budget={budget}", f"seed={seed}", f"max_seconds={json.dumps(limit)}"]
+    live: dict[str, dict[str, object]] = {"problem": {"problem": problem}}
+    if isinstance(algorithm, str):
+        words.append(f"algorithm={algorithm}")
+    else:
+        live["algorithm"] = {"algorithm": algorithm}
+    with tempfile.TemporaryDirectory() as output:
+        execute(plan := make_plan([*words, f"output={output}"], live=live))
+        (row,) = results(plan, traces=True).itertuples()
+    if row.status == "failed":
+        raise RuntimeError(f"the run failed:\n{row.error}")
+    return outcome_of(row)
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value

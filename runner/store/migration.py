@@ -1,0 +1,21 @@
+"""Reads runs of format 1 as runs of today's format. Their files stay as they are."""
+
+import pyarrow as pa
+
+from runner.store.schema import RUNS
+
+BAND = 1e-4  # every equality had it
+
+
+def upgraded(table: pa.Table, columns: list[str]) -> pa.Table:
+    """`columns` of RUNS, from a table that has those of them that it can, and `h` for `tolerance`.
+
+    What format 1 did not record is null.
+    """
+    for name in columns:
+        if name not in table.column_names:
+            values: list[list[float] | None] = [None] * len(table)
+            if name == "tolerance":
+                values = [h and [BAND] * len(h) for h in table["h"].to_pylist()]
+            table = table.append_column(name, pa.array(values, RUNS.field(name).type))
+    return table.select(columns)
