@@ -28,11 +28,11 @@ def survivors(pool: Population, size: int) -> Indices:
 
 
 @compiled
-def _scaled_violation(violation: Array, values: Array, tolerance: Array) -> Array:
+def _scaled_violation(f: Array, values: Array, tolerance: Array) -> Array:
     """The sum of a point's violations, each divided by that constraint's largest in the pool."""
     G = np.empty(len(values))
     for i in range(len(G)):
-        G[i] = 0.0 if violation[i] < np.inf else np.inf
+        G[i] = 0.0 if f[i] < np.inf else np.inf
     for j in range(values.shape[1] - 1):
         largest = 0.0
         for i in range(len(G)):

@@ -22,8 +22,8 @@ EDGE = 1e-9  # a constraint this near its limit, in shares of its usual size, ma
 PRICE = 1e-9  # the share of the objective's size that the margin and exactness may cost
 STEPS = 8
 SLOW = 0.01  # a step that leaves this share of the miss calls for new slopes
-STEP_IN_LENGTHS = 10  # a difference step, over the length at which a rough function's slope showed
-CAP = 1e3  # on the multipliers of the shortest step, in which contradictory rows give way
+SCATTER = 3.0
+CAP = 1e9  # a row gives way at a multiplier of this many times the miss
 
 
 class Finished(NamedTuple):
@@ -42,7 +42,9 @@ def reserve(evaluate: Evaluator) -> int:
     ledger, cost = evaluate.ledger, len(continuous(evaluate)) + STEPS // 2
     if not ledger.exact.any():
         return cost
-    return (cost + STEPS) * (1 if ledger.measured else 2) + len(precision.PLACES)
+    if ledger.measured:
+        return cost + STEPS // 2
+    return 2 * (cost + STEPS) + 2 * len(precision.PLACES)
 
 
 def finish(evaluate: Evaluator) -> Finished | None:
@@ -53,18 +55,26 @@ def finish(evaluate: Evaluator) -> Finished | None:
     if not (len(free) and point.f[0] < np.inf and (exact or on_edge)):
         return None
     size, steps = precision.sizes(evaluate, point.x[0]), None
-    if exact and (length := precision.tighten(evaluate, point, size).length) > precision.LENGTHS[0]:
-        steps = size * min(STEP_IN_LENGTHS * length, precision.LENGTHS[-1])
+    if exact and not ledger.measured:
+        precision.tighten(evaluate, point, size)
+    if ledger.line_length > precision.LENGTHS[0]:  # the function is rough
+        steps = size * precision.difference_step(ledger.line_length)
         steps[point.x[0] + steps > evaluate.upper] *= -1
     slopes = forward(evaluate, point, free, size, steps) * size[free]
     point, renewed = ledger.rated(point.x, point.values), False
+    held = not point.violation[0]
     for _ in range(STEPS):
-        aim = _Aim(evaluate, point, free, size, slopes)
+        aim = _Aim(evaluate, point, free, size, slopes, held)
         if aim.miss(point) <= 0:
             break
         trial = evaluate(aim.step())
-        if trial.f[0] == np.inf or aim.miss(trial) >= aim.miss(point):
-            break
+        # A rough function's steps scatter about the answer, so they need not each be nearer.
+        leeway = SCATTER if steps is not None and point.violation[0] else 1.0
+        if trial.f[0] == np.inf or aim.miss(trial) >= leeway * aim.miss(point):
+            if not held:
+                break
+            held = False
+            continue
         if trial.violation[0] and aim.miss(trial) > SLOW * aim.miss(point) and not renewed:
             slopes, renewed = forward(evaluate, trial, free, size, steps) * size[free], True
         point = trial
@@ -80,15 +90,21 @@ def _on_edge(evaluate: Evaluator, point: Population) -> bool:
 class _Aim:
     """The range that each constraint should end in, and the shortest step to there.
 
-    `slopes`, shape (1 + m + p, k), are by each free variable's `size`. A variable that is on a
-    bound stays there, and a constraint that the others cannot move is left as it is.
+    `slopes`, shape (1 + m + p, k), are by each free variable's `size`. If `held`, a variable that is
+    on a bound stays there. A constraint that the others cannot move is left as it is.
     """
 
     def __init__(
-        self, evaluate: Evaluator, point: Population, free: Indices, size: Array, slopes: Array
+        self,
+        evaluate: Evaluator,
+        point: Population,
+        free: Indices,
+        size: Array,
+        slopes: Array,
+        held: bool,
     ) -> None:
         x, ledger = point.x[0], evaluate.ledger
-        inside = ((evaluate.lower < x) & (x < evaluate.upper))[free] | bool(point.violation[0])
+        inside = ((evaluate.lower < x) & (x < evaluate.upper))[free] | (not held)
         self.point, self.free, self.size = point, free[inside], size[free[inside]]
         self.room = [(end - x)[self.free] / self.size for end in (evaluate.lower, evaluate.upper)]
         self.rows = slopes[1:, inside]

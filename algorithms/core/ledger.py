@@ -7,7 +7,7 @@ from numpy import empty  # `np.` is a slow look-up, and this is the hot path
 
 from algorithms.core.population import Population, better
 from algorithms.core.trace import thin
-from algorithms.core.violations import UNCHECKED
+from algorithms.core.violations import DEMOTION
 from problems import Problem, ProblemError
 from problems.jit import compiled
 from problems.types import Array
@@ -24,7 +24,8 @@ class Ledger:
     tolerance: the band of each equality, shape (p,).
     exact: which equalities were given no band, and are to be met as tightly as can be.
     measured: whether their bands have been set from the function's precision.
-    presumed_band: if not 0, their band until then, in place of one from the first batch.
+    line_length: that of the line along which that was measured.
+    presumed_band: if not 0, their band beforehand, in place of one from the first batch.
     usual: the usual size of each constraint in the first batch, shape (m + p,).
     failed, skipped: the points with a NaN or infinity, and those that failed the precheck.
     """
@@ -32,7 +33,7 @@ class Ledger:
     def __init__(self, problem: Problem, target: float | None) -> None:
         self.used = self.failed = self.skipped = self.inequalities = self.prechecks = 0
         self.tolerance, self.exact, self.usual = empty(0), np.zeros(0, bool), empty(0)
-        self.presumed_band = 0.0
+        self.presumed_band = self.line_length = 0.0
         self._given, self._n = problem.tolerance, len(problem.variables)
         space = problem.space
         self.measured = bool((space.discrete | (space.lower == space.upper)).all())
@@ -168,7 +169,7 @@ def _account(
 
 @compiled
 def _rate(values: Array, tolerance: Array, prechecks: int, f: Array, violation: Array) -> None:
-    """A point without an objective ranks by its violation, if it has one, and otherwise last."""
+    """A point without an objective goes behind the rest: by its violation, if it has one."""
     first_h, all_finite = values.shape[1] - len(tolerance), _finite(values, 0, len(values), 0)
     for i in range(len(values)):
         total = 0.0
@@ -179,12 +180,9 @@ def _rate(values: Array, tolerance: Array, prechecks: int, f: Array, violation: 
         if all_finite or _finite(values, i, i + 1, 0):
             f[i], violation[i] = values[i, 0], total
             continue
-        unchecked = _precheck_violation(values, tolerance, prechecks, i)
-        if unchecked > 0.0:
-            total = UNCHECKED * unchecked
-        elif total == 0.0 or not _finite(values, i, i + 1, 1):
-            total = np.inf
-        f[i], violation[i] = np.inf, total
+        if not _finite(values, i, i + 1, 1):
+            total = _precheck_violation(values, tolerance, prechecks, i)
+        f[i], violation[i] = np.inf, DEMOTION * total if total > 0.0 else np.inf
 
 
 @compiled

@@ -4,16 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from algorithms.core import precision
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.finishing import Finished
 from algorithms.core.population import Population
-from algorithms.core.violations import UNCHECKED
+from algorithms.core.violations import DEMOTED, DEMOTION
 from problems import Problem
 from problems.types import Array
 
 ACTIVE = 1e-6  # an inequality is active within this share of its size
 WIDE = 1e-3  # a given band is wide if the best point needs this share of the equality's size
 LOOSE = 1e-8  # the same for an equality that should have been exact
+COARSE = 1e-5  # and for one whose function is too rough to be more exact
 RUNAWAY = 1e20  # a variable this large has followed an objective that has no least value
 RECENT_SHARE, RECENT_GRADIENTS = 0.1, 3  # the end of a run: the longer of these, up to half of it
 GAIN = 1e-6  # a run is still improving if it gained this, relatively, in that end
@@ -58,9 +60,10 @@ def outcome(
             trace = trace[: last + 1]
             trace[last, 1] = best.f[0]
     violation, m = float(best.violation[0]), ledger.inequalities
-    if ledger.skipped:  # a user's figure, not the one that ranks such points last
-        trace[trace[:, 2] > UNCHECKED**0.5, 2] = np.inf
-        violation = float(trace[-1, 2])
+    if best.f[0] == np.inf:
+        violation /= DEMOTION
+    trace[(trace[:, 1] == np.inf) & (trace[:, 2] > DEMOTED), 2] = np.inf
+    trace[-1, 2] = violation
     return Outcome(
         best.x[0], float(best.values[0, 0]), violation, best.g[0], best.h[0],
         ledger.used, ledger.failed, trace, ledger.skipped, ledger.tolerance,
@@ -95,10 +98,17 @@ def _warnings(problem: Problem, evaluate: Evaluator, best: Population, sizes: Ar
     if error := evaluate.guard.first_error:
         found.append(f"the function raised {error}. Such points count as failed evaluations")
     names = problem.names_of_constraints(best.g.size, best.h.size)[best.g.size :]
-    for name, h, size, exact in zip(names, best.h[0], sizes, ledger.exact, strict=True):
-        if best.violation[0] or (exact and ledger.measured):
-            continue
-        if exact and abs(h) > LOOSE * size:
+    equalities = zip(names, best.h[0], sizes, ledger.exact, ledger.tolerance, strict=True)
+    for name, h, size, exact, band in equalities:
+        if best.violation[0]:
+            if exact and band < abs(h) < WIDE * size:
+                found.append(
+                    f"{name} is {h:.3g}, not 0. If that is near enough, give it a tolerance"
+                )
+        elif exact and ledger.measured:
+            if ledger.line_length > precision.LENGTHS[0] and abs(h) > COARSE * size:
+                found.append(f"{name} is {h:.3g}: the function's noise or rounding allows no less")
+        elif exact and abs(h) > LOOSE * size:
             found.append(
                 f"{name} is {h:.3g}, not 0: the run ended before the steps that make it exact. "
                 "Give it more evaluations, or use hybrid"

@@ -17,8 +17,9 @@ class Population:
 
     Index it with an index, a slice, a mask or an array of indices for a copy of those rows, and
     assign a Population to them to replace them. Join two with `+`. Where any value of a point is
-    NaN or infinite, its `f` is +inf. So is its `violation`, unless the constraints are finite and
-    show by how much it is infeasible.
+    NaN or infinite, its `f` is +inf. So is its `violation`, unless finite constraints or the
+    precheck show by how much it is infeasible. That is then multiplied by 1e100, so that it ranks
+    behind every point with an objective.
 
     Attributes
     ----------

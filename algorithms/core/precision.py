@@ -15,14 +15,17 @@ from algorithms.core.ledger import TIGHT_BAND
 from algorithms.core.population import Population
 from problems.types import Array
 
-LENGTHS = (1e-8, 1e-5, 1e-3, 3e-2)
+LENGTHS = (1e-8, 1e-5, 1e-3, 3e-2, 0.5)
 # Uneven, so that a straight line's rounding errors cannot all be the same.
 PLACES = np.array([0.0, 0.131, 0.307, 0.472, 0.689, 0.838, 1.0])
 ORDER = 3
+FEWEST_STEPS = 4  # so many of the values must differ from the one before, to show the noise,
+LONG_ENOUGH = 3e-2  # but on a line of this length one will do, and none is longer if it does
 CLEAR = 20  # a change is clear of the noise if it is this many times as large
 NOISE_BAND = 3.0  # the band of a noisy equality, over the largest noise that was seen
 STEP_BAND = 0.501  # that of a rounded one, over its last digit: it admits the nearest value alone
 LEAST_SIZE = 1e-4  # a variable near 0 counts as this share of its scale in size
+STEP_IN_LENGTHS = 10
 IRRATIONAL = 0.618  # its multiples vary the line's direction, so that terms do not cancel
 
 
@@ -58,26 +61,34 @@ def measure(evaluate: Evaluator, point: Population, size: Array, wanted: np.ndar
         if values is None:
             break
         change, noise = np.abs(values[-1] - values[0]), _noise(values)
-        distinct = (np.diff(values, axis=0) != 0).sum(axis=0)
-        for j in np.flatnonzero(unclear & (distinct > len(PLACES) // 2)):
+        steps = (np.diff(values, axis=0) != 0).sum(axis=0)
+        enough = 1 if length >= LONG_ENOUGH else FEWEST_STEPS
+        for j in np.flatnonzero(unclear & (steps >= enough)):
             digit = _last_digit(values[:, j], noise[j])
-            slope[j], band[j] = change[j] / length, STEP_BAND * digit or NOISE_BAND * noise[j]
-            unclear[j] = change[j] < CLEAR * noise[j]
+            found = STEP_BAND * digit or NOISE_BAND * noise[j]
+            slope[j], band[j] = change[j] / length, min(band[j] or found, found)
+            unclear[j] = change[j] < CLEAR * noise[j] and length < LONG_ENOUGH
         if not (unclear & wanted).any():
             break
-    return Precision(slope, band, length)
+    return Precision(slope, band, min(length, LONG_ENOUGH))
 
 
-def tighten(evaluate: Evaluator, point: Population, size: Array) -> Precision:
+def tighten(evaluate: Evaluator, point: Population, size: Array) -> None:
     """Set the bands of the exact equalities to what the function allows near `point`."""
     ledger = evaluate.ledger
     found = measure(evaluate, point, size, exact_columns(evaluate))
     bands = np.maximum(TIGHT_BAND * found.size, found.band)[1 + ledger.inequalities :]
     # One that no continuous variable moves has only the rounding of its own arithmetic.
-    fixed = np.minimum(TIGHT_BAND * ledger.usual[ledger.inequalities :], ledger.tolerance)
+    fixed = (
+        ledger.tolerance if ledger.measured else TIGHT_BAND * ledger.usual[ledger.inequalities :]
+    )
     ledger.set_bands(np.where(bands > 0, bands, fixed))
-    ledger.measured = True
-    return found
+    ledger.measured, ledger.line_length = True, found.length
+
+
+def difference_step(length: float) -> float:
+    """For a function whose change was clear on a line of this length, as a share of the sizes."""
+    return min(STEP_IN_LENGTHS * length, LONG_ENOUGH)
 
 
 def exact_columns(evaluate: Evaluator) -> np.ndarray:

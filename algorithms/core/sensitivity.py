@@ -13,13 +13,11 @@ import numpy as np
 from algorithms.core import precision
 from algorithms.core.differences import continuous
 from algorithms.core.evaluator import Evaluator
-from algorithms.core.finishing import STEP_IN_LENGTHS
 from algorithms.core.population import Population
 from problems import Problem
 from problems.types import Array, Indices
 
 STEP = 1e-5  # of the differences, as a share of each variable's size; longer for a rough function
-LONGEST_STEP = 3e-2
 NEAR = 1e-6  # a limit is active within this share of the variables' sizes, or within the noise
 RESIDUAL = 1e-2  # the share of the objective's slope that the multipliers may leave unexplained
 KINK = 0.05  # slopes on two sides that differ by this share of the gradient show a kink
@@ -88,7 +86,7 @@ def _slopes(evaluate: Evaluator, point: Population, size: Array) -> tuple[Array,
     if not len(free):
         return np.zeros((width, 0)), np.zeros(width), np.zeros(width)
     found = precision.measure(evaluate, point, size, np.arange(width) == 0)
-    step = min(max(STEP, STEP_IN_LENGTHS * found.length), LONGEST_STEP)
+    step = max(STEP, precision.difference_step(found.length))
     sides = np.full((2, len(free), width), np.nan)
     for side, way in zip(sides, (step, -step), strict=True):
         ends = x + way * (np.eye(len(x)) * size)[free]

@@ -3,9 +3,10 @@
 from problems.jit import compiled
 from problems.types import Array
 
-# The violation of a point that fails the precheck is multiplied by this. Its other constraints are
-# unknown, so it must rank behind every point at which the function was called.
-UNCHECKED = 1e100
+# The violation of a point with no objective is multiplied by this. Among such points it still
+# shows the way, yet a search cannot settle there while it knows a point that has one.
+DEMOTION = 1e100
+DEMOTED = 1e50  # any violation above this is such a product
 
 
 @compiled

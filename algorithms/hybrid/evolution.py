@@ -15,7 +15,7 @@ from algorithms.core.evaluator import Evaluator
 from algorithms.core.operators import three_others, uniform
 from algorithms.core.population import Population, better
 from algorithms.core.randomness import Random, below, draw, stochastic
-from algorithms.core.violations import UNCHECKED, constraint_violation
+from algorithms.core.violations import DEMOTED, constraint_violation
 from algorithms.hybrid import settings
 from algorithms.hybrid.region import Region
 from problems.jit import compiled
@@ -58,7 +58,7 @@ class Evolution:
         first_means = [[settings.FIRST_F, CR] for CR in settings.FIRST_CR]
         self.memory = np.resize(first_means, (settings.MEMORY_SIZE, 2))
         epsilon = float(np.sort(self.v)[int(settings.EPSILON_QUANTILE * size)])
-        self.first_epsilon = epsilon if members.h.size and epsilon < UNCHECKED**0.5 else 0.0
+        self.first_epsilon = epsilon if members.h.size and epsilon < DEMOTED else 0.0
 
     @property
     def progress(self) -> float:
@@ -142,7 +142,7 @@ def _weighted_violation(values: Array, violation: Array, tolerance: Array, weigh
         total = 0.0
         for j in range(len(weights)):
             total += weights[j] * constraint_violation(values, tolerance, i, j)
-        v[i] = total if violation[i] < UNCHECKED**0.5 else violation[i]
+        v[i] = total if violation[i] < DEMOTED else violation[i]
     return v
 
 
