@@ -20,7 +20,7 @@ def survivors(pool: Population, size: int) -> Indices:
         return pool.f.argsort(kind="stable")[:size]
     if infeasible == len(pool):  # §4.2.1
         return _peel_fronts(pool.f, pool.violation, np.lexsort((pool.f, pool.violation)), size)
-    G = _scaled_violation(pool.violation, pool.values, pool.tolerance)  # §4.2.2
+    G = _scaled_violation(pool.f, pool.values, pool.tolerance)  # §4.2.2
     if np.inf in pool.f:  # those without an objective go last, in order of violation
         G[pool.f == np.inf] = np.inf
         return np.lexsort((pool.violation * (np.inf == G), _fitness(pool.f, G)))[:size]

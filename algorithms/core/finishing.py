@@ -90,8 +90,8 @@ def _on_edge(evaluate: Evaluator, point: Population) -> bool:
 class _Aim:
     """The range that each constraint should end in, and the shortest step to there.
 
-    `slopes`, shape (1 + m + p, k), are by each free variable's `size`. If `held`, a variable that is
-    on a bound stays there. A constraint that the others cannot move is left as it is.
+    `slopes`, shape (1 + m + p, k), are by each free variable's `size`. If `held`, one that is on a
+    bound stays there. A constraint that the others cannot move is left as it is.
     """
 
     def __init__(

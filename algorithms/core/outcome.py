@@ -10,6 +10,7 @@ from algorithms.core.finishing import Finished
 from algorithms.core.population import Population
 from algorithms.core.violations import DEMOTED, DEMOTION
 from problems import Problem
+from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
 
 ACTIVE = 1e-6  # an inequality is active within this share of its size
@@ -98,6 +99,8 @@ def _warnings(problem: Problem, evaluate: Evaluator, best: Population, sizes: Ar
     if error := evaluate.guard.first_error:
         found.append(f"the function raised {error}. Such points count as failed evaluations")
     names = problem.names_of_constraints(best.g.size, best.h.size)[best.g.size :]
+    # A benchmark's best known value was found with its band, which is part of its definition.
+    protocol = problem.best_known is not None and problem.tolerance == BENCHMARK_TOLERANCE
     equalities = zip(names, best.h[0], sizes, ledger.exact, ledger.tolerance, strict=True)
     for name, h, size, exact, band in equalities:
         if best.violation[0]:
@@ -113,7 +116,7 @@ def _warnings(problem: Problem, evaluate: Evaluator, best: Population, sizes: Ar
                 f"{name} is {h:.3g}, not 0: the run ended before the steps that make it exact. "
                 "Give it more evaluations, or use hybrid"
             )
-        elif not exact and abs(h) > WIDE * size:
+        elif not (exact or protocol) and abs(h) > WIDE * size:
             found.append(
                 f"the best point is feasible only by a wide tolerance: {name} is {h:.3g}, about "
                 f"{abs(h) / size:.1%} of its size. Give a smaller tolerance, or none"

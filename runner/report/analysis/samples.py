@@ -41,6 +41,9 @@ class Sample:
     failures: NDArray[np.intp]  # positions in the frame
     missing: int
     outdated: int  # runs made by other versions of the code, and left out
+    sign: float = 1.0  # -1 if maximised: times `objective` or `best_known`, the user's own figure
+    stopped: Array = field(default_factory=lambda: np.empty(0))  # the objectives of such runs
+    warnings: list[str] = field(default_factory=list)  # the first of each run that has any
 
     @property
     def runs(self) -> int:
@@ -75,6 +78,13 @@ class Sample:
                 "std": size * float((spread / size).std(ddof=1)) if len(f) > 1 else math.nan,
             }
 
+    def shown_statistics(self) -> dict[str, float]:
+        """With the objective's own sign."""
+        return {
+            name: value if name == "std" or math.isinf(value) else self.sign * value + 0.0
+            for name, value in self.statistics().items()
+        }
+
     def beats_best_known(self) -> bool:
         known = self.best_known
         return known is not None and bool((self.objective[:1] < known - margin(known)).any())
@@ -99,7 +109,12 @@ def collect(frame: pd.DataFrame, plans: pd.DataFrame | None = None) -> dict[str,
     """Samples by problem, in order of name. Each has only its most recent version of the code."""
     violation = np.nan_to_num(frame["violation"].to_numpy(float), nan=np.inf, posinf=np.inf)
     objective = np.where(violation == 0, frame["objective"].to_numpy(float), np.inf)
-    ok, seeds = (frame["status"] == "ok").to_numpy(bool), frame["seed"].to_numpy()
+    ok, stopped, failed = (
+        (frame["status"] == s).to_numpy(bool) for s in ("ok", "stopped", "failed")
+    )
+    seeds, newer = frame["seed"].to_numpy(), frame.reindex(columns=["maximize", "warnings"])
+    maximised = newer["maximize"].isin([True]).to_numpy()
+    warning = np.array([w[0] if np.ndim(w) and len(w) else "" for w in newer["warnings"]], object)
     best_known = frame["best_known"].to_numpy(float)
 
     cases = _versions(frame, plans, order=(objective, violation))
@@ -108,8 +123,10 @@ def collect(frame: pd.DataFrame, plans: pd.DataFrame | None = None) -> dict[str,
     samples: dict[str, list[Sample]] = defaultdict(list)
     for key, problem, swept in zip(keys, problems, swept_settings(keys, problems), strict=True):
         *older, latest = sorted(cases[key].values(), key=lambda version: version.time)
-        rows, failures = latest.rows[ok[latest.rows]], latest.rows[~ok[latest.rows]]
-        known = best_known.item((rows if len(rows) else failures)[0]) if len(latest.rows) else None
+        rows, failures = latest.rows[ok[latest.rows]], latest.rows[failed[latest.rows]]
+        known = (
+            best_known.item((rows if len(rows) else latest.rows)[0]) if len(latest.rows) else None
+        )
         sample = Sample(
             key=key,
             problem=problem,
@@ -122,6 +139,9 @@ def collect(frame: pd.DataFrame, plans: pd.DataFrame | None = None) -> dict[str,
             failures=failures,
             missing=len(latest.seeds.difference(seeds[latest.rows].tolist())),
             outdated=sum(len(version.rows) for version in older),
+            sign=-1.0 if maximised[latest.rows].any() else 1.0,
+            stopped=objective[latest.rows[stopped[latest.rows]]],
+            warnings=list(filter(None, warning[rows])),
         )
         samples[problem].append(sample)
     return {

@@ -19,6 +19,7 @@ from runner.store.schema import CASE_COLUMNS, TRACE_COLUMNS
 COLUMNS = [
     *("run_id", *CASE_COLUMNS, "seed", "status", "error", "objective", "violation", "x"),
     *("evaluations", "best_known", "seconds", "finished", *TRACE_COLUMNS),
+    *("maximize", "warnings"),
 ]
 TOLERANCE = 1e-4  # of CEC 2006
 
@@ -43,6 +44,7 @@ class Contest:
 
     def __init__(self, samples: list[Sample], frame: pd.DataFrame, tolerance: float) -> None:
         self.name, self.samples = samples[0].problem, samples
+        self.sign = min(sample.sign for sample in samples)
         self.finished = {sample.name: sample for sample in samples if sample.runs}
         self.champion = min(self.finished.values(), key=_best_run, default=None)
         self.best_known = self.reference = best_known(samples)

@@ -43,7 +43,8 @@ def best_run(study: Study, contest: Contest) -> str:
     if not len(sample.feasible):
         return f"The least violation is {formats.brief(run['violation'])} ({who})."
     where = f" at x = {run['x'].tolist()}" if len(run["x"]) <= 30 else ""
-    return f"The best run ({who}) has the objective {formats.known(run['objective'])}{where}."
+    value = formats.known(contest.sign * run["objective"])
+    return f"The best run ({who}) has the objective {value}{where}."
 
 
 def gist(contest: Contest) -> str:
@@ -51,12 +52,18 @@ def gist(contest: Contest) -> str:
     if not contest.finished:
         return "no finished run"
     leaders = contest.leaders
-    violation, objective = contest.finished[leaders[0]].middle()
-    what = f"violation {formats.brief(violation)}" if violation else formats.objective(objective)
+    violation, what = contest.finished[leaders[0]].middle()[0], _best_median(contest)
     if len(contest.finished) == 1:
         return f"median {what}"
     who = "all tie" if len(leaders) == len(contest.finished) else listing(leaders)
     return f"{'least' if violation else 'best'} median {what}: {who}"
+
+
+def _best_median(contest: Contest) -> str:
+    violation, objective = contest.finished[contest.leaders[0]].middle()
+    if violation:
+        return f"violation {formats.brief(violation)}"
+    return formats.objective(contest.sign * objective)
 
 
 def _by_rank(ranking: Ranking) -> str:
@@ -81,8 +88,7 @@ def _by_rank(ranking: Ranking) -> str:
 def _by_median(contest: Contest) -> str:
     leaders = contest.leaders
     where = contest.name + " at unequal budgets" * contest.unequal_budgets
-    violation, objective = contest.finished[leaders[0]].middle()
-    value = f"violation {formats.brief(violation)}" if violation else formats.objective(objective)
+    value = _best_median(contest)
     if len(leaders) == len(contest.finished):
         return f"{listing(leaders)} tie on {where}, with median {value}."
     verb = "has" if len(leaders) == 1 else "share"
@@ -105,14 +111,14 @@ def _by_speed(contests: list[Contest]) -> list[str]:
 
 def _alone(contest: Contest, sample: Sample) -> str:
     violation = sample.violation.item(0)
-    best = formats.known(sample.objective.item(0), 9)
+    best = formats.known(sample.sign * sample.objective.item(0), 9)
     if violation:
         best = f"a violation of {formats.brief(violation)}"
     text = f"{sample.name} reaches {best} on {contest.name}"
     if sample.runs > 1:
         text += f" in the best of {sample.runs:,} runs"
     if contest.best_known is not None and not violation:
-        text += f"; the best known is {formats.known(contest.best_known, 9)}"
+        text += f"; the best known is {formats.known(contest.sign * contest.best_known, 9)}"
     return f"{text}."
 
 
@@ -167,6 +173,8 @@ def _of_runs(study: Study) -> Iterator[str]:
     if failed := sum(len(sample.failures) for sample in study.samples):
         names = list(dict.fromkeys(s.name for s in study.samples if len(s.failures)))
         yield f"{counted(failed, 'run')} failed ({listing(names)}). No figure here counts them."
+    if stopped := sum(len(sample.stopped) for sample in study.samples):
+        yield f"{counted(stopped, 'run')} stopped early. No figure here counts them."
     if missing := sum(sample.missing for sample in study.samples):
         yield f"The sweep is unfinished, with {counted(missing, 'run')} missing."
     if outdated := sum(sample.outdated for sample in study.samples):

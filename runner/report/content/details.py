@@ -36,8 +36,9 @@ def of_problem(comparisons: Comparisons, contest: Contest) -> Table:
     if any(tests):
         notes.append(f"{methods.rank_sum(comparisons)} {methods.effect(comparisons)}")
     title = f"Results on {contest.name}"
+    title += ", maximised" * (contest.sign < 0)
     if contest.best_known is not None:
-        title += f" (best known {formats.known(contest.best_known)})"
+        title += f" (best known {formats.known(contest.sign * contest.best_known)})"
     return Table(f"problem-{contest.name}", title, *_filled(header, rows), notes)
 
 
@@ -117,10 +118,10 @@ def _record(comparisons: Comparisons, contest: Contest, sample: Sample) -> dict[
         "feasible_rate": len(sample.feasible) / sample.runs if sample.runs else math.nan,
         "success_rate": success.rate,
         "evaluations_to_success": success.evaluations,
-        **sample.statistics(),
+        **sample.shown_statistics(),
         "median_violation": sample.middle()[0] if sample.runs else math.nan,
         "median_seconds": float(np.median(seconds)) if sample.runs else math.nan,
-        "best_known": math.nan if contest.best_known is None else contest.best_known,
+        "best_known": math.nan if contest.best_known is None else contest.sign * contest.best_known,
         "baseline": comparisons.baseline if test else "",
         "p": test.p if test else math.nan,
         "p_holm": test.adjusted if test else math.nan,
@@ -140,7 +141,7 @@ def _statistics(contest: Contest, sample: Sample) -> list[Cell]:
     cells = [Cell(f"{feasible}/{sample.runs}", "" if share == 1 else "warn", share)]
     cells.append(rate(success.rate))
     leads = contest.leads(sample.name)
-    for column, value in sample.statistics().items():
+    for column, value in sample.shown_statistics().items():
         text = formats.brief(value) if column == "std" else formats.objective(value)
         best = leads and column == "median" and math.isfinite(value)
         cells.append(Cell(text, value=value, best=best))

@@ -104,7 +104,7 @@ def _label(contest: Contest) -> Cell:
 def _reference(contest: Contest) -> Cell:
     if contest.reference is None:
         return BLANK
-    text = formats.known(contest.reference, 10)
+    text = formats.known(contest.sign * contest.reference, 10)
     return Cell(f"({text})" if contest.best_known is None else text, value=contest.reference)
 
 

@@ -29,6 +29,7 @@ class Measure:
     origin: float | None = None
     floor: float = -math.inf  # the least logarithm shown
     exact: bool = False  # nothing but zero lies at the floor
+    sign: float = 1.0  # of the labels of plain values
 
     def of(self, values: Array) -> Array:
         values = np.where(np.isinf(values), np.inf, np.clip(values, -_HUGE, _HUGE))
@@ -47,7 +48,10 @@ class Measure:
     def label(self, axis: Axis, low: float, high: float, most: int = 6) -> None:
         if self.origin is None:
             digits = len(f"{max(abs(low), abs(high)) / (high - low):.0f}") + 2  # long labels: fewer
-            ticks = {t: f"{t:.10g}" for t in plots.plain(low, high, most if digits < 6 else 3)}
+            ticks = {
+                t: f"{self.sign * t + 0.0:.10g}"
+                for t in plots.plain(low, high, most if digits < 6 else 3)
+            }
         else:
             ticks = plots.decades(max(low, self.floor), high, most)
             if self.floor in ticks:
@@ -84,9 +88,10 @@ def figures(comparisons: Comparisons, contest: Contest) -> list[Figure]:
 
 def _objective(contest: Contest) -> Measure:
     if contest.best_known is None:
-        return Measure("objective")
+        return Measure("objective", sign=contest.sign)
     tiny = math.floor(math.log10(contest.scale)) if 0 < contest.scale < 1e-4 else 0
-    return Measure("objective − best known", contest.best_known, max(_FLOOR + tiny, -200))
+    title = "objective − best known" if contest.sign > 0 else "best known − objective"
+    return Measure(title, contest.best_known, max(_FLOOR + tiny, -200))
 
 
 def _violation(parts: Iterable[Array]) -> Measure:

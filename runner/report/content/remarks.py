@@ -1,5 +1,7 @@
 """The remarks beside a sample, in a report and in the table that ends a sweep."""
 
+import math
+
 from runner.console import counted
 from runner.report.analysis.samples import Sample
 
@@ -9,6 +11,14 @@ def remarks(sample: Sample, unequal_budgets: bool) -> str:
     parts = []
     if len(sample.failures):
         parts.append(f"{counted(len(sample.failures), 'run')} failed")
+    if len(sample.stopped):
+        text, least = (
+            f"{counted(len(sample.stopped), 'run')} stopped early, left out",
+            sample.stopped[0],
+        )
+        parts.append(text + f" (best {sample.sign * least:.9g})" * bool(least < math.inf))
+    if sample.warnings:
+        parts.append(f"{counted(len(sample.warnings), 'run')} warned, as in: {sample.warnings[0]}")
     if sample.missing:
         parts.append(f"{counted(sample.missing, 'run')} missing")
     if sample.outdated:

@@ -49,7 +49,9 @@ def show_samples(problems: dict[str, list[Sample]]) -> None:
 
 def _heading(problem: str, samples: list[Sample]) -> Text:
     known = best_known(samples)
-    facts = "" if known is None else f"  best known {formats.known(known)}"
+    sign = min(sample.sign for sample in samples)
+    facts = "  maximised" * (sign < 0)
+    facts += "" if known is None else f"  best known {formats.known(sign * known)}"
     return Text.assemble((legible(problem, out), "bold"), (facts, "dim"))
 
 
@@ -74,7 +76,7 @@ def _lines(sample: Sample, left: int, gap: int) -> list[Text]:
         least, median = formats.brief(sample.violation[0]), formats.brief(sample.middle()[0])
         line.append(f"{' ' * gap} infeasible: least violation {least}, median {median}", "yellow")
         return [*above, line]
-    for column, value in sample.statistics().items():
+    for column, value in sample.shown_statistics().items():
         text = formats.brief(value) if column == "std" else formats.objective(value)
         line.append(" " * gap + legible(text, out).rjust(_WIDTHS[column]))
     return [*above, line]
