@@ -12,8 +12,12 @@ __all__ = ["Evaluator", "Population", "Range", "rand1bin", "repair", "select", "
 INTERNAL = {
     "algorithms.arde": ("arde", "set_range"),  # for the paper's figure of the active range
     "algorithms.core.contract": ("CHECKS",),
-    "algorithms.core.evaluator": ("Algorithm", "Host", "Outcome", "Stop", "solve"),
+    "algorithms.core.evaluator": ("Algorithm", "Host", "INTERRUPTED", "STOP_ITERATION", "Stop"),
     "algorithms.core.islands": ("Island", "Step", "in_process"),
+    "algorithms.core.outcome": ("Outcome",),
     "algorithms.core.parameters": ("Count", "Positive"),
+    "algorithms.core.sensitivity": ("explanation",),
+    "algorithms.core.solving": ("solve",),
     "algorithms.core.trace": ("CHECKPOINTS", "ERROR_LEVELS"),
+    "algorithms.core.watch": ("Moment", "Watch"),
 }

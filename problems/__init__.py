@@ -21,9 +21,11 @@ __all__ = [
 # The internal interface: all else that our other packages may import from this one. A test holds
 # them to it. These names are not public, and may change in any release.
 INTERNAL = {
-    "problems.adapters.scipy": ("from_scipy",),
+    "problems.adapters.scipy": ("arguments", "from_scipy", "repeated_inequalities"),
     "problems.builtin.engineering.circuit": ("GATES", "SIZE", "WIRE"),
+    "problems.calling": ("failed_at_a_point", "finished_rows", "keep_rows", "stacked"),
     "problems.declared": ("declare",),
+    "problems.guards": ("NoValuesYet",),
     "problems.jit": ("Compiled", "Function", "compiled"),
     "problems.jit.clock": ("compile_clock",),
     "problems.jit.stack": ("on_stack",),
@@ -37,7 +39,7 @@ INTERNAL = {
     "problems.surface.tables": ("MAX_ROWS",),
     "problems.text": ("UNREADABLE", "unicode_text"),
     "problems.types": ("Array", "Indices", "Returned", "ValueSource", "Values"),
-    "problems.variables": ("Variable",),
+    "problems.variables": ("Variable", "labels_of"),
 }
 
 install_aliases()

@@ -14,7 +14,7 @@ from harness import ROOT
 LAYERS = {
     "": "problems algorithms runner feasibly",
     "runner": """errors threads siblings console exit_status store plan provenance engines stale
-        execution report reproduce submit api cli __main__""",
+        execution report reproduce submit single api cli __main__""",
     "runner.report": "formats analysis content rendering building",
 }
 PACKAGES = LAYERS[""].split()

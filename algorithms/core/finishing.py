@@ -54,12 +54,13 @@ def finish(evaluate: Evaluator) -> Finished | None:
     on_edge = evaluate.margin and not point.violation[0] and _on_edge(evaluate, point)
     if not (len(free) and point.f[0] < np.inf and (exact or on_edge)):
         return None
-    size, steps = precision.sizes(evaluate, point.x[0]), None
+    if not (on_edge or point.violation[0] or point.h[0, ledger.exact].any()):  # they are exactly 0
+        precision.presume_exact(evaluate)
+        return Finished(point, PRICE * abs(point.f[0]), np.zeros(point.values.shape[1]))
+    size = precision.sizes(evaluate, point.x[0])
     if exact and not ledger.measured:
         precision.tighten(evaluate, point, size)
-    if ledger.line_length > precision.LENGTHS[0]:  # the function is rough
-        steps = size * precision.difference_step(ledger.line_length)
-        steps[point.x[0] + steps > evaluate.upper] *= -1
+    steps = precision.rough_steps(evaluate, point.x[0], size)
     slopes = forward(evaluate, point, free, size, steps) * size[free]
     point, renewed = ledger.rated(point.x, point.values), False
     held = not point.violation[0]
@@ -84,7 +85,8 @@ def finish(evaluate: Evaluator) -> Finished | None:
 
 def _on_edge(evaluate: Evaluator, point: Population) -> bool:
     excess = np.concatenate([point.g[0], np.abs(point.h[0]) - point.tolerance])
-    return bool((excess > -EDGE * evaluate.ledger.usual).any())
+    near = excess > -EDGE * evaluate.ledger.usual
+    return bool(near[~precision.exact_columns(evaluate)[1:]].any())
 
 
 class _Aim:

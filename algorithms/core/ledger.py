@@ -24,7 +24,7 @@ class Ledger:
     tolerance: the band of each equality, shape (p,).
     exact: which equalities were given no band, and are to be met as tightly as can be.
     measured: whether their bands have been set from the function's precision.
-    line_length: that of the line along which that was measured.
+    rough_step: the difference step that this showed them to need, if any, over a variable's size.
     presumed_band: if not 0, their band beforehand, in place of one from the first batch.
     usual: the usual size of each constraint in the first batch, shape (m + p,).
     failed, skipped: the points with a NaN or infinity, and those that failed the precheck.
@@ -33,7 +33,7 @@ class Ledger:
     def __init__(self, problem: Problem, target: float | None) -> None:
         self.used = self.failed = self.skipped = self.inequalities = self.prechecks = 0
         self.tolerance, self.exact, self.usual = empty(0), np.zeros(0, bool), empty(0)
-        self.presumed_band = self.line_length = 0.0
+        self.presumed_band = self.rough_step = 0.0
         self._given, self._n = problem.tolerance, len(problem.variables)
         space = problem.space
         self.measured = bool((space.discrete | (space.lower == space.upper)).all())

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.core import precision
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.finishing import Finished
 from algorithms.core.population import Population
@@ -19,7 +18,7 @@ LOOSE = 1e-8  # the same for an equality that should have been exact
 COARSE = 1e-5  # and for one whose function is too rough to be more exact
 RUNAWAY = 1e20  # a variable this large has followed an objective that has no least value
 RECENT_SHARE, RECENT_GRADIENTS = 0.1, 3  # the end of a run: the longer of these, up to half of it
-GAIN = 1e-6  # a run is still improving if it gained this, relatively, in that end
+GAIN = 1e-5  # a run is still improving if it gained this, relatively, in that end
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def outcome(
         sizes = np.where(finished.sizes[1:] > 0, finished.sizes[1:], sizes)
         improving |= bool(best.f[0] < finished.point.f[0] - GAIN * abs(best.f[0]))
         if _is_worth_its_price(evaluate, finished, best):
-            best = finished.point
+            best = ledger.rated(finished.point.x, finished.point.values)
             last = np.flatnonzero((trace[:, 2] == 0) & (trace[:, 1] <= best.f[0]))[0]
             trace = trace[: last + 1]
             trace[last, 1] = best.f[0]
@@ -88,9 +87,15 @@ def still_improving(evaluate: Evaluator) -> bool:
 
 def _is_worth_its_price(evaluate: Evaluator, finished: Finished, best: Population) -> bool:
     """It must also be no worse than x0."""
-    point, starts = finished.point, evaluate.ledger.starts()
+    ledger = evaluate.ledger
+    point, starts = ledger.rated(finished.point.x, finished.point.values), ledger.starts()
     cheap = best.f[0] <= point.f[0] <= best.f[0] + finished.price
-    return bool(cheap and point.feasible[0] and (point.f[0] <= starts.f[starts.feasible]).all())
+    return bool(
+        cheap
+        and point.feasible[0]
+        and best.feasible[0]
+        and (point.f[0] <= starts.f[starts.feasible]).all()
+    )
 
 
 def _warnings(problem: Problem, evaluate: Evaluator, best: Population, sizes: Array) -> list[str]:
@@ -109,7 +114,7 @@ def _warnings(problem: Problem, evaluate: Evaluator, best: Population, sizes: Ar
                     f"{name} is {h:.3g}, not 0. If that is near enough, give it a tolerance"
                 )
         elif exact and ledger.measured:
-            if ledger.line_length > precision.LENGTHS[0] and abs(h) > COARSE * size:
+            if ledger.rough_step and abs(h) > COARSE * size:
                 found.append(f"{name} is {h:.3g}: the function's noise or rounding allows no less")
         elif exact and abs(h) > LOOSE * size:
             found.append(

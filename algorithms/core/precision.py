@@ -25,7 +25,6 @@ CLEAR = 20  # a change is clear of the noise if it is this many times as large
 NOISE_BAND = 3.0  # the band of a noisy equality, over the largest noise that was seen
 STEP_BAND = 0.501  # that of a rounded one, over its last digit: it admits the nearest value alone
 LEAST_SIZE = 1e-4  # a variable near 0 counts as this share of its scale in size
-STEP_IN_LENGTHS = 10
 IRRATIONAL = 0.618  # its multiples vary the line's direction, so that terms do not cancel
 
 
@@ -34,12 +33,12 @@ class Precision(NamedTuple):
 
     size: the change that a line of length 1 would give, at this slope.
     band: what noise or rounding can account for.
-    length: that of the longest line that was needed.
+    step: for a rough function, the difference step that balances noise against curvature; else 0.
     """
 
     size: Array
     band: Array
-    length: float
+    step: float
 
 
 def sizes(evaluate: Evaluator, x: Array, scale: Array | None = None) -> Array:
@@ -70,7 +69,9 @@ def measure(evaluate: Evaluator, point: Population, size: Array, wanted: np.ndar
             unclear[j] = change[j] < CLEAR * noise[j] and length < LONG_ENOUGH
         if not (unclear & wanted).any():
             break
-    return Precision(slope, band, min(length, LONG_ENOUGH))
+    rough = wanted & (slope > 0) & (length > LENGTHS[0])
+    noise_share = (band[rough] / slope[rough]).max(initial=0)
+    return Precision(slope, band, min(noise_share**0.5, LONG_ENOUGH))
 
 
 def tighten(evaluate: Evaluator, point: Population, size: Array) -> None:
@@ -83,12 +84,23 @@ def tighten(evaluate: Evaluator, point: Population, size: Array) -> None:
         ledger.tolerance if ledger.measured else TIGHT_BAND * ledger.usual[ledger.inequalities :]
     )
     ledger.set_bands(np.where(bands > 0, bands, fixed))
-    ledger.measured, ledger.line_length = True, found.length
+    ledger.measured, ledger.rough_step = True, found.step
 
 
-def difference_step(length: float) -> float:
-    """For a function whose change was clear on a line of this length, as a share of the sizes."""
-    return min(STEP_IN_LENGTHS * length, LONG_ENOUGH)
+def presume_exact(evaluate: Evaluator) -> None:
+    """Give the exact equalities the bands of a function with no noise, unless they are measured."""
+    ledger = evaluate.ledger
+    if not ledger.measured:
+        ledger.set_bands(TIGHT_BAND * ledger.usual[ledger.inequalities :])
+        ledger.measured = True
+
+
+def rough_steps(evaluate: Evaluator, x: Array, size: Array) -> Array | None:
+    """Difference steps that see through the exact equalities' noise. None if they have none."""
+    if not evaluate.ledger.rough_step:
+        return None
+    steps = evaluate.ledger.rough_step * size
+    return np.where(x + steps <= evaluate.upper, steps, -steps)
 
 
 def exact_columns(evaluate: Evaluator) -> np.ndarray:

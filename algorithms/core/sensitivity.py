@@ -53,7 +53,7 @@ class Explanation:
         return "\n".join([f"{heading}:", *lines, " ".join(filter(None, [self.note, cost]))])
 
 
-def explain(problem: Problem, x: Array, ignored: int = 0) -> Explanation:
+def explanation(problem: Problem, x: Array, ignored: int = 0) -> Explanation:
     """At the snapped point x, in about 2 n + 7 evaluations. The last `ignored` g's are left out."""
     evaluate = Evaluator(dataclasses.replace(problem, x0=None, tolerance=1.0), budget=2**62)
     point, size = evaluate(x), precision.sizes(evaluate, x)
@@ -85,8 +85,8 @@ def _slopes(evaluate: Evaluator, point: Population, size: Array) -> tuple[Array,
     free, x, width = continuous(evaluate), point.x[0], point.values.shape[1]
     if not len(free):
         return np.zeros((width, 0)), np.zeros(width), np.zeros(width)
-    found = precision.measure(evaluate, point, size, np.arange(width) == 0)
-    step = max(STEP, precision.difference_step(found.length))
+    found = precision.measure(evaluate, point, size, np.ones(width, bool))
+    step = max(STEP, found.step)
     sides = np.full((2, len(free), width), np.nan)
     for side, way in zip(sides, (step, -step), strict=True):
         ends = x + way * (np.eye(len(x)) * size)[free]

@@ -14,7 +14,6 @@ from numpy.random import Generator
 from algorithms.core import precision
 from algorithms.core.differences import continuous
 from algorithms.core.evaluator import Evaluator
-from algorithms.core.ledger import TIGHT_BAND
 from algorithms.core.operators import uniform
 from algorithms.core.population import Population
 from algorithms.hybrid import settings
@@ -246,8 +245,7 @@ class LocalSearch:
             return
         size, before = precision.sizes(evaluate, x, self.width), self._measured_at
         if before is None:
-            ledger.set_bands(TIGHT_BAND * ledger.usual[ledger.inequalities :])
-            ledger.measured = True
+            precision.presume_exact(evaluate)
         elif (np.abs(x - before) <= settings.REMEASURE_DISTANCE * size).all():
             return
         precision.tighten(evaluate, self.best, size)

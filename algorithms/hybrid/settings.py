@@ -66,12 +66,14 @@ UNIT_FACTOR = 100.0
 # [tuned] at most this many times.
 MAX_UNIT_CHANGES = 6
 
-# ---- Exact equalities (local.py, model.py)
+# ---- Exact equalities (local.py, model.py, sqp.py)
 
 # [tuned] Their precision is measured again once a variable has moved by this share of its size.
-REMEASURE_DISTANCE = 1.0
+REMEASURE_DISTANCE = 0.1
 # [tuned] A step aims within this share of their bands.
 EXACT_BAND = 0.1
+# [tuned] If they are rough, a difference step counts a variable as at least this long.
+ROUGH_SIZE = 0.1
 # [tuned] An equality that repeats others is left out, if its band spans less than this length.
 NARROW_BAND = 1e-7
 

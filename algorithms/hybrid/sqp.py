@@ -13,6 +13,7 @@ from numpy.random import Generator
 from algorithms.core.differences import EPSILON, central, fine_steps, forward
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population
+from algorithms.core.precision import rough_steps
 from algorithms.core.qp import dot
 from algorithms.hybrid import settings
 from algorithms.hybrid.comparison import rank
@@ -287,7 +288,12 @@ class Descent:
         evaluate, point, free = self.evaluate, self.point, self.free
         if self.steps is not None:
             return central(evaluate, point, free, self.steps)
+        x, steps = point.x[0], None
+        if evaluate.ledger.rough_step:
+            steps = rough_steps(
+                evaluate, x, np.maximum(np.abs(x), settings.ROUGH_SIZE * self.scale)
+            )
         if self._central:
-            steps = fine_steps(point.x[0], self.scale, evaluate.upper)
+            steps = fine_steps(x, self.scale, evaluate.upper) if steps is None else steps
             return central(evaluate, point, free, steps)
-        return forward(evaluate, point, free, self.scale)
+        return forward(evaluate, point, free, self.scale, steps)

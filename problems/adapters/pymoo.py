@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from problems.adapters.common import box, check_single_objective
-from problems.problem import Problem
+from problems.problem import BENCHMARK_TOLERANCE, Problem
 from problems.returns import ProblemError
 from problems.types import Array, Returned
 from problems.variables import Choice, Integer, Real, Variable, is_finite
@@ -25,6 +25,7 @@ def from_pymoo(problem: Any) -> Problem:
     -------
     Problem
         With pymoo's bounds and integer variables, and its optimum as `best_known` if it has one.
+        One of pymoo's own benchmarks keeps the `tolerance` of 1e-4.
 
     Examples
     --------
@@ -48,6 +49,8 @@ def from_pymoo(problem: Any) -> Problem:
         raise ProblemError(f"xl and xu must have n_var = {problem.n_var} values each")
     pairs = np.column_stack([np.broadcast_to(end, problem.n_var) for end in ends]).tolist()
 
+    benchmark = type(problem).__module__.startswith("pymoo.problems.single")
+
     def pymoo_problem(x: Array) -> Returned:
         return _outputs(problem, x.astype(dtype))
 
@@ -56,6 +59,7 @@ def from_pymoo(problem: Any) -> Problem:
         box(pairs, integrality=dtype is not float),
         batch=not problem.elementwise,
         best_known=_pymoo_best(problem),
+        tolerance=BENCHMARK_TOLERANCE if benchmark else None,
     )
 
 

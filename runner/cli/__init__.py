@@ -46,11 +46,15 @@ Keys                                                                 Default
   seed              one seed, or a sweep of them
   budget            evaluations a run                                the problem's own
   target            stop this close to the best known, if feasible   off
+  x0                a known design, as in 'x0=[1,2]', or several     the problem's own
+  tolerance         the band on equalities: a number, or a list      the problem's own
+  max_seconds       stop a run then, and keep its best point         off
+  explain           true: a single run's multipliers                 false
   output            the store's folder                               outputs/default
   engine            ray or serial                                    ray with -m, else serial
   engine.workers    the pool's size                                  the CPUs allotted
   engine.address    HOST:PORT of a Ray cluster to join               an embedded Ray
-  timeout           seconds a run may take                           off
+  timeout           fail a run that takes more seconds               off
   retries           more tries after a time-out or a crash           2
   shard             i/n: only the i-th of n parts of the grid
 

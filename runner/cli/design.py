@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
-from algorithms.core import sensitivity
+from algorithms.core.sensitivity import explanation
 from problems import Problem
 from problems.types import Array
 from runner.console import counted, out, say, warn
@@ -40,7 +40,7 @@ def show_run(case: Case, row: Any, explain: bool = False) -> None:
 
 
 def show_explanation(problem: Problem, x: Array) -> None:
-    out.print(f"\n{sensitivity.explain(problem, np.array(x))}", soft_wrap=True)
+    out.print(f"\n{explanation(problem, np.array(x))}", soft_wrap=True)
 
 
 def show(

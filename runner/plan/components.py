@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from pkgutil import resolve_name
-from traceback import extract_tb
 from typing import Any
 
 from problems import Problem, ProblemError
@@ -198,9 +197,7 @@ class Recipe:
         except UsageError:
             raise
         except (Exception, SystemExit) as error:
-            if isinstance(error, ProblemError) and not (
-                is_file(self.origin.target) and _is_theirs(error)
-            ):
+            if isinstance(error, ProblemError) and not is_file(self.origin.target):
                 cause = str(error).removeprefix(f"{self.name}: ")
                 raise UsageError(f"{self.name}: {cause}") from None
             raise UsageError(f"cannot load {self.name}:\n{explain(error)}") from None
@@ -223,11 +220,6 @@ def check_bounds(name: str, algorithm: object, problem: Problem) -> None:
 
 def is_file(name: str) -> bool:
     return ":" in name or name.endswith(".py")
-
-
-def _is_theirs(error: Exception) -> bool:
-    """Whether it came through the user's code, whose line is then worth showing."""
-    return any(is_users(Path(frame.filename)) for frame in extract_tb(error.__traceback__))
 
 
 def _we_define(module: str, name: str) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from problems import Problem
+from problems import Problem, ProblemError
 from runner.errors import UsageError, unknown
 from runner.plan.model import Component, Origin
 from runner.plan.usercode.bundle import under
@@ -76,7 +76,10 @@ class Loader:
         problem = made if isinstance(made, Problem) else made(**params)
         if not isinstance(problem, Problem):
             raise not_a_problem(component.name)
-        return dataclasses.replace(problem, **fields) if fields else problem
+        try:
+            return dataclasses.replace(problem, **fields) if fields else problem
+        except ProblemError as error:
+            raise UsageError(f"{component.name}: {error}") from None
 
 
 @contextlib.contextmanager

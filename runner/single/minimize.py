@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from algorithms.core import sensitivity
 from algorithms.core.evaluator import INTERRUPTED, Algorithm
 from algorithms.core.outcome import Outcome
 from algorithms.core.parameters import Count
+from algorithms.core.sensitivity import explanation
 from algorithms.core.solving import solve
 from algorithms.core.watch import Watch
 from problems import Problem
@@ -172,7 +172,7 @@ def minimize(
         problem, dataclasses.replace(found, g=found.g[own], active=found.active[own])
     )
     if explain and result.success and found.stopped != INTERRUPTED:
-        result.explanation = sensitivity.explain(problem, found.x, repeated)
+        result.explanation = explanation(problem, found.x, repeated)
         result.nfev += result.explanation.evaluations
     return result
 

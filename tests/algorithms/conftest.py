@@ -27,7 +27,7 @@ def scored():
             values = table[x[:, 0].astype(int)]
             return values[:, 0], values[:, 1:split], values[:, split:]
 
-        problem = Problem(look_up, [Real(0, len(table))], batch=True)
+        problem = Problem(look_up, [Real(0, len(table))], batch=True, tolerance=1e-4)
         return Evaluator(problem, len(table) + 1)(np.arange(len(table))[:, None])
 
     return population

@@ -32,7 +32,7 @@ def test_none_feasible_agrees_with_the_definition(scored, count, levels, seed, d
 
 def test_mixed_by_hand(scored):
     pool = scored([[0, 0, 0], [10, 0, 0], [-50, 100, 0], [20, 1000, 2], [np.nan, 5000, 0]])
-    G = _scaled_violation(pool.violation, pool.values, 2)
+    G = _scaled_violation(pool.f, pool.values, pool.tolerance)
     assert G.tolist() == [0, 0, 0.1, 2, np.inf]
     # φ is 2/5, so row 2 counts as f = 0.6 × 10, on a scale that ends at 20.
     assert _fitness(pool.f, G).tolist() == pytest.approx([0, 0.5, 0.4, 3, np.inf])

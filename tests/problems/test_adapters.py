@@ -94,7 +94,7 @@ def test_pymoos_mixed_variables_arrive_by_name():
         (lambda: from_pymoo(get_problem("zdt1")), "2 objectives"),
         (lambda: from_pygmo(pygmo.zdt(1)), "2 objectives"),
         (lambda: from_pymoo(PymooProblem), "problem object"),
-        (lambda: from_pymoo(PymooProblem(n_var=2)), "finite bounds"),
+        (lambda: from_pymoo(PymooProblem()), "needs n_var"),
         (lambda: from_pygmo(sum), "fitness and get_bounds"),
     ],
 )

@@ -7,13 +7,14 @@ from problems.declared import declare
 KEYS = {"variables": {"x": {"min": 0, "max": 9}}, "minimize": "y", "maximize": None, "limits": None}
 
 
-def test_limits_become_g_and_h_and_a_maximum_a_minimum():
+def test_limits_become_g_and_h_and_a_maximum_keeps_its_sign():
     limits = {"z": {"equals": 1}, "y": {"min": 2, "max": "1e2"}, "x": {"max": 3}}
     declaration = declare(KEYS["variables"], None, "y", limits)
     problem = declaration.problem(lambda x: np.array([10.0, 7.0]), best_known=12)
     f, g, h = problem.evaluate([4])
     assert declaration.outputs == ["y", "z"]
-    assert (f, g.tolist(), h.tolist(), problem.best_known) == (-10, [-8, -90, 1], [6], -12)
+    assert (f, g.tolist(), h.tolist(), problem.best_known) == (10, [-8, -90, 1], [6], 12)
+    assert problem.maximize
     assert problem.constraint_names == ["y >= 2", "y <= 100", "x <= 3", "z = 1"]
 
 
@@ -30,7 +31,7 @@ def test_limits_become_g_and_h_and_a_maximum_a_minimum():
         ({"variables": {True: {"min": 0, "max": 1}}}, "Quote it"),  # YAML's `on`
         ({"limits": {"y": {"max": 1, 5: None}}}, "decimal point"),  # {max: 1,5}
         ({"limits": {"y": {"max:1": None}}}, "space after each colon"),
-        ({"limits": {"y": {"max": 1, "equals": 1}}}, "or {equals: 3}"),
+        ({"limits": {"y": {"max": 1, "equals": 1}}}, "{equals: 3} or"),
         ({"limits": {"y": 250}}, "expected {max: 250}"),
         ({"maximize": "y"}, "name one objective"),
         ({"minimize": "x"}, "name an output too"),

@@ -104,9 +104,9 @@ def test_a_reused_buffer_is_copied_and_nan_is_infeasible():
     [
         ({"fun": None}, "must be a function"),
         ({"bounds": None}, "Give a Bounds"),
-        ({"bounds": (0, 1)}, r"bounds\[0\] is 0; expected a \(lower, upper\) pair"),
-        ({"bounds": [(0, 1), (0, None)]}, r"bounds\[1\].*finite"),
-        ({"bounds": Bounds()}, "finite"),
+        ({"bounds": (0, 1)}, r"expected a \(lower, upper\) pair.*pass it as x0"),
+        ({"bounds": [(0, 1), (0, np.nan)]}, r"bounds\[1\].*None for no bound"),
+        ({"bounds": [(0, 1), 5]}, r"bounds\[1\] is 5"),
         ({"bounds": [(1, 0)]}, "Swap them"),
         ({"bounds": [(0.2, 0.8)], "integrality": True}, "no value for an integer"),
         ({"integrality": [1, 0, 1]}, "each of the 2 variables"),

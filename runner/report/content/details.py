@@ -118,10 +118,10 @@ def _record(comparisons: Comparisons, contest: Contest, sample: Sample) -> dict[
         "feasible_rate": len(sample.feasible) / sample.runs if sample.runs else math.nan,
         "success_rate": success.rate,
         "evaluations_to_success": success.evaluations,
-        **sample.shown_statistics(),
+        **sample.statistics(),  # as minimised, like the store's `objective`
         "median_violation": sample.middle()[0] if sample.runs else math.nan,
         "median_seconds": float(np.median(seconds)) if sample.runs else math.nan,
-        "best_known": math.nan if contest.best_known is None else contest.sign * contest.best_known,
+        "best_known": math.nan if contest.best_known is None else contest.best_known,
         "baseline": comparisons.baseline if test else "",
         "p": test.p if test else math.nan,
         "p_holm": test.adjusted if test else math.nan,
@@ -132,6 +132,8 @@ def _record(comparisons: Comparisons, contest: Contest, sample: Sample) -> dict[
         "params": key.params,
         "problem_params": key.problem_params,
         "remarks": remarks(sample, contest.unequal_budgets),
+        "stopped": len(sample.stopped),
+        "sign": sample.sign,
     }
 
 

@@ -18,7 +18,9 @@ def test_columns(scored):
 
 def test_one_constraints_part_of_the_violation(scored):
     values = scored(ROWS, equalities=1).values
-    table = [[constraint_violation(values, 1, i, j) for j in range(2)] for i in range(3)]
+    table = [
+        [constraint_violation(values, np.array([1e-4]), i, j) for j in range(2)] for i in range(3)
+    ]
     assert table == [[0, 0], [2, 0.4999], [0, 0]]
 
 

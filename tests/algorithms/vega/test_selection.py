@@ -39,8 +39,10 @@ def test_the_three_cases_by_hand(scored):
     rows = [[7, -1, 0, 0], [1, 2, 3, 0], [2, 0, 5, 1.0001], [np.nan, 0, 0, 0]]
     population = scored(rows * 3, equalities=1)
     assignment = assign_constraints(population, [[2, 3]])
-    case, cost = fitness(population.f, population.violation, population.values, 2, assignment)
-    assert case.reshape(3, 4).tolist() == [[0, 0, 0, 3], [0, 2, 1, 3], [0, 2, 2, 3]]
+    case, cost = fitness(
+        population.f, population.violation, population.values, population.tolerance, assignment
+    )
+    assert case.reshape(3, 4).tolist() == [[0, 0, 0, 4], [0, 2, 1, 4], [0, 2, 2, 4]]
     # f alone; g1, else the count of violations; g2 and h together.
     np.testing.assert_allclose(cost.reshape(3, 4)[:, :3], [[7, 1, 2], [7, 2, 2], [7, 3, 6]])
 

@@ -72,9 +72,9 @@ def test_a_newer_format_is_refused_and_left_untouched(feasibly, where):
     feasibly(*GRID, "runs=2", "output=a")
     (file,) = Path("a/runs").iterdir()
     if where == "marker":
-        Path("a/store.json").write_text('{"format": 2}')
+        Path("a/store.json").write_text('{"format": 99}')
     else:
-        pq.write_table(pq.read_table(file).replace_schema_metadata({"feasibly.format": "2"}), file)
+        pq.write_table(pq.read_table(file).replace_schema_metadata({"feasibly.format": "99"}), file)
     before = snapshot("a")
     assert "Upgrade feasibly" in feasibly(*GRID, "output=a", status=2).err
     assert "Upgrade feasibly" in feasibly("report", "a", status=2).err
