@@ -22,6 +22,7 @@ Host: TypeAlias = Callable[["Evaluator", Sequence[Island]], Step]
 
 INTERRUPTED = "it was interrupted"
 STOP_ITERATION = "the function raised StopIteration"
+SPARE_POINTS = 30  # are tried if the function raises at every point of the first call
 FURTHEST = 1e50  # stands in for an open bound, so that every point is finite
 
 
@@ -191,8 +192,7 @@ class Evaluator:
         """Internal: count points that were evaluated elsewhere. Raises Stop if they end the run."""
         self._count(points, values, inequalities)
         self.ledger.close_first_batch()
-        if self._watch:
-            self.stop_for(self._watch.look(self.ledger))
+        self._look()
 
     def stop_for(self, reason: str) -> None:
         """Internal: end the run early, if there is a reason."""
@@ -230,7 +230,7 @@ class Evaluator:
         ledger, watch = self.ledger, self._watch
         if ledger.used:
             self._pause_before(len(x))
-            found = self._in_parts(x)
+            found = joined(self._in_parts(x))
         else:
             found = self._first_call(x)
         self._checkpoint = self._pauses[0][0] if self._pauses else self._budget
@@ -242,32 +242,52 @@ class Evaluator:
         return found
 
     def _first_call(self, x: Array) -> Population:
-        """x0 goes first. One point of the algorithm's own stays, in case x0 cannot be evaluated."""
-        starts = self._starts
+        """x0 goes first, in place of some rows. At least one of the algorithm's own follows."""
+        starts, ledger = self._starts, self.ledger
         points = np.concatenate([starts, x[min(len(starts), len(x) - 1) :]])
-        values = self._in_parts(points).values
-        self.ledger.close_first_batch()
-        found = self.ledger.rated(points, values)
-        if len(points) == len(x):
-            return found
-        return found[np.lexsort((found.f[:-1], found.violation[:-1]))[: len(x)]]
+        first = self._first_values(points)
+        self._look()
+        points = np.concatenate([points, first.x[len(points) :]])
+        values = joined([first, *self._in_parts(points[len(first) :])]).values
+        ledger.close_first_batch()
+        found = ledger.rated(points, values)
+        if len(starts) < len(x):
+            return found[: len(x)]
+        given = found[: len(starts)]
+        return given[np.lexsort((given.f, given.violation))[: len(x)]]
 
-    def _in_parts(self, x: Array) -> Population:
+    def _first_values(self, points: Array) -> Population:
+        """The first points, up to one that has values. Spare ones follow if all of them fail."""
+        space, rng = self._space, np.random.default_rng(0)
+        whole = not (self._singly or (self._watch and self._pointwise))
+        size = len(points) if whole else 1
+        for _ in range(len(points) - size + SPARE_POINTS):
+            try:
+                return self._evaluate(points[:size])
+            except NoValuesYet as error:
+                cause = error.__cause__ or error
+            if size >= self._budget:
+                break
+            size += 1
+            if size > len(points):
+                low = np.where(space.open, np.clip(0, space.lower, space.upper - 1), space.lower)
+                spare = low + rng.random(len(low)) * np.where(space.open, 1, space.upper - low)
+                points = np.vstack([points, spare])
+        raise cause
+
+    def _in_parts(self, x: Array) -> list[Population]:
         """How the points are split changes no result: only how soon the run can stop."""
-        parts, done, more, watch = list[Population](), 0, 0, self._watch
+        parts, done, watch = list[Population](), 0, self._watch
         while done < len(x):
             size = 1 if self._singly else watch.stride if watch and self._pointwise else len(x)
-            try:
-                parts.append(self._evaluate(x[done : done + size + more]))
-            except NoValuesYet as error:
-                if size + more >= min(len(x), self._budget):
-                    raise error.__cause__ or error from None
-                more += 1
-                continue
-            done, more = done + len(parts[-1]), 0
-            if watch:
-                self.stop_for(watch.look(self.ledger))
-        return parts[0] if len(parts) == 1 else joined(parts)
+            parts.append(self._evaluate(x[done : done + size]))
+            done += len(parts[-1])
+            self._look()
+        return parts
+
+    def _look(self) -> None:
+        if self._watch:
+            self.stop_for(self._watch.look(self.ledger))
 
     def _pause_before(self, count: int) -> None:
         while (

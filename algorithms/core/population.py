@@ -100,6 +100,8 @@ class Population:
 
 
 def joined(parts: Sequence[Population]) -> Population:
+    if len(parts) == 1:
+        return parts[0]
     return Population(
         np.concatenate([part.x for part in parts]),
         np.concatenate([part.f for part in parts]),

@@ -44,9 +44,9 @@ def solve(
         entry = _pass_the_precheck(algorithm, parameters, problem, rng)
         if entry.violation:
             return _never_passed(entry)
-        if entry.evaluations > len(starts := problem.starts()):
-            starts = problem.space.design(np.vstack([starts, entry.x]))
-            problem = dataclasses.replace(problem, x0=starts)
+        starts = problem.starts()  # the one that passes goes first, to show the constraints
+        starts = np.vstack([entry.x, starts[(starts != entry.x).any(axis=1)]])
+        problem = dataclasses.replace(problem, x0=problem.space.design(starts))
     evaluate = Evaluator(problem, budget, target, source, host, watch)
     ending = _Ending(evaluate)
     try:

@@ -47,15 +47,16 @@ class Region:
     def find_units(self, start: Population, known: bool) -> None:
         """Give each loose variable a unit that changes the outputs by about their own size.
 
-        The sizes in a `known` design are a first guess. Without one, the variables first move
-        together, since at 0 a product of them responds to none alone.
+        The first guess is its size in a `known` design, or else its range if that is not open.
+        Without a design the variables first move together, since at 0 a product of them responds
+        to none alone.
         """
         x, loose = start.x[0], np.flatnonzero(self.loose & ~self.evaluate.discrete)
+        guess = np.where(self.range < settings.OPEN_RANGE, self.range / 2, self.unit)
+        self.unit[loose] = np.where(known & (x != 0), np.abs(x), guess)[loose]
         if not len(loose) or start.f[0] == np.inf:
             return
-        if known:
-            self.unit[loose] = np.where(x, np.abs(x), self.unit)[loose]
-        else:
+        if not known:
             self.unit[loose] *= self._factor(start, loose, may_shrink=True)
             start = min(self._moved(start, loose, 1.0), start, key=lambda p: p.f[0] == np.inf)
         for j in loose:

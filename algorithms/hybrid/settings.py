@@ -64,7 +64,7 @@ WHOLE_RANGE_CHANCE = 0.25
 # [tuned] A unit changes by this factor if it changes the outputs by more, or by less than 1 ÷ this,
 UNIT_FACTOR = 100.0
 # [tuned] at most this many times.
-MAX_UNIT_CHANGES = 6
+MAX_UNIT_CHANGES = 8
 
 # ---- Exact equalities (local.py, model.py, sqp.py)
 
