@@ -28,6 +28,7 @@ from problems.types import Array
 GRADIENTS = 200  # the budget, in units of n + 1 evaluations
 FEASIBLE, STRICTLY_FEASIBLE, ACCURACY = 1e-6, 1e-9, 1e-4
 REFERENCE_STARTS = 8
+REPEATS = 2
 TARGET = 0.95
 # Tolerances so tight that each solver goes on for as long as it can gain anything.
 RIVALS = {
@@ -50,6 +51,7 @@ class Counted:
         self.x0 = np.clip(cutest.x0, cutest.xl, cutest.xu)
         self.bounds = optimize.Bounds(cutest.xl, cutest.xu)
         self.seen: dict[bytes, tuple[float, Array, Array]] = {}
+        self.calls = 0
         self.constraints = [
             {"type": kind, "fun": function}
             for kind, function, count in (
@@ -69,6 +71,9 @@ class Counted:
         return self.seen[key]
 
     def objective(self, x: Array) -> float:
+        self.calls += 1
+        if self.calls > REPEATS * self.budget:  # a solver that is stuck asks for old points only
+            raise Spent
         return self.values(x)[0]
 
     def best(self, tolerance: float, points: Any = None) -> float:

@@ -25,6 +25,8 @@ class Region:
         self.origin = np.clip(0.0, evaluate.lower, evaluate.upper)
         self.unit = np.maximum(np.abs(self.origin), 1.0)
         self.loose = self.range > settings.LOOSE_RANGE * self.unit
+        for x in evaluate.x0[:1]:  # a design shows a range to be wide in any units
+            self.loose |= (self.range > settings.LOOSE_RANGE * np.abs(x)) & ~evaluate.discrete
         self.any_loose = bool(self.loose.any())
         self.lower, self.upper, self.width = evaluate.lower, evaluate.upper, self.range
         self.follow(evaluate.x0[0] if len(evaluate.x0) else self.origin)

@@ -51,7 +51,7 @@ VIOLATION_GAIN = 0.99
 
 # ---- Open and very wide bounds (region.py)
 
-# [tuned] A variable is loose if its range is over this many times 1, and its least size.
+# [tuned] A variable is loose if its range is over this many times 1, or its size in x0.
 LOOSE_RANGE = 1e5
 # [tuned] A range of this or more is never searched as a whole.
 OPEN_RANGE = 1e15
