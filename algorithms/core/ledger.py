@@ -12,7 +12,7 @@ from problems import Problem, ProblemError
 from problems.jit import compiled
 from problems.types import Array
 
-SPARE_ROWS = 256
+SPARE_ROWS = 1024
 # Until an exact equality's precision is measured, its band is this share of its usual size: wide
 # enough for a population to move along it. With no continuous variable it is the second share.
 SEARCH_BAND, TIGHT_BAND = 1e-4, 1e-10
@@ -167,25 +167,25 @@ def _account(
     return used, count, failed, skipped, False
 
 
-@compiled
+@compiled(allocates=False)
 def _rate(values: Array, tolerance: Array, prechecks: int, f: Array, violation: Array) -> None:
     """A point without an objective goes behind the rest: by its violation, if it has one."""
-    first_h, all_finite = values.shape[1] - len(tolerance), _finite(values, 0, len(values), 0)
+    first_h, all_finite = values.shape[1] - len(tolerance), _finite(values)
     for i in range(len(values)):
         total = 0.0
         for j in range(1, first_h):
             total += max(0.0, values[i, j])
         for j in range(len(tolerance)):
             total += max(0.0, abs(values[i, first_h + j]) - tolerance[j])
-        if all_finite or _finite(values, i, i + 1, 0):
+        if all_finite or _finite(values[i]):
             f[i], violation[i] = values[i, 0], total
             continue
-        if not _finite(values, i, i + 1, 1):
+        if not _finite(values[i, 1:]):
             total = _precheck_violation(values, tolerance, prechecks, i)
         f[i], violation[i] = np.inf, DEMOTION * total if total > 0.0 else np.inf
 
 
-@compiled
+@compiled(allocates=False)
 def _precheck_violation(values: Array, tolerance: Array, prechecks: int, i: int) -> float:
     first_h, total = values.shape[1] - len(tolerance), 0.0
     for j in range(first_h - prechecks, first_h):
@@ -193,11 +193,9 @@ def _precheck_violation(values: Array, tolerance: Array, prechecks: int, i: int)
     return total
 
 
-@compiled
-def _finite(values: Array, start: int, stop: int, first_column: int) -> bool:
-    """Whether the rows from `start` to `stop` are finite, from `first_column` on."""
+@compiled(allocates=False)
+def _finite(values: Array) -> bool:
     finite: Any = True
-    for i in range(start, stop):
-        for j in range(first_column, values.shape[1]):
-            finite &= abs(values[i, j]) < np.inf
+    for value in values.flat:
+        finite &= abs(value) < np.inf
     return finite

@@ -98,8 +98,9 @@ class Descent:
 
     def _enter_domain(self) -> None:
         """From a point with constraints but no objective, or on the edge of one, step inside."""
+        if self.evaluate.ledger.failed:
+            self.domain.learn(self.point)
         model, recent = self.model, np.zeros(len(self.model.penalties))
-        self.domain.learn(self.point)
         for attempt in range(settings.MAX_ENTRY_STEPS):
             point, limits = self.point, self.domain.limits
             if limits is None or point.violation[0] == np.inf or (attempt and point.f[0] < np.inf):
@@ -149,7 +150,7 @@ class Descent:
                     self._radius = alpha * np.abs(d).max()
                 self._radius *= settings.RADIUS_GROWTH
                 return trial
-            curable = (attempt == 0 or outside) and not model.elastic
+            curable = (outside or (attempt == 0 and reached < np.inf)) and not model.elastic
             if curable and (corrected := self._correct(trial, alpha * d, goal)):
                 return corrected
             if (
