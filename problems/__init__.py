@@ -25,7 +25,7 @@ INTERNAL = {
     "problems.builtin.engineering.circuit": ("GATES", "SIZE", "WIRE"),
     "problems.calling": ("failed_at_a_point", "finished_rows", "keep_rows", "stacked"),
     "problems.declared": ("declare",),
-    "problems.guards": ("NoValuesYet",),
+    "problems.guards": ("Guarded", "NoValuesYet"),
     "problems.jit": ("Compiled", "Function", "compiled"),
     "problems.jit.clock": ("compile_clock",),
     "problems.jit.stack": ("on_stack",),

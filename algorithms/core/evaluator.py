@@ -1,7 +1,7 @@
 """The evaluator: an algorithm's only view of a problem, and the owner of a run's correctness."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 from numpy import array  # `np.` is a slow look-up, and this is the hot path
@@ -78,7 +78,8 @@ class Evaluator:
         self.discrete, self.labelled = space.discrete.copy(), space.labelled.copy()
         self.listed = [values.copy() for values in space.listed]
         self._starts, self.x0 = problem.starts(), problem.starts()
-        self.ledger, self.guard = Ledger(problem, target), problem.guarded(source)
+        self.guard = problem.guarded(source)
+        self.ledger = Ledger(problem, target, self.guard)
         self.stopped = ""  # why the run ended early
         self.margin = problem.tolerance is None  # whether the result keeps one for rounding
         # Compiled code raises no arithmetic errors, and is fast enough to feel a further call.
@@ -197,8 +198,8 @@ class Evaluator:
     def stop_for(self, reason: str) -> None:
         """Internal: end the run early, if there is a reason."""
         if reason:
-            self.stopped, self._over = reason, True
-            raise Stop
+            self.stopped = reason
+            self._end()
 
     def _evaluate(self, x: Array) -> Population:
         ledger, space = self.ledger, self._space
@@ -213,17 +214,18 @@ class Evaluator:
             if isinstance(error, KeyboardInterrupt) or not ledger.used:
                 raise
             self.stop_for(STOP_ITERATION)
-        f, violation = self._count(snapped, values, inequalities)
+        f, violation, reached = ledger.add(snapped, values, inequalities)
+        if reached or ledger.used >= self._budget:
+            self._end()
         return Population(x, f, violation, values, inequalities, ledger.tolerance)
 
-    def _count(self, points: Array, values: Array, inequalities: int) -> tuple[Array, Array]:
-        ledger = self.ledger
-        ledger.prechecks = self.guard.prechecks
-        f, violation, reached = ledger.add(points, values, inequalities)
-        if reached or ledger.used >= self._budget:
-            self._over = True
-            raise Stop
-        return f, violation
+    def _count(self, points: Array, values: Array, inequalities: int) -> None:
+        if self.ledger.add(points, values, inequalities)[2] or self.used >= self._budget:
+            self._end()
+
+    def _end(self) -> NoReturn:
+        self._over = True
+        raise Stop
 
     def _attentively(self, x: Array) -> Population:
         """A call with more to do: the start, a pause, the target, the clock or the callback."""

@@ -9,6 +9,7 @@ from algorithms.core.population import Population, better
 from algorithms.core.trace import thin
 from algorithms.core.violations import DEMOTION
 from problems import Problem, ProblemError
+from problems.guards import Guarded
 from problems.jit import compiled
 from problems.types import Array
 
@@ -30,7 +31,8 @@ class Ledger:
     failed, skipped: the points with a NaN or infinity, and those that failed the precheck.
     """
 
-    def __init__(self, problem: Problem, target: float | None) -> None:
+    def __init__(self, problem: Problem, target: float | None, guard: Guarded) -> None:
+        self._guard = guard
         self.used = self.failed = self.skipped = self.inequalities = self.prechecks = 0
         self.tolerance, self.exact, self.usual = empty(0), np.zeros(0, bool), empty(0)
         self.presumed_band = self.rough_step = 0.0
@@ -54,8 +56,11 @@ class Ledger:
             self._first_batch.append((points, values))
         if self._count + count > len(self._rows):
             kept = thin(self._rows[: self._count], self._optimum)
-            self._rows = np.concatenate([kept, empty((SPARE_ROWS + count, kept.shape[1]))])
-            self._count = len(kept)
+            self._rows, self._count = (
+                empty((len(kept) + SPARE_ROWS + count, kept.shape[1])),
+                len(kept),
+            )
+            self._rows[: len(kept)] = kept
         f, violation = empty(count), empty(count)
         optimum, target = self._goal
         self.used, self._count, failed, skipped, reached = _account(
@@ -118,6 +123,7 @@ class Ledger:
             )
         self.tolerance = np.full(p, given or 0.0, dtype=float)
         self.exact, self.inequalities = self.tolerance == 0, inequalities
+        self.prechecks = self._guard.prechecks
         self._rows = empty((0, 3 + self._n + width))
 
     def _rank(self, rows: Array, bands: Array | float) -> None:
