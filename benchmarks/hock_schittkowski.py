@@ -1,6 +1,6 @@
 """CUTEst's Hock-Schittkowski problems, from their own starts and bounds, beside SciPy's solvers.
 
-    python -m benchmarks.hock_schittkowski [SEEDS]      needs `pip install '.[peers]'`
+    python -m benchmarks.hock_schittkowski [SEEDS]      needs `pip install '.[cutest]'`
 
 Every solver gets 200 (n + 1) evaluations and no derivatives. A problem is solved by a point that
 misses no constraint by more than 1e-6, and whose f is within 1e-4 max(1, |f*|) of f*. That is the

@@ -21,6 +21,13 @@ def test_the_python_page_runs(tmp_path, monkeypatch):
     assert len(names["runs"]) == 10 + 20 and (names["runs"].status == "ok").all()
 
 
+def test_the_page_on_designs_runs_and_prints_what_it_shows(capsys):
+    page, names = (ROOT / "docs/designs.md").read_text(), {}
+    for block in re.findall(r"```python\n(.*?)```", page, re.S):
+        exec(block, names)
+    assert capsys.readouterr().out.partition("\n")[2] in page and names["result"].fun < 1e-8
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):

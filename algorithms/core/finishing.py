@@ -79,8 +79,8 @@ def finish(evaluate: Evaluator) -> Finished | None:
         if trial.violation[0] and aim.miss(trial) > SLOW * aim.miss(point) and not renewed:
             slopes, renewed = forward(evaluate, trial, free, size, steps) * size[free], True
         point = trial
-    sizes = np.abs(slopes).sum(axis=1)
-    return Finished(point, PRICE * max(abs(point.f[0]), sizes[0]), sizes)
+    terms = np.abs(slopes[0] * (point.x[0] / size)[free]).sum()  # of f, without the least sizes
+    return Finished(point, PRICE * max(abs(point.f[0]), terms), np.abs(slopes).sum(axis=1))
 
 
 def _on_edge(evaluate: Evaluator, point: Population) -> bool:

@@ -25,6 +25,7 @@ CLEAR = 20  # a change is clear of the noise if it is this many times as large
 NOISE_BAND = 3.0  # the band of a noisy equality, over the largest noise that was seen
 STEP_BAND = 0.501  # that of a rounded one, over its last digit: it admits the nearest value alone
 LEAST_SIZE = 1e-4  # a variable near 0 counts as this share of its scale in size
+WIDE, ZERO = 1e5, 1e-12  # in a wider range, only a value below ZERO is near 0, on a scale of 1
 IRRATIONAL = 0.618  # its multiples vary the line's direction, so that terms do not cancel
 
 
@@ -42,9 +43,10 @@ class Precision(NamedTuple):
 
 
 def sizes(evaluate: Evaluator, x: Array, scale: Array | None = None) -> Array:
-    """The variables' sizes at x. `scale` is by default their ranges, or 1 where those are open."""
+    """The variables' sizes at x. `scale` is by default their ranges, where those say anything."""
     width = evaluate.upper - evaluate.lower
-    scale = np.where(width < np.inf, width, 1.0) if scale is None else scale
+    if scale is None:
+        scale = np.where(width <= WIDE, width, np.abs(x) < ZERO)
     return np.minimum(np.maximum(np.abs(x), LEAST_SIZE * scale), width)
 
 

@@ -21,6 +21,7 @@ STEP = 1e-5  # of the differences, as a share of each variable's size; longer fo
 NEAR = 1e-6  # a limit is active within this share of the variables' sizes, or within the noise
 RESIDUAL = 1e-2  # the share of the objective's slope that the multipliers may leave unexplained
 KINK = 0.05  # slopes on two sides that differ by this share of the gradient show a kink
+CURVED = 1e-3  # a smooth f's may differ by this share of f, as they do where its slope is 0
 DEPENDENT = 1e-6  # gradients of length 1 are dependent if a singular value is below this
 
 
@@ -67,9 +68,10 @@ def explanation(problem: Problem, x: Array, ignored: int = 0) -> Explanation:
     limits, rows = [*active.values(), *bounds], np.vstack([slopes[columns], normals])
     kinked = bends[columns] > KINK * np.abs(slopes[columns]).sum(axis=1)
     multipliers, note = _multipliers(slopes[0], bends[0], rows, limits)
-    if kinked.any() or not np.isfinite(bends[0]):
+    kinked_f = bends[0] > KINK * np.abs(slopes[0]).sum() + CURVED * abs(point.f[0])
+    if len(limits) and (kinked.any() or kinked_f):
         multipliers[:] = np.nan
-        note = "A function has a kink, a jump or a failure here, so there are no multipliers."
+        note = "A function has a kink, a jump or no slope here, so there are no multipliers."
     if evaluate.discrete.any():
         note = f"{note} Discrete variables are held as they are.".lstrip()
     limits = [l._replace(multiplier=float(u)) for l, u in zip(limits, multipliers, strict=True)]

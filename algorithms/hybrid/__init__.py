@@ -5,7 +5,9 @@ docs/algorithms.md has the sources and the pseudocode, whose line numbers the co
 settings        every tuning constant
 local           the five local moves, and whose turn it is
 sqp             one descent: its line search, its end, and the way back to feasibility
-model           the quadratic model that a descent steps on, built from bfgs, merit and qp
+model           the quadratic model that a descent steps on, built from bfgs and merit
+starts          x0, or random points
+bands           how tightly equalities can be met near the best point
 region          the box to search in, where bounds are open or far too wide
 domain          which constraints mark where the objective cannot be evaluated
 rounding        from relaxed discrete variables to whole ones

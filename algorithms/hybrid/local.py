@@ -11,18 +11,18 @@ finite difference. Both are shares of the variables' ranges.
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core import precision
 from algorithms.core.differences import continuous
 from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import uniform
 from algorithms.core.population import Population
 from algorithms.hybrid import settings
+from algorithms.hybrid.bands import Bands
 from algorithms.hybrid.comparison import improves, rank
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.mutation import mutants
 from algorithms.hybrid.region import Region
 from algorithms.hybrid.sqp import Descent
+from algorithms.hybrid.starts import first_starts, random_start
 from problems.types import Array, Indices
 
 
@@ -38,7 +38,7 @@ class LocalSearch:
         self.continuous, self.free = continuous(evaluate), np.flatnonzero(self.region.range)
         self.discrete = self.free[evaluate.discrete[self.free]]
         self._ordered = self.free[~evaluate.labelled[self.free]]
-        self._measured_at: Array | None = None  # where the equalities' precision was measured
+        self._bands = Bands(evaluate)
         self._neighbours = [
             (j, step)
             for j in self.discrete
@@ -61,13 +61,15 @@ class LocalSearch:
         self._costs = np.array([settings.FIRST_COSTS[name] for name in moves]) * (
             len(self.free) + 1
         )
-        starts = self._first_starts()
+        starts = first_starts(evaluate, rng, self.region)
         self.best, self.domain = starts[0], Domain(evaluate.ledger)
-        self._measure_precision()
+        self.best = self._bands.fit(self.best, self.width)
         first_step = settings.KNOWN_FIRST_STEP if len(evaluate.x0) else settings.LONG_FIRST_STEP
         for start in starts if len(self.continuous) else ():
             self.region.follow(start.x[0])
             self.descend(start, first_step)
+        if len(self.continuous):
+            self._try_other_units()
 
     @property
     def width(self) -> Array:
@@ -99,11 +101,27 @@ class LocalSearch:
             share = 10 ** self.rng.uniform(*settings.STUCK_STEP_DECADES)
             self._implicit_filtering(descent.point, first_step**0.5 * share)
 
+    def _try_other_units(self) -> None:
+        """Descend once with them. Each variable that then moves far keeps what it has reached."""
+        region, before = self.region, self.best
+        if (other := region.doubted_units()) is None:
+            return
+        units, region.unit = region.unit, other
+        region.follow(before.x[0])
+        self._descent(before, self.continuous, self.width, settings.KNOWN_FIRST_STEP)
+        if improves(self.best, before, settings.SUCCESS_GAIN):
+            moved = np.abs(self.best.x - before.x)[0]
+            region.unit = np.maximum(units, np.minimum(settings.UNIT_FACTOR * moved, other))
+            region.follow(self.best.x[0])
+            self.descend(self.best, settings.KNOWN_FIRST_STEP)
+        else:
+            region.unit = units
+
     # The five moves.
 
     def _restart(self) -> None:
         """Descend from a random start."""
-        self.descend(self._random_start(), settings.LONG_FIRST_STEP)
+        self.descend(random_start(self.evaluate, self.rng, self.region), settings.LONG_FIRST_STEP)
 
     def _descend_coarsely(self) -> None:
         """Descend on differences wide enough to see through rounding, ripple and noise.
@@ -111,7 +129,7 @@ class LocalSearch:
         The first turn has the widest step. Later ones spread evenly over its logarithm's range.
         """
         from_best = self.rng.random() < settings.COARSE_FROM_BEST
-        point = self.best if from_best else self._random_start()
+        point = self.best if from_best else random_start(self.evaluate, self.rng, self.region)
         place = self._coarse_turns * settings.GOLDEN_RATIO % 1
         difference_step = settings.WIDEST_DIFFERENCE_STEP * settings.DIFFERENCE_STEP_RANGE**-place
         self._coarse_turns += 1
@@ -229,33 +247,14 @@ class LocalSearch:
         first_step: float,
         steps: Array | None = None,
     ) -> Descent:
-        start, self.best = self._current(start), self._current(self.best)
+        start, self.best = self._bands.current(start), self._bands.current(self.best)
         descent = Descent(
             self.evaluate, self.domain, start, self.best, free, scale, first_step, steps
         )
         descent.run()
         self._keep_if_best(descent.best)
-        self._measure_precision()
+        self.best = self._bands.fit(self.best, self.width)
         return descent
-
-    def _measure_precision(self) -> None:
-        """Fit the bands of exact equalities to the best point, if that has moved far."""
-        evaluate, ledger, x = self.evaluate, self.evaluate.ledger, self.best.x[0]
-        if not (ledger.exact.any() and len(self.continuous) and self.best.f[0] < np.inf):
-            return
-        size, before = precision.sizes(evaluate, x, self.width), self._measured_at
-        if before is None:
-            precision.presume_exact(evaluate)
-        elif (np.abs(x - before) <= settings.REMEASURE_DISTANCE * size).all():
-            return
-        precision.tighten(evaluate, self.best, size)
-        self._measured_at = x
-        self.best = min(self._current(self.best), evaluate.best(), key=rank)
-
-    def _current(self, point: Population) -> Population:
-        """The point with its violation under today's bands."""
-        ledger = self.evaluate.ledger
-        return point if point.tolerance is ledger.tolerance else ledger.rated(point.x, point.values)
 
     def _untried_neighbour(self) -> Population | None:
         """The best point with one discrete variable one value away, unless all have been tried.
@@ -278,28 +277,5 @@ class LocalSearch:
         box = self.region.lower, self.region.upper, self.evaluate.discrete, self.evaluate.labelled
         return self.evaluate(mutants(self.rng, point.x[0], count, among, *box, further, least_step))
 
-    def _first_starts(self) -> list[Population]:
-        """The known designs, best first. Without any, one random start."""
-        evaluate, region, known = self.evaluate, self.region, len(self.evaluate.x0)
-        if not (known or region.any_loose):
-            return [self._random_start()]
-        # The random points show the constraints' usual sizes, and may work where the others fail.
-        given = evaluate.x0 if known else region.origin[None]
-        others = uniform(self.rng, settings.START_SAMPLE - 1, region.lower, region.upper)
-        sample = evaluate(np.vstack([given, others]))
-        starts = sorted((sample[i] for i in range(len(given))), key=rank)
-        if starts[0].violation[0] == np.inf:
-            starts = [sample[sample.best]]
-        region.find_units(starts[0], bool(known))
-        if known:
-            return starts
-        region.follow(region.origin)
-        return [self._random_start()]
-
-    def _random_start(self) -> Population:
-        box = self.region.lower, self.region.upper
-        sample = self.evaluate(uniform(self.rng, settings.START_SAMPLE, *box))
-        return sample[sample.best]
-
     def _keep_if_best(self, point: Population) -> None:
-        self.best = min(self._current(point), self._current(self.best), key=rank)
+        self.best = min(self._bands.current(point), self._bands.current(self.best), key=rank)

@@ -27,6 +27,7 @@ class Region:
         self.loose = self.range > settings.LOOSE_RANGE * self.unit
         for x in evaluate.x0[:1]:  # a design shows a range to be wide in any units
             self.loose |= (self.range > settings.LOOSE_RANGE * np.abs(x)) & ~evaluate.discrete
+        self._guess = np.where(self.range < settings.OPEN_RANGE, self.range / 2, self.unit)
         self.any_loose = bool(self.loose.any())
         self.lower, self.upper, self.width = evaluate.lower, evaluate.upper, self.range
         self.follow(evaluate.x0[0] if len(evaluate.x0) else self.origin)
@@ -39,7 +40,7 @@ class Region:
         if rng is not None:
             reach *= 10 ** (settings.REACH_DECADES * rng.exponential())
             if rng.random() < settings.WHOLE_RANGE_CHANCE:
-                whole = self.range < settings.OPEN_RANGE
+                whole, reach = self.range < settings.OPEN_RANGE, np.maximum(reach, self._guess)
         evaluate = self.evaluate
         lower, upper = evaluate.snap(np.array([x - reach, x + reach]))
         self.lower = np.where(whole, evaluate.lower, lower)
@@ -54,8 +55,7 @@ class Region:
         to none alone.
         """
         x, loose = start.x[0], np.flatnonzero(self.loose & ~self.evaluate.discrete)
-        guess = np.where(self.range < settings.OPEN_RANGE, self.range / 2, self.unit)
-        self.unit[loose] = np.where(known & (x != 0), np.abs(x), guess)[loose]
+        self.unit[loose] = np.where(known & (x != 0), np.abs(x), self._guess)[loose]
         if not len(loose) or start.f[0] == np.inf:
             return
         if not known:
@@ -63,6 +63,11 @@ class Region:
             start = min(self._moved(start, loose, 1.0), start, key=lambda p: p.f[0] == np.inf)
         for j in loose:
             self.unit[j] *= self._factor(start, np.array([j]), may_shrink=not (known and x[j]))
+
+    def doubted_units(self) -> Array | None:
+        """Other units to try, if some are tiny: a design's 1e-12 may be a size, or stand for 0."""
+        tiny = self.loose & (settings.TINY_UNIT * self._guess > self.unit)
+        return np.where(tiny, self._guess, self.unit) if tiny.any() else None
 
     def _factor(self, start: Population, among: np.ndarray, may_shrink: bool) -> float:
         """The power of UNIT_FACTOR by which these variables' units should change."""

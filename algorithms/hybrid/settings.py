@@ -65,8 +65,10 @@ WHOLE_RANGE_CHANCE = 0.25
 UNIT_FACTOR = 100.0
 # [tuned] at most this many times.
 MAX_UNIT_CHANGES = 8
+# [tuned] A unit below this share of the range, or of 1 if that is open, is doubted.
+TINY_UNIT = 1e-4
 
-# ---- Exact equalities (local.py, model.py, sqp.py)
+# ---- Exact equalities (bands.py, model.py, sqp.py)
 
 # [tuned] Their precision is measured again once a variable has moved by this share of its size.
 REMEASURE_DISTANCE = 0.1
@@ -86,7 +88,7 @@ DOMAIN_OVERSHOOT = 0.1
 # [tuned] The most steps in which to enter it.
 MAX_ENTRY_STEPS = 20
 
-# ---- Descents from a start (local.py)
+# ---- Descents from a start (starts.py, local.py)
 
 # [tuned] A random start is the best of this many uniform points.
 START_SAMPLE = 3

@@ -68,6 +68,8 @@ def arguments(fun: Callable[..., Any], args: Any) -> tuple[Any, ...]:
     """
     args = args if isinstance(args, tuple) else (args,)
     if len(args) == 1 and isinstance(args[0], list):
+        if type(fun).__name__ == "MemoizeJac":  # SciPy's wrapper for jac=True takes any arguments
+            fun = vars(fun)["fun"]
         try:
             inspect.signature(fun).bind(None, *args)
         except TypeError:

@@ -38,8 +38,26 @@ def test_a_store_of_format_1_opens_whole_and_takes_more_runs(feasibly):
         assert run.objective == pytest.approx((run.x[0] - 10) ** 3 + (run.x[1] - 20) ** 3)
         assert run.trace_objective[-1] == run.objective and run.evaluations == 1500
         assert json.loads(run.params)["population"] and json.loads(run.provenance)["versions"]
+    assert runs.improving.isna().all() and all(
+        t.tolist() == [1e-4] * len(h) for t, h in zip(runs.tolerance[1:], runs.h[1:], strict=True)
+    )
+    old_files = snapshot("old/runs")
     feasibly(*GRID, "runs=2", "output=old")
     assert set(runs.run_id) < set(runner.load("old").run_id)
+    assert old_files.items() < snapshot("old/runs").items()
+    assert json.loads(Path("old/store.json").read_text()) == {"format": 2}
+
+
+def test_files_of_format_1_survive_a_merge(feasibly, monkeypatch):
+    shutil.copytree(FORMAT_1, "old")
+    before = runner.load("old", traces=True)
+    monkeypatch.setattr("runner.store.writer.SMALL_FILES", 2)
+    feasibly(*GRID, "runs=2", "output=old")
+    after = runner.load("old", traces=True)
+    assert len(list(Path("old/runs").iterdir())) == 1
+    pd.testing.assert_frame_equal(
+        after[after.run_id.isin(before.run_id)].reset_index(drop=True), before, check_dtype=False
+    )
 
 
 @pytest.mark.parametrize("damage", ["truncated", "empty", "flipped", "text", "parquet"])

@@ -1,0 +1,37 @@
+"""Keeps the bands of exact equalities as tight as the function allows near the best point."""
+
+import numpy as np
+
+from algorithms.core import precision
+from algorithms.core.differences import continuous
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population
+from algorithms.hybrid import settings
+from algorithms.hybrid.comparison import rank
+from problems.types import Array
+
+
+class Bands:
+    def __init__(self, evaluate: Evaluator) -> None:
+        self.evaluate, self._measurable = evaluate, len(continuous(evaluate)) > 0
+        self._measured_at: Array | None = None
+
+    def fit(self, best: Population, scale: Array) -> Population:
+        """Measure them at `best`, if that has moved far. Returns the best point under them."""
+        evaluate, x, before = self.evaluate, best.x[0], self._measured_at
+        if not (self._measurable and evaluate.ledger.exact.any() and best.f[0] < np.inf):
+            return best
+        size = precision.sizes(evaluate, x, scale)
+        if before is not None and (np.abs(x - before) <= settings.REMEASURE_DISTANCE * size).all():
+            return best
+        precision.presume_exact(evaluate)  # should the run end before they are measured
+        precision.tighten(evaluate, best, size)
+        self._measured_at = x
+        return min(self.current(best), evaluate.best(), key=rank)
+
+    def current(self, point: Population) -> Population:
+        """The point, with the violation that the present bands give it."""
+        ledger = self.evaluate.ledger
+        if point.tolerance is ledger.tolerance:
+            return point
+        return ledger.rated(point.x, point.values)
