@@ -226,7 +226,7 @@ def _limits(name: str, keys: Any) -> list[Limit]:
 def _range(keys: Mapping[str, Any], where: str, may_be_open: bool = False) -> tuple[float, float]:
     lower, upper = (
         end
-        if may_be_open and keys[key] in (None, end, str(end))
+        if may_be_open and keys[key] in (None, "None", end, str(end))
         else finite(keys[key], f"{where}.{key}")
         for key, end in (("min", -math.inf), ("max", math.inf))
     )

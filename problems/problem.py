@@ -129,6 +129,10 @@ class Problem:
         if self.x0 is not None:
             _starts(self.x0, Space(self.variables), self.names)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle's cached `space` may be that of an earlier release, so it is made anew."""
+        vars(self).update({name: value for name, value in state.items() if name != "space"})
+
     def __repr__(self) -> str:
         name = getattr(self.function, "__name__", type(self.function).__name__)
         return f"Problem({name}, {len(self.variables)} variables)"

@@ -120,7 +120,7 @@ class Choice:
 
     values: tuple[Any, ...]
     name: str
-    ordered: bool
+    ordered: bool = True
 
     def __init__(self, values: Iterable[Any], name: str = "", *, ordered: bool = True) -> None:
         listed = [] if isinstance(values, str) else list(values)

@@ -25,6 +25,7 @@ class Ledger:
     tolerance: the band of each equality, shape (p,).
     exact: which equalities were given no band, and are to be met as tightly as can be.
     measured: whether their bands have been set from the function's precision.
+    flat: which of them seemed then to depend on discrete variables alone.
     rough_step: the difference step that this showed them to need, if any, over a variable's size.
     presumed_band: if not 0, their band beforehand, in place of one from the first batch.
     usual: the usual size of each constraint in the first batch, shape (m + p,).
@@ -124,6 +125,7 @@ class Ledger:
         self.tolerance = np.full(p, given or 0.0, dtype=float)
         self.exact, self.inequalities = self.tolerance == 0, inequalities
         self.prechecks = self._guard.prechecks
+        self.flat = np.zeros(p, bool)
         self._rows = empty((0, 3 + self._n + width))
 
     def _rank(self, rows: Array, bands: Array | float) -> None:

@@ -79,8 +79,11 @@ def measure(evaluate: Evaluator, point: Population, size: Array, wanted: np.ndar
 def tighten(evaluate: Evaluator, point: Population, size: Array) -> None:
     """Set the bands of the exact equalities to what the function allows near `point`."""
     ledger = evaluate.ledger
-    found = measure(evaluate, point, size, exact_columns(evaluate))
+    wanted = exact_columns(evaluate)
+    wanted[len(wanted) - len(ledger.exact) :] &= ~ledger.flat
+    found = measure(evaluate, point, size, wanted)
     bands = np.maximum(TIGHT_BAND * found.size, found.band)[1 + ledger.inequalities :]
+    ledger.flat = (bands == 0) & evaluate.discrete.any()
     # One that no continuous variable moves has only the rounding of its own arithmetic.
     fixed = (
         ledger.tolerance if ledger.measured else TIGHT_BAND * ledger.usual[ledger.inequalities :]

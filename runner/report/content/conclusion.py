@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from runner.console import counted, listing
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Ranking
@@ -43,6 +45,8 @@ def best_run(study: Study, contest: Contest) -> str:
     if not len(sample.feasible):
         return f"The least violation is {formats.brief(run['violation'])} ({who})."
     where = f" at x = {run['x'].tolist()}" if len(run["x"]) <= 30 else ""
+    if where and np.ndim(labels := run.get("labels")) and len(labels):
+        where += f", whose labels are {', '.join(labels)}"
     value = formats.known(contest.sign * run["objective"])
     return f"The best run ({who}) has the objective {value}{where}."
 
