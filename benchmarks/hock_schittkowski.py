@@ -28,7 +28,7 @@ from problems.types import Array
 GRADIENTS = 200  # the budget, in units of n + 1 evaluations
 FEASIBLE, STRICTLY_FEASIBLE, ACCURACY = 1e-6, 1e-9, 1e-4
 REFERENCE_STARTS = 8
-REPEATS = 2
+REPEATS = 2  # a solver may ask for the objective this many times its budget, old points included
 TARGET = 0.95
 # Tolerances so tight that each solver goes on for as long as it can gain anything.
 RIVALS = {
@@ -136,7 +136,7 @@ def solved(name: str, seeds: int) -> dict[str, bool]:
     return {solver: bool(f < np.inf and f <= goal) for solver, (f, _) in found.items()}
 
 
-def main(seeds: int = 3) -> int:
+def main(seeds: int = 2) -> int:
     listed = s2mpj_select({"ptype": "ubln", "maxdim": 100})
     names = sorted((n for n in listed if re.fullmatch(r"HS\d+", n)), key=lambda n: int(n[2:]))
     with ProcessPoolExecutor() as pool:

@@ -126,7 +126,7 @@ class Evaluator:
                 f"evaluate takes one or more points, of shape (k, {len(self.lower)}), not {x.shape}"
             )
         if self.ledger.used + len(x) > self._checkpoint:
-            return self._attentively(x)
+            return self._with_checks(x)
         return self._evaluate(x)
 
     def snap(self, points: Array) -> Array:
@@ -227,7 +227,7 @@ class Evaluator:
         self._over = True
         raise Stop
 
-    def _attentively(self, x: Array) -> Population:
+    def _with_checks(self, x: Array) -> Population:
         """A call with more to do: the start, a pause, the target, the clock or the callback."""
         ledger, watch = self.ledger, self._watch
         if ledger.used:

@@ -20,9 +20,9 @@ from problems.types import Array, Indices
 MARGIN = 1e-13  # the share of its size that the result keeps clear of a limit
 EDGE = 1e-9  # a constraint this near its limit, in shares of its usual size, may lack that margin
 PRICE = 1e-9  # the share of the objective's size that the margin and exactness may cost
-STEPS = 8
+STEPS = 8  # the most Newton steps
 SLOW = 0.01  # a step that leaves this share of the miss calls for new slopes
-SCATTER = 3.0
+SCATTER = 3.0  # on a rough function, a step may multiply the miss by up to this
 CAP = 1e9  # a row gives way at a multiplier of this many times the miss
 
 

@@ -13,7 +13,7 @@ from problems.guards import Guarded
 from problems.jit import compiled
 from problems.types import Array
 
-SPARE_ROWS = 1024
+SPARE_ROWS = 1024  # the improvements that may be added before the rows are thinned again
 # Until an exact equality's precision is measured, its band is this share of its usual size: wide
 # enough for a population to move along it. With no continuous variable it is the second share.
 SEARCH_BAND, TIGHT_BAND = 1e-4, 1e-10

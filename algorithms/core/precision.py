@@ -18,7 +18,7 @@ from problems.types import Array
 LENGTHS = (1e-8, 1e-5, 1e-3, 3e-2, 0.5)
 # Uneven, so that a straight line's rounding errors cannot all be the same.
 PLACES = np.array([0.0, 0.131, 0.307, 0.472, 0.689, 0.838, 1.0])
-ORDER = 3
+ORDER = 3  # of the differences that are taken for noise
 FEWEST_STEPS = 4  # so many of the values must differ from the one before, to show the noise,
 LONG_ENOUGH = 3e-2  # but on a line of this length one will do, and none is longer if it does
 CLEAR = 20  # a change is clear of the noise if it is this many times as large
