@@ -3,21 +3,18 @@
 import inspect
 import math
 import warnings
-from array import array
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from typing import Any
 
 import numpy as np
 
 from problems.adapters.common import box
-from problems.calling import keep_rows
+from problems.adapters.tabulating import Constraint, Functions, Inequalities, Translated
 from problems.problem import Problem
-from problems.returns import ProblemError, number, numbers
-from problems.types import Array, Indices, Returned, Values, ValueSource
+from problems.returns import ProblemError
+from problems.types import Array, Returned
 from problems.variables import Variable, is_finite
 
-_FLOATS = frozenset((float, np.float64))
 _DICT_LIMITS = {"ineq": (0.0, math.inf), "eq": (0.0, 0.0)}
 
 
@@ -50,15 +47,15 @@ def from_scipy(
     if kept := [_kept_part(constraint) for constraint in read if constraint.kept.any()]:
         if fields.get("precheck"):
             raise ProblemError("give either precheck or constraints with keep_feasible, not both")
-        fields["precheck"] = _Inequalities(kept)
+        fields["precheck"] = Inequalities(kept)
     elif callable(fields.get("precheck")):
         fields["precheck"] = _bind(fields["precheck"], args)
-    return _Translated(_Functions(_bind(fun, args), read), variables, **fields)
+    return Translated(Functions(_bind(fun, args), read), variables, **fields)
 
 
 def repeated_inequalities(problem: Problem, x: Array) -> int:
     """How many of the last g's only repeat the ones that were marked `keep_feasible`."""
-    return len(problem.precheck(x)) if isinstance(problem.precheck, _Inequalities) else 0
+    return len(problem.precheck(x)) if isinstance(problem.precheck, Inequalities) else 0
 
 
 def arguments(fun: Callable[..., Any], args: Any) -> tuple[Any, ...]:
@@ -122,17 +119,7 @@ def _pairs(bounds: Any, n: int | None) -> list[Any]:
     return pairs * n if n and len(pairs) == 1 else pairs
 
 
-class _Constraint(NamedTuple):
-    """lower <= function(x) <= upper. Limits of size 1 apply to every component."""
-
-    function: Callable[[Array], Any]
-    lower: Array
-    upper: Array
-    label: str
-    kept: np.ndarray  # which components are inequalities with `keep_feasible`
-
-
-def _kept_part(constraint: _Constraint) -> _Constraint:
+def _kept_part(constraint: Constraint) -> Constraint:
     """The constraint with no limits on the components that need not be kept."""
     return constraint._replace(
         lower=np.where(constraint.kept, constraint.lower, -math.inf),
@@ -140,7 +127,7 @@ def _kept_part(constraint: _Constraint) -> _Constraint:
     )
 
 
-def _constraint(given: Any, label: str, n: int) -> _Constraint:
+def _constraint(given: Any, label: str, n: int) -> Constraint:
     from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
     if isinstance(given, Mapping):
@@ -173,7 +160,7 @@ def _constraint(given: Any, label: str, n: int) -> _Constraint:
         kept = np.ravel(getattr(given, "keep_feasible", False)).astype(bool) & (lower < upper)
     except ValueError:
         raise ProblemError(f"{label}: keep_feasible must be one flag, or one a limit") from None
-    return _Constraint(_bind(function, args), lower, upper, label, kept)
+    return Constraint(_bind(function, args), lower, upper, label, kept)
 
 
 def _limits(lb: Any, ub: Any, label: str) -> tuple[Array, Array]:
@@ -190,113 +177,3 @@ def _limits(lb: Any, ub: Any, label: str) -> tuple[Array, Array]:
 
 def _bind(function: Callable[..., Any], args: tuple[Any, ...]) -> Callable[[Array], Any]:
     return (lambda x: function(x, *args)) if args else function
-
-
-@dataclass(frozen=True)
-class _Functions:
-    """The objective and the constraints as one function of a point."""
-
-    objective: Callable[[Array], Any]
-    constraints: list[_Constraint]
-
-    def __call__(self, x: Array) -> Returned:
-        (row,), m = _Tabulator(self)(np.array([x], dtype=float))
-        return row[0], row[1 : 1 + m], row[1 + m :]
-
-
-@dataclass(frozen=True)
-class _Inequalities:
-    """Some constraints as a precheck."""
-
-    constraints: list[_Constraint]
-
-    def __call__(self, x: Array) -> Array:
-        return _Functions(lambda _: 0.0, self.constraints)(x)[1]
-
-
-class _Translated(Problem):
-    def value_source(self) -> ValueSource:
-        # Applying the limits once a batch, not once a point, halves the cost of the translation.
-        return _Tabulator(cast(_Functions, self.function))
-
-    def precheck_source(self) -> ValueSource:
-        if isinstance(self.precheck, _Inequalities):
-            return _Tabulator(_Functions(lambda _: 0.0, self.precheck.constraints))
-        return super().precheck_source()
-
-
-class _Tabulator:
-    """A ValueSource. It finishes a point before the next, for functions that share a cache."""
-
-    def __init__(self, functions: _Functions) -> None:
-        self.objective, self.constraints = functions.objective, functions.constraints
-        self.sizes: list[int | None] = [None] * len(self.constraints)
-        self.layout: tuple[Indices, Array, Array, int] | None = None
-
-    def __call__(self, points: Array) -> Values:
-        return self._limited(self._values(points))
-
-    def _limited(self, values: Array) -> Values:
-        self.layout = self.layout or self._layout()
-        columns, limits, signs, m = self.layout
-        return np.ascontiguousarray((values.take(columns, axis=1) - limits) * signs), m
-
-    def _values(self, points: Array) -> Array:
-        """One row a point: the objective, then each constraint's components as returned."""
-        objective, sizes, all_floats = self.objective, self.sizes, _FLOATS.issuperset
-        calls = [(j, c.function, points.copy()) for j, c in enumerate(self.constraints)]
-        flat = array("d")
-        append, extend = flat.append, flat.fromlist
-        for i, point in enumerate(points.copy()):
-            try:
-                value = objective(point)
-                append(value if type(value) in _FLOATS else number(value, "the objective"))
-                for j, function, copies in calls:
-                    value = function(copies[i])
-                    if type(value) in _FLOATS and sizes[j] == 1:
-                        append(value)
-                        continue
-                    if type(value) is not list or not all_floats(map(type, value)):
-                        value = self._components(j, value)
-                    if len(value) != sizes[j]:
-                        self._fix_size(j, len(value))
-                    extend(value)
-            except BaseException as error:
-                error.add_note(f"at x = {points[i].tolist()}")
-                done = np.array(flat[: i * (1 + sum(size or 0 for size in sizes))])
-                keep_rows(error, self._limited(done.reshape(i, -1)) if i else None)
-                raise
-        return np.frombuffer(flat).reshape(len(points), -1)
-
-    def _components(self, j: int, value: Any) -> list[float]:
-        try:
-            return numbers(value, "value ")
-        except ProblemError as error:
-            raise ProblemError(f"in {self.constraints[j].label}, {error}") from None
-
-    def _fix_size(self, j: int, size: int) -> None:
-        """The first point fixes how many components a constraint has."""
-        _, lower, _, label, _ = self.constraints[j]
-        if self.sizes[j] is not None:
-            raise ProblemError(
-                f"{label} returned {size} values, but {self.sizes[j]} at an earlier point. Return "
-                "the same constraints everywhere, with NaN for any that cannot be computed"
-            )
-        if len(lower) not in (1, size):
-            raise ProblemError(f"{label} has {size} values, but lb and ub have {len(lower)}")
-        self.sizes[j] = size
-
-    def _layout(self) -> tuple[Indices, Array, Array, int]:
-        """For each of f, g... and h...: its column of the values, its limit and its sign."""
-        g, h, column = [], [], 0
-        for constraint, size in zip(self.constraints, self.sizes, strict=True):
-            limits = np.column_stack([constraint.lower, constraint.upper])
-            for lower, upper in np.broadcast_to(limits, (size or 0, 2)):
-                column += 1
-                if lower == upper:
-                    h.append((column, lower, 1.0))
-                else:
-                    sides = (column, lower, -1.0), (column, upper, 1.0)
-                    g += [side for side in sides if math.isfinite(side[1])]
-        columns, limits, signs = np.array([(0, 0.0, 1.0), *g, *h]).T
-        return columns.astype(np.int64), limits, signs, len(g)
