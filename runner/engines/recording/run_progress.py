@@ -31,7 +31,7 @@ class RunProgress:
         if moment.seconds < self._due or self._stream is None:
             return
         if self._stream.isatty():
-            # The cursor goes back, so that whatever the function prints starts a clean line.
+            # The cursor goes back, so that whatever the function prints starts at the left.
             print(_ERASE + self._line(moment), end="\r", file=self._stream, flush=True)
             self._drawn = True
         else:

@@ -88,7 +88,7 @@ def figures(comparisons: Comparisons, contest: Contest) -> list[Figure]:
 
 def _objective(contest: Contest) -> Measure:
     if contest.best_known is None:
-        return Measure("objective", sign=contest.sign)
+        return Measure("objective" + ", axis reversed" * (contest.sign < 0), sign=contest.sign)
     tiny = math.floor(math.log10(contest.scale)) if 0 < contest.scale < 1e-4 else 0
     title = "objective − best known" if contest.sign > 0 else "best known − objective"
     return Measure(title, contest.best_known, max(_FLOOR + tiny, -200))
