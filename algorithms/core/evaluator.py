@@ -23,6 +23,7 @@ Host: TypeAlias = Callable[["Evaluator", Sequence[Island]], Step]
 INTERRUPTED = "it was interrupted"
 STOP_ITERATION = "the function raised StopIteration"
 SPARE_POINTS = 30  # are tried if the function raises at every point of the first call
+SPARE_DISTANCE = 1e-6  # of a near one from the first point, as a share of a far one's
 FURTHEST = 1e50  # stands in for an open bound, so that every point is finite
 
 
@@ -274,7 +275,9 @@ class Evaluator:
             if size > len(points):
                 low = np.where(space.open, np.clip(0, space.lower, space.upper - 1), space.lower)
                 spare = low + rng.random(len(low)) * np.where(space.open, 1, space.upper - low)
-                points = np.vstack([points, spare])
+                # Every other one is next to the first point, which passes any precheck.
+                share = np.where(space.discrete | (size % 2 == 0), 1.0, SPARE_DISTANCE)
+                points = np.vstack([points, points[0] + share * (spare - points[0])])
         raise cause
 
     def _in_parts(self, x: Array) -> list[Population]:

@@ -1,6 +1,7 @@
 """A command line with no command word: one run, or a sweep."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
@@ -26,8 +27,9 @@ def main(argv: Sequence[str]) -> int:
     try:
         failed = execute(plan)
     except KeyboardInterrupt:
-        if plan.size == 1 and not multirun and (results(plan)["finished"] > began).any():
-            conclude(replace(plan, explain=False), single=True)
+        with suppress(UsageError):  # there may be no store yet
+            if plan.size == 1 and not multirun and (results(plan)["finished"] > began).any():
+                conclude(replace(plan, explain=False), single=True)
         raise
     conclude(plan, single=not multirun)
     return int(failed > 0)

@@ -141,6 +141,14 @@ def test_the_first_points_may_all_fail(batch):
     assert minimize(problem, algorithm=twice_at_zero).failed == 3
 
 
+@pytest.mark.filterwarnings("ignore:the function raised")
+def test_the_only_known_point_that_passes_the_precheck_may_fail():
+    problem = Problem(
+        lambda x: 1 / float(x[0]), [Real(0, 1)] * 2, x0=[0, 0], precheck=lambda x: [x.sum() - 1e-3]
+    )
+    assert minimize(problem, budget=500, seed=0).fun == pytest.approx(1000, rel=1e-5)
+
+
 @pytest.mark.parametrize(
     ("function", "error"),
     [
