@@ -78,14 +78,16 @@ class Evaluator:
         self._most = np.where(space.upper < np.inf, space.upper, FURTHEST)
         self.discrete, self.labelled = space.discrete.copy(), space.labelled.copy()
         self.listed = [values.copy() for values in space.listed]
-        self._starts, self.x0 = problem.starts(), problem.starts()
+        self._starts = problem.starts()
+        self.x0 = self._starts.copy()
+        # Compiled code raises no arithmetic errors, and is fast enough to feel a further call.
+        bare = problem.compile and not (problem.precheck or problem.maximize or source)
+        source = source or problem.value_source()
         self.guard = problem.guarded(source)
+        self._source = source if bare else self.guard
         self.ledger = Ledger(problem, target, self.guard)
         self.stopped = ""  # why the run ended early
         self.margin = problem.tolerance is None  # whether the result keeps one for rounding
-        # Compiled code raises no arithmetic errors, and is fast enough to feel a further call.
-        bare = problem.compile and not (problem.precheck or problem.maximize or source)
-        self._source = problem.value_source() if bare else self.guard
         self._budget, self._host, self._watch = budget, host, watch
         # A function of one point is not called past the target or a time limit. A compiled or
         # batch function finishes its batch, and the points after the target are not counted.

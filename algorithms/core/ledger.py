@@ -57,11 +57,8 @@ class Ledger:
             self._first_batch.append((points, values))
         if self._count + count > len(self._rows):
             kept = thin(self._rows[: self._count], self._optimum)
-            self._rows, self._count = (
-                empty((len(kept) + SPARE_ROWS + count, kept.shape[1])),
-                len(kept),
-            )
-            self._rows[: len(kept)] = kept
+            self._rows = empty((len(kept) + SPARE_ROWS + count, kept.shape[1]))
+            self._rows[: len(kept)], self._count = kept, len(kept)
         f, violation = empty(count), empty(count)
         optimum, target = self._goal
         self.used, self._count, failed, skipped, reached = _account(

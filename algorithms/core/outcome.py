@@ -54,8 +54,9 @@ def outcome(
     if finished:
         sizes = np.where(finished.sizes[1:] > 0, finished.sizes[1:], sizes)
         improving |= bool(best.f[0] < finished.point.f[0] - GAIN * abs(best.f[0]))
-        if _is_worth_its_price(evaluate, finished, best):
-            best = ledger.rated(finished.point.x, finished.point.values)
+        point = ledger.rated(finished.point.x, finished.point.values)  # the bands may have changed
+        if _is_worth_its_price(point, finished.price, best, ledger.starts()):
+            best = point
             last = np.flatnonzero((trace[:, 2] == 0) & (trace[:, 1] <= best.f[0]))[0]
             trace = trace[: last + 1]
             trace[last, 1] = best.f[0]
@@ -85,11 +86,11 @@ def still_improving(evaluate: Evaluator) -> bool:
     return bool(old_f - f > GAIN * max(abs(f), GAIN * fallen))
 
 
-def _is_worth_its_price(evaluate: Evaluator, finished: Finished, best: Population) -> bool:
+def _is_worth_its_price(
+    point: Population, price: float, best: Population, starts: Population
+) -> bool:
     """It must also be no worse than x0."""
-    ledger = evaluate.ledger
-    point, starts = ledger.rated(finished.point.x, finished.point.values), ledger.starts()
-    cheap = best.f[0] <= point.f[0] <= best.f[0] + finished.price
+    cheap = best.f[0] <= point.f[0] <= best.f[0] + price
     return bool(
         cheap
         and point.feasible[0]

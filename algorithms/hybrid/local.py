@@ -62,13 +62,13 @@ class LocalSearch:
             len(self.free) + 1
         )
         starts = first_starts(evaluate, rng, self.region)
-        self.best, self.domain = starts[0], Domain(evaluate.ledger)
-        self.best = self._bands.fit(self.best, self.width)
+        self.domain = Domain(evaluate.ledger)
+        self.best = self._bands.fit(starts[0], self.width)
         first_step = settings.KNOWN_FIRST_STEP if len(evaluate.x0) else settings.LONG_FIRST_STEP
-        for start in starts if len(self.continuous) else ():
-            self.region.follow(start.x[0])
-            self.descend(start, first_step)
         if len(self.continuous):
+            for start in starts:
+                self.region.follow(start.x[0])
+                self.descend(start, first_step)
             self._try_other_units()
 
     @property

@@ -49,11 +49,8 @@ class Model:
     ) -> None:
         self.free, self.scale, self.first_step = free, scale[free], first_step
         self.lower, self.upper = evaluate.lower[free], evaluate.upper[free]
-        self.domain, self.tolerance, constraints = (
-            domain,
-            start.tolerance,
-            start.values.shape[1] - 1,
-        )
+        self.domain, self.tolerance = domain, start.tolerance
+        constraints = start.values.shape[1] - 1
         self._bands = self.tolerance * np.where(evaluate.ledger.exact, settings.EXACT_BAND, 1.0)
         self.x, self.slopes = start.x[0].take(free), np.zeros((1 + constraints, len(free)))
         self.penalties, self._no_margins = np.zeros(constraints), np.zeros(constraints)
@@ -175,10 +172,8 @@ def _solve_subproblem(
             high[i] = (-margins[i] - value) / norm
         else:
             whole = bands[i - inequalities]
-            band, narrow[i] = (
-                max(whole - margins[i], settings.LEAST_BAND * whole),
-                whole < settings.NARROW_BAND * norm,
-            )
+            band = max(whole - margins[i], settings.LEAST_BAND * whole)
+            narrow[i] = whole < settings.NARROW_BAND * norm
             low[i], high[i] = (-band - value) / norm, (band - value) / norm
         if held[i]:
             low[i] = high[i] = high[i] if held[i] > 0 or i < inequalities else low[i]
