@@ -11,6 +11,8 @@ x0: null  # a known design, or a list of them; the problem's own
 tolerance: null  # the band on equalities: one number, or a list; the problem's own
 output: outputs/default
 engine: null  # a file in engine/; ray with -m, else serial
+parallel: 1  # evaluations of one run at once
+retry_failed: false  # make stored evaluations that failed again
 timeout: null  # seconds a run may take
 max_seconds: null  # seconds after which a run stops, and keeps its best point
 explain: false  # after a single run, find the active limits and their multipliers

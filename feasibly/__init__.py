@@ -11,12 +11,13 @@ from feasibly._siblings import claim as _claim
 if _typing.TYPE_CHECKING:
     from algorithms import Evaluator, Population, Range, rand1bin, repair, select, uniform
     from problems import Choice, Integer, Problem, ProblemError, Real, from_pygmo, from_pymoo, get
-    from runner import UsageError, load, method, minimize, sweep
+    from runner import Optimizer, UsageError, history, load, method, minimize, sweep
 
 __all__ = [
     "Choice",
     "Evaluator",
     "Integer",
+    "Optimizer",
     "Population",
     "Problem",
     "ProblemError",
@@ -26,6 +27,7 @@ __all__ = [
     "from_pygmo",
     "from_pymoo",
     "get",
+    "history",
     "load",
     "method",
     "minimize",

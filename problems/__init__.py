@@ -21,15 +21,20 @@ __all__ = [
 # The internal interface: all else that our other packages may import from this one. A test holds
 # them to it. These names are not public, and may change in any release.
 INTERNAL = {
+    "problems.adapters.common": ("box",),
     "problems.adapters.scipy": ("arguments", "from_scipy", "repeated_inequalities"),
     "problems.builtin.engineering.circuit": ("GATES", "SIZE", "WIRE"),
-    "problems.calling": ("failed_at_a_point", "finished_rows", "keep_rows", "stacked"),
+    "problems.calling": ("finished_rows", "keep_rows"),
+    "problems.declaration": ("Declaration", "Limit"),
     "problems.declared": ("declare",),
-    "problems.guards": ("Guarded", "NoValuesYet"),
+    "problems.guards": ("Guarded", "NoResult", "NoValuesYet"),
     "problems.jit": ("Compiled", "Function", "compiled"),
     "problems.jit.clock": ("compile_clock",),
     "problems.jit.stack": ("on_stack",),
-    "problems.problem": ("BENCHMARK_TOLERANCE",),
+    "problems.model": ("Evaluation", "Fault", "Model", "evaluation_of", "named_rows"),
+    "problems.problem": ("BENCHMARK_TOLERANCE", "check_tolerance"),
+    "problems.returns": ("FORMS",),
+    "problems.simulator.picks": ("read_outputs",),
     "problems.sources": (
         *("OURS", "PACKAGES", "ROOT"),
         *("checksums", "closure", "digest", "files_behind", "is_ours"),

@@ -39,21 +39,24 @@ def stacked(parts: Sequence[Values]) -> Values:
     return parts[0] if len(parts) == 1 else (np.vstack([rows for rows, _ in parts]), parts[0][1])
 
 
+def expect_counts(counts: tuple[int, int], earlier: tuple[int, int] | None) -> tuple[int, int]:
+    """The first point fixes the numbers of inequalities and equalities."""
+    if earlier not in (None, counts):
+        raise ProblemError(
+            "the function returned {} inequalities and {} equalities, but {} and {} at an "
+            "earlier point. Return the same constraints everywhere, with NaN for any that "
+            "cannot be computed".format(*counts, *earlier or ())
+        )
+    return counts
+
+
 class _Caller:
     def __init__(self, function: Callable[..., Returned], args: tuple[Any, ...]) -> None:
         self.function, self.args = function, args
         self.counts: tuple[int, int] | None = None
 
     def expect(self, counts: tuple[int, int]) -> None:
-        """The first point fixes the numbers of inequalities and equalities."""
-        if self.counts is None:
-            self.counts = counts
-        if counts != self.counts:
-            raise ProblemError(
-                "the function returned {} inequalities and {} equalities, but {} and {} at an "
-                "earlier point. Return the same constraints everywhere, with NaN for any that "
-                "cannot be computed".format(*counts, *self.counts)
-            )
+        self.counts = expect_counts(counts, self.counts)
 
 
 class Pointwise(_Caller):

@@ -5,12 +5,12 @@ Simulators and response surfaces share them. Both compute named outputs from nam
 
 import difflib
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any
 
-import numpy as np
-
+from problems.declaration import Declaration, Limit, is_formula
+from problems.formulas import parse
 from problems.problem import Problem
 from problems.returns import ProblemError
 from problems.types import Array, Returned
@@ -24,89 +24,54 @@ _LIMIT_FORMS = (
     "{max: 250}, {min: 10}, {min: 10, max: 40}, {equals: 3} or {equals: 3, tolerance: 0.1}"
 )
 _RELATIONS = {"min": ">=", "max": "<=", "equals": "="}
+# No output is named like this, so it is refused at once unless it is a formula.
+_ARITHMETIC = re.compile(r"""\s[+*/^]|[+*/^]\s|\*\*|\(.*["']|`""")
 
 
-class Limit(NamedTuple):
-    quantity: str
-    relation: str
-    value: float
-    tolerance: float = 0.0  # of an equality
-
-
-@dataclass(frozen=True)
-class Declaration:
-    """`limits` has the inequalities first. `start` is a design, or None."""
-
-    variables: list[Variable]
-    objective: str
-    maximize: bool
-    limits: list[Limit]
-    start: list[Any] | None
-
-    @property
-    def names(self) -> list[str]:
-        return [variable.name for variable in self.variables]
-
-    @property
-    def outputs(self) -> list[str]:
-        """What the objective and the limits name, other than variables."""
-        named = dict.fromkeys([self.objective, *(limit.quantity for limit in self.limits)])
-        return [name for name in named if name not in self.names]
-
-    def problem(
-        self,
-        compute: Callable[[Array], Array],
-        best_known: Any,
-        notes: Sequence[str] = (),
-        **options: Any,
-    ) -> Problem:
-        """`compute` gives the outputs of a point, or of each row of a batch."""
-        quantities = [*self.names, *self.outputs]
-        rows = [Limit(self.objective, "", 0.0), *self.limits]
-        columns = [quantities.index(row.quantity) for row in rows]
-        values = np.array([row.value for row in rows])
-        signs = np.array([1.0, *(-1 if row.relation == ">=" else 1 for row in self.limits)])
-        end = 1 + sum(limit.relation != "=" for limit in self.limits)
-
-        def declared(x: Array) -> Returned:
-            named = np.concatenate([x, compute(x)], axis=-1)[..., columns].astype(float)
-            table = (named - values) * signs
-            return table[..., 0], table[..., 1:end], table[..., end:]
-
-        bands = [limit.tolerance for limit in self.limits if limit.relation == "="]
-        return Problem(
-            declared,
-            self.variables,
-            best_known=None if best_known is None else finite(best_known, "best_known"),
-            constraint_names=[
-                f"{name} {sign} {value:.12g}" for name, sign, value, _ in self.limits
-            ],
-            notes=notes,
-            x0=self.start,
-            tolerance=bands if any(bands) else None,
-            maximize=self.maximize,
-            **options,
-        )
-
-
-def declare(variables: Any, minimize: Any, maximize: Any, limits: Any) -> Declaration:
-    entries = _entries(variables, "variables", "width: {min: 0, max: 1}")
-    read = [_variable(name, keys) for name, keys in entries]
+def declare(
+    variables: Any,
+    minimize: Any,
+    maximize: Any,
+    limits: Any,
+    *,
+    definitions: Mapping[str, str] | None = None,
+) -> Declaration:
+    given = entries(variables, "variables", "width: {min: 0, max: 1}")
+    read = [_variable(name, keys) for name, keys in given]
     if (minimize is None) == (maximize is None):
         raise ProblemError("name one objective: either `minimize: NAME` or `maximize: NAME`")
     key, objective = ("minimize", minimize) if maximize is None else ("maximize", maximize)
-    listed = _entries(limits, "limits", "stress: {max: 250}") if limits else []
+    listed = entries(limits, "limits", "stress: {max: 250}") if limits else []
     sides = [limit for name, keys in listed for limit in _limits(name, keys)]
     sides.sort(key=lambda limit: limit.relation == "=")
     declaration = Declaration(
-        read, text(objective, key), maximize is not None, sides, _start(entries, read)
-    )
-    named = {declaration.objective, *(limit.quantity for limit in sides)}
-    if labelled := [v.name for v in read if labels_of(v) and v.name in named]:
+        read, text(objective, key), maximize is not None, sides, _start(given, read),
+        dict(definitions or {}),
+    )  # fmt: skip
+    for quantity in declaration.quantities:
+        if _ARITHMETIC.search(quantity) and quantity not in declaration.names:
+            parse(quantity)
+    if labelled := [v.name for v in read if labels_of(v) and v.name in declaration.terms()]:
         raise ProblemError(f"{labelled[0]} takes labels, so it can be neither objective nor limit")
-    if not declaration.outputs:
+    if not declaration.outputs():
         raise ProblemError("the objective and the limits name only variables: name an output too")
     return declaration
+
+
+def problem_of(
+    declaration: Declaration, function: Callable[[Array], Returned], best_known: Any, **fields: Any
+) -> Problem:
+    bands = [limit.tolerance for limit in declaration.limits if limit.relation == "="]
+    return Problem(
+        function,
+        declaration.variables,
+        best_known=None if best_known is None else finite(best_known, "best_known"),
+        constraint_names=list(map(str, declaration.limits)),
+        x0=declaration.start,
+        tolerance=bands if any(bands) else None,
+        maximize=declaration.maximize,
+        **fields,
+    )
 
 
 def finite(value: Any, where: str) -> float:
@@ -116,7 +81,8 @@ def finite(value: Any, where: str) -> float:
             return float(value)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise ProblemError(f"{where} is {value!r}; expected a finite number")
+    hint = ", with a decimal point and no commas" * (isinstance(value, str) and "," in value)
+    raise ProblemError(f"{where} is {value!r}; expected a finite number{hint}")
 
 
 def text(value: Any, where: str) -> str:
@@ -139,13 +105,13 @@ def nearest(name: str, valid: Iterable[str], cutoff: float = 0) -> str | None:
     return options[close[0]] if close else None
 
 
-def _entries(value: Any, where: str, example: str) -> list[tuple[str, Any]]:
+def entries(value: Any, where: str, example: str) -> list[tuple[str, Any]]:
     if not isinstance(value, Mapping) or not value:
         raise ProblemError(f"{where} is {value!r}; expected one entry a name, as in `{example}`")
     return [(text(name, f"a name in {where}"), keys) for name, keys in value.items()]
 
 
-def _check_keys(keys: Any, valid: Collection[str], where: str, forms: str) -> None:
+def check_keys(keys: Any, valid: Collection[str], where: str, forms: str) -> None:
     if not isinstance(keys, Mapping) or not keys:
         raise ProblemError(f"{where} is {keys!r}; expected {forms}")
     for key, value in keys.items():
@@ -161,7 +127,7 @@ def _check_keys(keys: Any, valid: Collection[str], where: str, forms: str) -> No
 
 def _variable(name: str, keys: Any) -> Variable:
     where = f"variables.{name}"
-    _check_keys(keys, ("min", "max", "step", "integer", "values", "start"), where, _VARIABLE_FORMS)
+    check_keys(keys, ("min", "max", "step", "integer", "values", "start"), where, _VARIABLE_FORMS)
     if (
         keys.keys() - {"start"} == {"values"}
         and isinstance(keys["values"], list)
@@ -192,35 +158,45 @@ def _values(listed: list[Any], where: str) -> list[Any]:
         raise ProblemError(f"{error}. If they are labels, put each one in quotes") from None
 
 
-def _start(entries: list[tuple[str, Any]], variables: list[Variable]) -> list[Any] | None:
-    lacking = [name for name, keys in entries if "start" not in keys]
-    if len(lacking) == len(entries):
+def _start(given: list[tuple[str, Any]], variables: list[Variable]) -> list[Any] | None:
+    lacking = [name for name, keys in given if "start" not in keys]
+    if len(lacking) == len(given):
         return None
     if lacking:
         raise ProblemError(f"{', '.join(lacking)} has no start. Give every variable one, or none")
     return [
         str(keys["start"]) if labels_of(v) else finite(keys["start"], f"variables.{name}.start")
-        for (name, keys), v in zip(entries, variables, strict=True)
+        for (name, keys), v in zip(given, variables, strict=True)
     ]
 
 
 def _limits(name: str, keys: Any) -> list[Limit]:
     where = f"limits.{name}"
-    _check_keys(keys, (*_RELATIONS, "tolerance"), where, _LIMIT_FORMS)
+    check_keys(keys, (*_RELATIONS, "tolerance"), where, _LIMIT_FORMS)
     if keys.keys() == {"equals", "tolerance"}:
-        value, band = (finite(keys[key], f"{where}.{key}") for key in ("equals", "tolerance"))
-        return [Limit(name, "=", value, band)]
+        band = finite(keys["tolerance"], f"{where}.tolerance")
+        return [Limit(name, "=", _side(keys["equals"], f"{where}.equals"), band)]
     if "tolerance" in keys or ("equals" in keys and len(keys) > 1):
         raise ProblemError(f"{where} is {keys!r}; expected {_LIMIT_FORMS}")
-    if len(keys) == 2:
-        lower, upper = _range(keys, where)
+    sides = {key: _side(keys[key], f"{where}.{key}") for key in _RELATIONS if key in keys}
+    if len(sides) == 2 and not any(isinstance(side, str) for side in sides.values()):
+        lower, upper = _range(sides, where)
         if lower == upper:
             return [Limit(name, "=", lower)]
-    return [
-        Limit(name, relation, finite(keys[key], f"{where}.{key}"))
-        for key, relation in _RELATIONS.items()
-        if key in keys
-    ]
+    return [Limit(name, _RELATIONS[key], side) for key, side in sides.items()]
+
+
+def _side(value: Any, where: str) -> float | str:
+    """What a limit compares with: a number, or a formula. One of numbers alone is worked out."""
+    try:
+        return finite(value, where)
+    except ProblemError:
+        word = isinstance(value, str) and value.isidentifier()
+        if word and value.lower() not in ("nan", "inf", "infinity", "none"):
+            return value
+        if not (isinstance(value, str) and is_formula(value)):
+            raise
+    return value if (formula := parse(value)).names else finite(float(formula(float)), where)
 
 
 def _range(keys: Mapping[str, Any], where: str, may_be_open: bool = False) -> tuple[float, float]:

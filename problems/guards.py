@@ -4,16 +4,22 @@ A point that fails the precheck never reaches the function, and an arithmetic er
 does not end the run. Either gives a row of NaN for what was not computed.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from problems.calling import failed_at_a_point, finished_rows, keep_rows, stacked
 from problems.returns import ProblemError
-from problems.types import Array, Values, ValueSource
+from problems.types import Array, Lookahead, Values, ValueSource
 from problems.variables import Space
 
 
 class NoValuesYet(ProblemError):
     """No point has been evaluated, so the length of a row is unknown. Ask again, with more."""
+
+
+class NoResult(ProblemError):
+    """An evaluation failed and gave nothing, not even NaN. The run goes on without it."""
 
 
 class Guarded:
@@ -28,6 +34,7 @@ class Guarded:
         self.function = Tolerant(source, space)
         self.precheck = None if precheck is None else Tolerant(precheck, space)
         self.prechecks, self._sign = 0, sign
+        self.lookahead = source if isinstance(source, Lookahead) else None
 
     @property
     def first_error(self) -> str:
@@ -54,6 +61,14 @@ class Guarded:
                 keep_rows(error, self._joined(done, passed[:count], cheap[: passed[count - 1] + 1]))
             raise
         return self._joined(found, passed, cheap)
+
+    def expect(self, points: Array) -> None:
+        """Tell the source which of these points it will be asked for next."""
+        if self.lookahead and len(points):
+            with suppress(Exception):  # an error of the precheck comes again, in its turn
+                if self.precheck:
+                    points = points[(self.precheck(points)[0][:, 1:] <= 0).all(axis=1)]
+                self.lookahead.expect(self.function.not_failed(points))
 
     def _joined(self, found: Values, passed: np.ndarray, cheap: Array) -> Values:
         rows, m = self.function.blank(len(cheap))
@@ -94,7 +109,7 @@ class Tolerant:
                     if rows := finished_rows(error):
                         parts.append(self._shaped(rows))
                     keep_rows(error, self._stacked(parts) if parts and self.shape else None)
-                    if not _is_arithmetic(error):
+                    if not (_is_arithmetic(error) or isinstance(error, NoResult)):
                         raise
                     if located:
                         self._excuse(error, batch[len(rows[0]) if rows else 0])
@@ -103,6 +118,11 @@ class Tolerant:
                         most = 1
             done = sum(len(part[0]) if part else 1 for part in parts)
         return self._stacked(parts)
+
+    def not_failed(self, points: Array) -> Array:
+        """Those for which a call would reach the source."""
+        early = self._early if self.shape is None else ()
+        return points[[point.tobytes() not in early for point in points]]
 
     def blank(self, count: int) -> Values:
         if self.shape is None:
@@ -118,7 +138,13 @@ class Tolerant:
         return stacked([part or self.blank(1) for part in parts])
 
     def _excuse(self, error: BaseException, point: Array) -> None:
-        """Note an arithmetic error at this point, or raise it if it cannot be excused."""
+        """Note an error at this point, or raise it if it cannot be excused."""
+        if not isinstance(error, NoResult):
+            self._note(error, point)
+        if self.shape is None:
+            self._early[point.tobytes()] = error
+
+    def _note(self, error: BaseException, point: Array) -> None:
         space = self._space
         on_bound = (point == space.lower) | (point == space.upper)
         on_bound &= (space.lower < space.upper) & ~space.labelled
@@ -127,8 +153,6 @@ class Tolerant:
             raise error
         where = f"at x = {space.design(point).tolist()}" + ", on a bound" * bool(on_bound.any())
         self.first_error = self.first_error or f"{type(error).__name__} ({error}) {where}"
-        if self.shape is None:
-            self._early[point.tobytes()] = error
 
 
 def _is_arithmetic(error: BaseException) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from problems.calling import Batched, Native, Pointwise
 from problems.guards import Guarded
+from problems.model import Model
 from problems.returns import ProblemError
 from problems.types import Array, Returned, ValueSource
 from problems.variables import Space, Variable, is_finite, labels_of
@@ -64,6 +65,9 @@ class Problem:
         the function's own g's.
     maximize : bool
         Seek the greatest f. Algorithms then see its negative.
+    noisy : bool
+        The function may answer differently at the same point, so no evaluation stands in for
+        another. A run that was cut short still resumes from its own.
 
     Raises
     ------
@@ -99,6 +103,7 @@ class Problem:
     tolerance: float | Sequence[float] | None = None
     precheck: Callable[..., Any] | None = None
     maximize: bool = False
+    noisy: bool = False
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -122,8 +127,9 @@ class Problem:
             raise ProblemError("a compiled function takes numbers only: leave out compile=True")
         if not (self.precheck is None or callable(self.precheck)):
             raise ProblemError(f"precheck must be a function of x, not {self.precheck!r}")
-        if not isinstance(self.maximize, bool | np.bool_):
-            raise ProblemError(f"maximize must be True or False, not {self.maximize!r}")
+        for name, flag in ("maximize", self.maximize), ("noisy", self.noisy):
+            if not isinstance(flag, bool | np.bool_):
+                raise ProblemError(f"{name} must be True or False, not {flag!r}")
         if self.tolerance is not None:
             object.__setattr__(self, "tolerance", _checked_tolerance(self.tolerance))
         if self.x0 is not None:
@@ -208,6 +214,13 @@ class Problem:
         caller = Native if self.compile else Batched if self.batch else Pointwise
         return caller(self._with_labels(self.function), tuple(self.args)).values
 
+    def model(self) -> Model:
+        """Internal: a new caller of the function that gives named outputs, for one run."""
+        if isinstance(self.function, Model):
+            return self.function
+        identity = self.function, tuple(self.args), list(self.space.labels.items())
+        return Model(self.value_source, self.batch, identity)
+
     def precheck_source(self) -> ValueSource:
         """Internal: as `value_source`, for the precheck. Its rows are [0, g...]."""
         precheck: Any = self.precheck
@@ -226,6 +239,15 @@ class Problem:
     def _with_labels(self, function: Callable[..., Returned]) -> Callable[..., Returned]:
         design = self.space.design
         return (lambda x, *args: function(design(x), *args)) if self.space.labels else function
+
+
+def check_tolerance(given: Any, equalities: int) -> None:
+    """A Problem's `tolerance`, once an evaluation has shown how many equalities there are."""
+    if isinstance(given, tuple) and len(given) != equalities:
+        raise ProblemError(
+            f"tolerance has {len(given)} values, and the problem has {equalities} equalities. "
+            "Give one number, or one for each equality"
+        )
 
 
 def _checked_tolerance(given: Any) -> float | tuple[float, ...]:

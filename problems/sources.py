@@ -53,7 +53,7 @@ def checksums(files: Iterable[Path], home: Path = ROOT) -> dict[str, str]:
 
     So two files cannot trade places unnoticed, yet a project can move as a whole.
     """
-    return {_name(file, home): _content_hash(file) for file in files}
+    return {_name(file, home): content_hash(file) for file in files}
 
 
 def digest(parts: Mapping[str, str]) -> str:
@@ -76,7 +76,7 @@ def _name(file: Path, home: Path) -> str:
     return os.path.relpath(file, home)
 
 
-def _content_hash(file: Path) -> str:
+def content_hash(file: Path) -> str:
     if file.suffix == ".py":
         return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
     with file.open("rb") as stream:

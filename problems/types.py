@@ -1,7 +1,7 @@
 """Names for the types that all three packages pass around."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,3 +17,10 @@ Values: TypeAlias = tuple[Array, int]
 
 # Gives the values of points of shape (k, n). Both the points and the rows are C-contiguous.
 ValueSource: TypeAlias = Callable[[Array], Values]
+
+
+@runtime_checkable
+class Lookahead(Protocol):
+    """A ValueSource that can work on points before it is asked for their values."""
+
+    def expect(self, points: Array) -> None: ...

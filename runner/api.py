@@ -1,18 +1,20 @@
-"""`sweep` and `load`, with `minimize` and `method` beside them: all that `runner` offers."""
+"""`sweep`, `load` and `history`, with the ways to make one run: all that `runner` offers."""
 
 import os
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from runner.errors import UsageError
 from runner.plan import make_plan
 from runner.plan.grids import namesakes
 from runner.single.minimize import method, minimize
+from runner.single.optimizer import Optimizer
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["load", "method", "minimize", "sweep"]
+__all__ = ["Optimizer", "history", "load", "method", "minimize", "sweep"]
 
 
 def sweep(*overrides: str, **settings: Any) -> "DataFrame":
@@ -108,6 +110,47 @@ def load(*folders: str | os.PathLike[str], traces: bool = False) -> "DataFrame":
     if frame.drop_duplicates(CASE_COLUMNS).duplicated(SETTING_COLUMNS).any():
         warn("some settings were run with several versions of the code: group by `code` too")
     return frame
+
+
+def history(*folders: str | os.PathLike[str]) -> "DataFrame":
+    """Read the evaluations that one store or several have kept.
+
+    Those are all of a simulator, of a function that takes 1 ms or more, and of a `minimize` or an
+    `Optimizer` with an `output`. One that was reused is there once.
+
+    Parameters
+    ----------
+    *folders : path
+        What runs had as their `output`. By default outputs/default.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row an evaluation, oldest first: its `problem`, `algorithm` and `seed`; a column for
+        each variable and each output; its `seconds`, the `error` if it failed, when it `finished`,
+        its `run_id`, its `model`, which changes with the simulator or function, and its scratch
+        `folder`, if that was kept. A function's outputs are `f`, with its own sign, and its
+        constraints.
+
+    Raises
+    ------
+    UsageError
+        If a folder holds no store, or one of a newer format.
+
+    Examples
+    --------
+    >>> bowl = feasibly.Problem(lambda x: x[0] ** 2, [feasibly.Real(-1, 1, "offset")], x0=[0.5])
+    >>> _ = feasibly.minimize(bowl, budget=20, output="bowl")
+    >>> feasibly.history("bowl")[["offset", "f"]].head(1)
+       offset     f
+    0     0.5  0.25
+    """
+    from runner.plan.configs import defaults
+    from runner.store.history import history
+
+    if any(map(_is_several, folders)):
+        raise UsageError("history takes each folder as an argument: write history(*folders)")
+    return history([Path(folder).expanduser() for folder in folders or [defaults()["output"]]])
 
 
 def _names_and_objects(group: str, value: Any) -> tuple[list[str], dict[str, object]]:

@@ -10,6 +10,7 @@ from runner import stale, store
 from runner.console import counted, say, warn
 from runner.engines import serial
 from runner.engines.backlog import Backlog
+from runner.engines.evaluating.record import reuse
 from runner.engines.interrupts import Interrupts
 from runner.engines.ray import engine as on_ray
 from runner.engines.recording.progress import Progress
@@ -18,6 +19,7 @@ from runner.plan import Case, Plan
 from runner.plan.model import size_of
 from runner.plan.shards import distinct, share
 from runner.provenance import provenance
+from runner.store.history import journals_notice
 
 ENGINES = {"serial": serial.work, "ray": on_ray.work}
 
@@ -42,10 +44,12 @@ def carry_out(plan: Plan, missing: Sequence[Case], target: store.Store, any_ok: 
     with (
         interrupts.caught(),
         Progress(missing) as progress,
-        Recorder(target, progress, provenance(plan)) as recorder,
+        Recorder(target, progress, provenance(plan), plan.retry_failed) as recorder,
     ):
         ENGINES[plan.engine](plan, backlog, recorder, interrupts)
 
+    if progress.reused:
+        say(reuse(progress.reused, progress.reused_failures, "retry_failed=true"))
     if backlog.unfinished:
         warn(f"stopped early, since all {progress.failed} runs so far have failed")
     elif progress.done > 1:
@@ -63,6 +67,8 @@ def prepare(plan: Plan) -> tuple[store.Store, list[Case]]:
     missing = missing_from(target, plan)
     if missing:
         target.check_writable()
+        if notice := journals_notice(target.folder):
+            say(notice)
         target.add_sources(stale.source_rows(plan))
         if notice := stale.notice(target, plan, missing):
             say(notice)

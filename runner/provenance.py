@@ -9,6 +9,7 @@ from importlib import metadata
 from typing import Any
 
 from problems.sources import PACKAGES, checksums, digest
+from runner.errors import UsageError
 from runner.plan import Plan
 from runner.siblings import ROOT
 
@@ -16,7 +17,7 @@ NUMERIC = ("numpy", "numba", "scipy")
 
 
 def provenance(plan: Plan) -> str:
-    settings = ("engine", "workers", "address", "timeout", "retries", "shard")
+    settings = ("engine", "workers", "address", "timeout", "retries", "shard", "parallel")
     return json.dumps(
         {
             "versions": {
@@ -36,6 +37,14 @@ def installation() -> dict[str, Any]:
     """What must be the same on two machines for their runs to be the same."""
     code = digest(checksums(file for name in PACKAGES for file in (ROOT / name).rglob("*.py")))
     return {"feasibly's code": code} | {name: version(name) for name in NUMERIC}
+
+
+def check_installation(theirs: dict[str, Any]) -> None:
+    if different := differences(installation(), theirs):
+        raise UsageError(
+            f"a worker's installation differs from this one: {different}. "
+            "Install the same versions on every node, and run the same command again"
+        )
 
 
 def differences(ours: dict[str, Any], theirs: dict[str, Any]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from problems.sources import OURS
 from runner import store
 from runner.console import counted, listing
-from runner.engines.runs import storable
+from runner.declared import storable
 from runner.plan import Case, Plan
 from runner.store.schema import SETTING_COLUMNS
 

@@ -26,8 +26,8 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: pyproject.toml
-      - name: Install LaTeX, which .ci/run can do only as root
+      - name: Install LaTeX and two solvers, which .ci/run can do only as root
         run: |
           sudo apt-get update
-          sudo apt-get install --yes --no-install-recommends texlive-latex-base texlive-latex-recommended
+          sudo apt-get install --yes --no-install-recommends texlive-latex-base texlive-latex-recommended calculix-ccx ngspice
       - run: .ci/run

@@ -250,6 +250,7 @@ class Evaluator:
         """x0 goes first, in place of some rows. At least one of the algorithm's own follows."""
         starts, ledger = self._starts, self.ledger
         points = np.concatenate([starts, x[min(len(starts), len(x) - 1) :]])
+        self._announce(points)
         first = self._first_values(points)
         self._look()
         points = np.concatenate([points, first.x[len(points) :]])
@@ -285,12 +286,18 @@ class Evaluator:
     def _in_parts(self, x: Array) -> list[Population]:
         """How the points are split changes no result: only how soon the run can stop."""
         parts, done, watch = list[Population](), 0, self._watch
+        self._announce(x)
         while done < len(x):
             size = 1 if self._singly else watch.stride if watch and self._pointwise else len(x)
             parts.append(self._evaluate(x[done : done + size]))
             done += len(parts[-1])
             self._look()
         return parts
+
+    def _announce(self, x: Array) -> None:
+        """So that points can be evaluated at once, though they are counted one after the other."""
+        if self.guard.lookahead:
+            self.guard.expect(self._space.snap(x[: self._budget - self.used]))
 
     def _look(self) -> None:
         if self._watch:

@@ -8,9 +8,10 @@ from numpy import empty  # `np.` is a slow look-up, and this is the hot path
 from algorithms.core.population import Population, better
 from algorithms.core.trace import thin
 from algorithms.core.violations import DEMOTION
-from problems import Problem, ProblemError
+from problems import Problem
 from problems.guards import Guarded
 from problems.jit import compiled
+from problems.problem import check_tolerance
 from problems.types import Array
 
 SPARE_ROWS = 1024  # the improvements that may be added before the rows are thinned again
@@ -114,11 +115,7 @@ class Ledger:
 
     def _lay_out(self, width: int, inequalities: int) -> None:
         p, given = width - 1 - inequalities, self._given
-        if isinstance(given, tuple) and len(given) != p:
-            raise ProblemError(
-                f"tolerance has {len(given)} values, and the problem has {p} equalities. "
-                "Give one number, or one for each equality"
-            )
+        check_tolerance(given, p)
         self.tolerance = np.full(p, given or 0.0, dtype=float)
         self.exact, self.inequalities = self.tolerance == 0, inequalities
         self.prechecks = self._guard.prechecks

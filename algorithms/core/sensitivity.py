@@ -15,7 +15,7 @@ from algorithms.core.differences import continuous
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population
 from problems import Problem
-from problems.types import Array, Indices
+from problems.types import Array, Indices, ValueSource
 
 STEP = 1e-5  # of the differences, as a share of each variable's size; longer for a rough function
 NEAR = 1e-6  # a limit is active within this share of the variables' sizes, or within the noise
@@ -54,9 +54,11 @@ class Explanation:
         return "\n".join([f"{heading}:", *lines, " ".join(filter(None, [self.note, cost]))])
 
 
-def explanation(problem: Problem, x: Array, ignored: int = 0) -> Explanation:
+def explanation(
+    problem: Problem, x: Array, ignored: int = 0, source: ValueSource | None = None
+) -> Explanation:
     """At the snapped point x, in about 2 n + 7 evaluations. The last `ignored` g's are left out."""
-    evaluate = Evaluator(dataclasses.replace(problem, x0=None, tolerance=1.0), budget=2**62)
+    evaluate = Evaluator(dataclasses.replace(problem, x0=None, tolerance=1.0), 2**62, source=source)
     point, size = evaluate(x), precision.sizes(evaluate, x)
     if point.f[0] == np.inf:
         return Explanation([], evaluate.used, "The design has no value, so it has no slopes.")

@@ -25,7 +25,8 @@ def from_pymoo(problem: Any) -> Problem:
     -------
     Problem
         With pymoo's bounds and integer variables, and its optimum as `best_known` if it has one.
-        One of pymoo's own benchmarks keeps the `tolerance` of 1e-4.
+        One of pymoo's own benchmarks keeps the `tolerance` of 1e-4. A problem that is vectorised,
+        or has an `elementwise_runner` such as a pool, gets whole batches.
 
     Examples
     --------
@@ -57,10 +58,16 @@ def from_pymoo(problem: Any) -> Problem:
     return Problem(
         pymoo_problem,
         box(pairs, integrality=dtype is not float),
-        batch=not problem.elementwise,
+        batch=not problem.elementwise or _has_pool(problem),
         best_known=_pymoo_best(problem),
         tolerance=BENCHMARK_TOLERANCE if benchmark else None,
     )
+
+
+def _has_pool(problem: Any) -> bool:
+    """Whether an elementwise problem shares out the points of a batch itself."""
+    runner = getattr(problem, "elementwise_runner", None)
+    return runner is not None and type(runner).__name__ != "LoopedElementwiseEvaluation"
 
 
 def _outputs(problem: Any, x: np.ndarray) -> tuple[Any, Any, Any]:
@@ -77,13 +84,13 @@ def _from_mixed(problem: Any) -> Problem:
         return {name: meaning(value) for (name, (_, meaning)), value in pairs}
 
     def pymoo_problem(x: Array) -> Returned:
-        return tuple(
-            rows[0] if len(rows) else () for rows in _outputs(problem, np.array([decode(x)]))
-        )
+        found = _outputs(problem, np.array([decode(row) for row in np.atleast_2d(x)]))
+        return found if x.ndim == 2 else tuple(rows[0] if len(rows) else () for rows in found)
 
     return Problem(
         pymoo_problem,
         [variable for variable, _ in read.values()],
+        batch=_has_pool(problem),
         best_known=_pymoo_best(problem),
         describe=lambda x: ", ".join(f"{name} = {value!r}" for name, value in decode(x).items()),
     )

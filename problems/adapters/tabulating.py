@@ -2,13 +2,16 @@
 
 import math
 from array import array
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from problems.calling import keep_rows
+from problems.declaration import Declaration, Limit
+from problems.model import Evaluation, Model
 from problems.problem import Problem
 from problems.returns import ProblemError, number, numbers
 from problems.types import Array, Indices, Returned, Values, ValueSource
@@ -53,10 +56,49 @@ class Translated(Problem):
         # Applying the limits once a batch, not once a point, halves the cost of the translation.
         return _Tabulator(cast(Functions, self.function))
 
+    def model(self) -> Model:
+        return _Components(cast(Functions, self.function))
+
     def precheck_source(self) -> ValueSource:
         if isinstance(self.precheck, Inequalities):
             return _Tabulator(Functions(lambda _: 0.0, self.precheck.constraints))
         return super().precheck_source()
+
+
+class _Components(Model):
+    """Its outputs are f, and c1, c2[0], c2[1], … as the constraints return them, with no limits."""
+
+    def __init__(self, functions: Functions) -> None:
+        identity = (
+            functions.objective,
+            [constraint.function for constraint in functions.constraints],
+        )
+        super().__init__(lambda: _Tabulator(functions), False, identity)
+        self._tabulator = _Tabulator(functions)
+
+    def named(self, values: Values) -> None:
+        return None
+
+    def values(self, points: Array, evaluations: Sequence[Evaluation]) -> Values:
+        for evaluation in evaluations:
+            sizes = Counter(name.partition("[")[0] for name in evaluation.outputs)
+            for j, size in enumerate(self._tabulator.sizes):
+                if sizes[f"c{j + 1}"] != size:
+                    self._tabulator.fix_size(j, sizes[f"c{j + 1}"])
+        return self._tabulator.limited(np.array([list(e.outputs.values()) for e in evaluations]))
+
+    def declaration(self, outputs: Mapping[str, float]) -> Declaration:
+        self.values(np.empty(0), [Evaluation(outputs, 0.0)])
+        columns, values, signs, m = self._tabulator.layout or ([], [], [], 0)
+        relations = [">=" if sign < 0 else "<=" if j <= m else "=" for j, sign in enumerate(signs)]
+        limits = map(Limit, [list(outputs)[j] for j in columns], relations, map(float, values))
+        return Declaration([], "f", False, list(limits)[1:], None)
+
+    def _outputs(self, points: Array) -> list[dict[str, float]]:
+        rows, names = self._tabulator.components(points).tolist(), ["f"]
+        for j, size in enumerate(self._tabulator.sizes, 1):
+            names += [f"c{j}"] if size == 1 else [f"c{j}[{i}]" for i in range(size or 0)]
+        return [dict(zip(names, row, strict=True)) for row in rows]
 
 
 class _Tabulator:
@@ -68,14 +110,14 @@ class _Tabulator:
         self.layout: tuple[Indices, Array, Array, int] | None = None
 
     def __call__(self, points: Array) -> Values:
-        return self._limited(self._values(points))
+        return self.limited(self.components(points))
 
-    def _limited(self, values: Array) -> Values:
+    def limited(self, values: Array) -> Values:
         self.layout = self.layout or self._layout()
         columns, limits, signs, m = self.layout
         return np.ascontiguousarray((values.take(columns, axis=1) - limits) * signs), m
 
-    def _values(self, points: Array) -> Array:
+    def components(self, points: Array) -> Array:
         """One row a point: the objective, then each constraint's components as returned."""
         objective, sizes, all_floats = self.objective, self.sizes, _FLOATS.issuperset
         calls = [(j, c.function, points.copy()) for j, c in enumerate(self.constraints)]
@@ -91,24 +133,24 @@ class _Tabulator:
                         append(value)
                         continue
                     if type(value) is not list or not all_floats(map(type, value)):
-                        value = self._components(j, value)
+                        value = self._numbers(j, value)
                     if len(value) != sizes[j]:
-                        self._fix_size(j, len(value))
+                        self.fix_size(j, len(value))
                     extend(value)
             except BaseException as error:
                 error.add_note(f"at x = {points[i].tolist()}")
                 done = np.array(flat[: i * (1 + sum(size or 0 for size in sizes))])
-                keep_rows(error, self._limited(done.reshape(i, -1)) if i else None)
+                keep_rows(error, self.limited(done.reshape(i, -1)) if i else None)
                 raise
         return np.frombuffer(flat).reshape(len(points), -1)
 
-    def _components(self, j: int, value: Any) -> list[float]:
+    def _numbers(self, j: int, value: Any) -> list[float]:
         try:
             return numbers(value, "value ")
         except ProblemError as error:
             raise ProblemError(f"in {self.constraints[j].label}, {error}") from None
 
-    def _fix_size(self, j: int, size: int) -> None:
+    def fix_size(self, j: int, size: int) -> None:
         """The first point fixes how many components a constraint has."""
         _, lower, _, label, _ = self.constraints[j]
         if self.sizes[j] is not None:

@@ -1,28 +1,31 @@
-"""A problem whose outputs come from an external program, run once a point."""
+"""A problem whose outputs come from an external program, run once a point.
 
-import json
-import math
-import shutil
-import signal
-import sys
-import tempfile
-from dataclasses import dataclass
+simulation      one run of the program, from its inputs to its outputs
+command         `command`, `files` and `precheck`
+templates       puts a point into input files and the command
+dakota          Dakota's parameters and results files
+process         starts and ends the program
+scratch         its folder
+replies         what value a reply gives a name, from its entries and their readings
+picks           `outputs`: values from any file
+"""
+
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from problems.declared import Declaration, declare, finite, text
+from problems.declared import declare, finite, nearest, one_of, problem_of
 from problems.problem import Problem
 from problems.returns import ProblemError
-from problems.simulator.command import Command, read_command, read_files, read_precheck
-from problems.simulator.process import run
-from problems.simulator.replies import SimulationError, read_reply
-from problems.types import Array
-from problems.variables import Integer, Variable
+from problems.simulator.command import read_command, read_files, read_precheck
+from problems.simulator.dakota import PARAMETERS, RESULTS, read_responses
+from problems.simulator.picks import read_outputs
+from problems.simulator.scratch import inside
+from problems.simulator.simulation import INPUT, Simulation
+from problems.simulator.templates import Template, check_formats, named_in
 
-INPUT = "input.json"
-SHOWN_BYTES = 16_000
+SEARCHED_BYTES = 1_000_000  # a larger file is not searched for how it gets the point
 
 
 def simulator(
@@ -39,88 +42,85 @@ def simulator(
     budget: Any = 1000,
     best_known: Any = None,
     precheck: Any = None,
+    templates: Any = None,
+    outputs: Any = None,
+    dakota: Any = None,
+    cpus: Any = None,
+    keep: Any = None,
+    noisy: Any = None,
 ) -> Problem:
     """The problem of a YAML file in `folder`. docs/simulators.md describes the keys."""
-    declaration = declare(variables, minimize, maximize, limits)
-    seconds = finite(timeout, "timeout")
-    if seconds <= 0:
+    output = None if output is None else inside(output, "output")
+    picks, formulas = read_outputs(outputs, output)
+    declared = declare(variables, minimize, maximize, limits, definitions=formulas)
+    if twice := [name for name in (*picks, *formulas) if name in declared.names]:
+        raise ProblemError(f"{twice[0]} is a variable: give that entry of outputs another name")
+    if (seconds := finite(timeout, "timeout")) <= 0:
         raise ProblemError(f"timeout is {timeout!r}; expected the seconds allowed a simulation")
-    if output is not None:
-        output = Path(text(output, "output"))
-        if output.is_absolute() or ".." in output.parts:
-            raise ProblemError(f"output is {str(output)!r}; name a file inside the scratch folder")
-    copies = read_files(files, folder)
-    if output in copies or Path(INPUT) in copies:
-        raise ProblemError(f"files: leave out {INPUT} and the output, which each point writes anew")
-    program = read_command(command, folder, declaration.names, {Path(INPUT), output, *copies})
-    simulation = _Simulation(declaration, program, seconds, output, copies)
+    if cpus is not None and (cpus := finite(cpus, "cpus")) < 0:
+        raise ProblemError(f"cpus is {cpus:g}; expected how many one simulation occupies")
+    responses = [] if dakota is None else read_responses(dakota, declared.names)
+
+    decks = read_files(templates or (), folder, "templates")
+    copies = {k: v for k, v in read_files(files, folder, "files").items() if k not in decks}
+    written = {INPUT, output, *(pick.file for pick in picks.values())}
+    written |= {PARAMETERS, RESULTS} if responses else set()
+    if stale := sorted(name for name in copies if name in written):
+        raise ProblemError(f"files: leave out {stale[0]}, which each point writes anew")
+    if stale := sorted(name for name in decks if name in written - {INPUT}):
+        raise ProblemError(f"templates: leave out {stale[0]}, which each point writes anew")
+    program = read_command(command, folder, declared.names, {*written, *copies}, decks, cpus)
+    simulation = Simulation(
+        declared, folder, program, seconds, output, copies,
+        {name: Template.read(file, declared.names) for name, file in decks.items()},
+        {*program.files, *copies.values(), *decks.values()},
+        picks, responses, cpus, _kept(keep),
+    )  # fmt: skip
     cheap, scripts = (None, set()) if precheck is None else read_precheck(precheck, folder)
-    depends_on = sorted({*program.files, *copies.values(), *scripts})
-    return declaration.problem(
-        simulation, best_known, budget=budget, files=depends_on, precheck=cheap
+    return problem_of(
+        declared,
+        simulation,
+        best_known,
+        budget=budget,
+        files=sorted(simulation.files | scripts),
+        precheck=cheap,
+        noisy=False if noisy is None else noisy,
+        notes=[f"Warning: {doubt}" for doubt in _doubts(simulation)],
     )
 
 
-@dataclass(frozen=True)
-class _Simulation:
-    declaration: Declaration
-    command: Command
-    timeout: float
-    output: Path | None
-    copies: dict[Path, Path]  # from a name in the scratch folder to the original
-
-    def __call__(self, x: Array) -> Array:
-        """The declared outputs at one point; all NaN if the simulation fails."""
-        variables = self.declaration.variables
-        point = {v.name: _plain(v, value) for v, value in zip(variables, x.tolist(), strict=True)}
-        with tempfile.TemporaryDirectory(prefix="feasibly-", ignore_cleanup_errors=True) as name:
-            private = Path(name)
-            try:
-                values = self._simulate(point, private)
-            except SimulationError as error:
-                where = ", ".join(f"{name}={value}" for name, value in point.items())
-                report = f"The simulation failed at {where}: {error}\n"
-                for stream, size in ("stdout", 1000), ("stderr", SHOWN_BYTES):
-                    if printed := _tail(private / stream, size):
-                        report += f"Its {stream}:\n{printed}"
-                sys.stderr.write(report)
-                return np.full(len(self.declaration.outputs), math.nan)
-            sys.stderr.write(_tail(private / "stderr", SHOWN_BYTES))
-            return np.array(values)
-
-    def _simulate(self, point: dict[str, float], private: Path) -> list[float]:
-        scratch = private / "scratch"
-        scratch.mkdir()
-        for name, original in self.copies.items():
-            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(original, scratch / name)
-        (scratch / INPUT).write_text(json.dumps(point) + "\n")
-        status = run(self.command.at(point), scratch / INPUT, private, self.timeout)
-        if status is None:
-            raise SimulationError(f"it was still running at the timeout of {self.timeout:g} s")
-        if status < 0:
-            raise SimulationError(f"it was ended by signal {-status} ({signal.strsignal(-status)})")
-        if status > 0:
-            raise SimulationError(f"it exited with status {status}")
-        reply = scratch / self.output if self.output else private / "stdout"
-        if not reply.is_file():
-            raise SimulationError(f"it did not write {self.output}")
-        return read_reply(reply, self.declaration.outputs)
+def _kept(keep: Any) -> list[str]:
+    kinds = list(keep) if isinstance(keep, list | tuple) else [keep] * (keep is not None)
+    for kind in kinds:
+        one_of(kind, ("failed", "best"), "keep")
+    return kinds
 
 
-def _plain(variable: Variable, value: float) -> float:
-    """A whole value of a discrete variable is written 3, since many programs refuse 3.0."""
-    discrete = isinstance(variable, Integer) or getattr(variable, "step", True) is not None
-    return int(value) if discrete and isinstance(value, float) and value.is_integer() else value
-
-
-def _tail(file: Path, size: int) -> str:
-    """The end of a stream, where the cause of a crash is, as whole lines."""
-    if not file.is_file():
-        return ""
-    skipped = max(0, file.stat().st_size - size)
-    with file.open("rb") as stream:
-        stream.seek(skipped)
-        printed = stream.read(size).decode(errors="replace").rstrip()
-    cut = f"[{skipped:,} earlier bytes left out]\n" if skipped else ""
-    return f"{cut}{printed}\n" if printed else ""
+def _doubts(simulation: Simulation) -> Iterator[str]:
+    """Of whether the solver gets the point."""
+    declared = simulation.declared
+    texts = {str(name): template.text for name, template in simulation.templates.items()}
+    texts["the command"] = "\n".join(simulation.command.given)
+    for where, text in texts.items():
+        yield from check_formats(text, declared.variables, where)
+    placed = set().union(*map(named_in, texts.values()))
+    others = {
+        file.name: file.read_text(errors="replace")
+        for file in sorted(simulation.files)
+        if file.stat().st_size < SEARCHED_BYTES
+    }
+    reads_json = any(
+        re.search(r"input\.json|stdin", t) for t in (*texts.values(), *others.values())
+    )
+    by_placeholder = bool(simulation.templates) or not placed.isdisjoint(declared.names)
+    for name in [] if simulation.responses or reads_json else declared.names:
+        unfilled = [file for file, text in others.items() if name in named_in(text)]
+        if name not in placed and (by_placeholder or unfilled):
+            close = nearest(name, placed - {*declared.names}, cutoff=0.7)
+            hint = f". Is {{{close}}} meant?" if close else ""
+            if unfilled:
+                hint = f". {unfilled[0]} has it: should that be under `templates:`?"
+            yield (
+                f"{name} may not reach the solver, since {{{name}}} is in neither the command nor "
+                f"a template{hint}"
+            )

@@ -1,5 +1,6 @@
 """Reads a simulator's `command`, `files` and `precheck`, and finds the files that they name."""
 
+import math
 import os
 import re
 import runpy
@@ -12,61 +13,85 @@ from typing import Any
 
 from problems.declared import nearest, text
 from problems.returns import ProblemError
-from problems.sources import closure
+from problems.simulator.templates import fill, named_in
+from problems.sources import closure, content_hash
 
 _RELATIVE = "A relative path starts at the folder of the YAML file"
-_PLACEHOLDER = re.compile(r"(?<!\$)\{([^{}]+)\}")
 _SCRIPT = re.compile(r"[^\s={}]+\.(py|sh|pl|rb|js|jl|m|R|lua|tcl|awk|jar)")
+# These only run something else, so an upgrade of one is no change to the simulator.
+_LAUNCHER = re.compile(
+    r"(ba|da|z|k)?sh|python[\d.]*|perl|ruby|node|java|julia|Rscript|lua|tclsh|[gm]?awk"
+    r"|env|cat|echo|nice|timeout|mpirun|mpiexec|srun|ssh|docker|apptainer|singularity"
+)
 
 
 @dataclass(frozen=True)
 class Command:
-    words: list[str]
+    given: list[str]
+    words: list[str]  # with full paths
     files: set[Path]
 
-    def at(self, point: Mapping[str, float]) -> list[str]:
-        return [_fill(word, point) for word in self.words]
+    def at(self, point: Mapping[str, Any]) -> list[str]:
+        return [fill(word, point) for word in self.words]
+
+    def installed(self) -> dict[str, str]:
+        """The checksum of a solver that was found on the PATH, by its name."""
+        program = Path(self.words[0])
+        if program in self.files or not program.is_absolute() or _LAUNCHER.fullmatch(program.name):
+            return {}
+        try:
+            return {f"the program {program.name}": content_hash(program)}
+        except PermissionError:  # it may be run, but not read
+            return {f"the program {program.name}": str(program.stat().st_size)}
 
 
 def read_command(
-    command: Any, folder: Path, names: Sequence[str], in_scratch: Container[Path | None]
+    command: Any,
+    folder: Path,
+    names: Sequence[str],
+    in_scratch: Container[Path | None],
+    templates: Mapping[Path, Path],
+    cpus: float | None,
 ) -> Command:
     """The command runs in a scratch folder, so each file that it names gets its full path."""
-    fixed = {"python": sys.executable, "folder": folder.absolute()}
-    valid = [*names, *fixed]
+    fixed: dict[str, Any] = {"python": sys.executable, "folder": folder.absolute()}
+    fixed |= {} if cpus is None else {"cpus": max(1, math.ceil(cpus))}
+    given = _words(command, [*names, *fixed])
     fixed = {key: value for key, value in fixed.items() if key not in names}
-    program, *arguments = (_fill(word, fixed) for word in _words(command, valid))
+    program, *arguments = (fill(word, fixed) for word in given)
     words = [_program(program, folder)]
     local = program != sys.executable and _path(program, folder) == Path(words[0])
     files = {Path(words[0])} if local else set()
+    if local and Path(program) in templates:
+        words = [f"./{Path(program)}"]
     for word in arguments:
         option, name = word.split("=", 1) if re.match(r"-[\w-]+=", word) else ("", word)
         path = _path(name, folder)
-        if Path(name) not in in_scratch:
+        if Path(name) not in in_scratch and Path(name) not in templates:
             if os.path.isfile(path):
                 files.add(path)
                 word = f"{option}={path}" if option else str(path)
             elif _SCRIPT.fullmatch(word):
                 raise ProblemError(f"command: {path} does not exist. {_RELATIVE}")
         words.append(word)
-    return Command(words, files.union(*map(_imported, files)))
+    return Command(given, words, files.union(*map(_imported, files)))
 
 
-def read_files(files: Any, folder: Path) -> dict[Path, Path]:
+def read_files(files: Any, folder: Path, key: str) -> dict[Path, Path]:
     """From each listed file's name in the scratch folder to its full path."""
     if not isinstance(files, list | tuple):
-        raise ProblemError(f"files is {files!r}; expected a list, as in `files: [mesh.dat]`")
+        raise ProblemError(f"{key} is {files!r}; expected a list, as in `{key}: [model.inp]`")
     found: dict[Path, Path] = {}
     for entry in files:
-        path = _path(text(entry, "an entry of files"), folder)
+        path = _path(text(entry, f"an entry of {key}"), folder)
         if not path.exists():
-            raise ProblemError(f"files: {path} does not exist. {_RELATIVE}")
+            raise ProblemError(f"{key}: {path} does not exist. {_RELATIVE}")
         home = _path(".", folder)
         base = home if path.is_relative_to(home) else path.parent
         for file in filter(Path.is_file, [path, *sorted(path.rglob("*"))]):
             name = file.relative_to(base)
             if "__pycache__" not in name.parts and found.setdefault(name, file) != file:
-                raise ProblemError(f"files: {found[name]} and {file} would both be {name}")
+                raise ProblemError(f"{key}: {found[name]} and {file} would both be {name}")
     return found
 
 
@@ -100,7 +125,9 @@ def _words(command: Any, placeholders: Sequence[str]) -> list[str]:
             )
         if word in ("|", "<", ">", ">>", "&&", "2>&1"):
             raise ProblemError(f"command: {word} needs a shell. Put the line in a script")
-        for name in _PLACEHOLDER.findall(str(word)):
+        for name in sorted(named_in(str(word))):
+            if name == "cpus" and name not in placeholders:
+                raise ProblemError("command: {cpus} needs the key `cpus:`")
             # Braces that resemble no name are the program's own, as in awk's {print}.
             if name not in placeholders and (meant := nearest(name, placeholders, cutoff=0.75)):
                 raise ProblemError(f"command: unknown {{{name}}}. Did you mean {{{meant}}}?")
@@ -132,7 +159,3 @@ def _imported(script: Path) -> set[Path]:
 def _path(name: str, folder: Path) -> Path:
     # Links stay unresolved: a virtual environment's Python works only under its own name.
     return Path(os.path.abspath(folder / os.path.expanduser(name)))
-
-
-def _fill(word: str, values: Mapping[str, object]) -> str:
-    return _PLACEHOLDER.sub(lambda match: str(values.get(match[1], match[0])), word)

@@ -5,11 +5,12 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from problems.simulator.replies import SimulationError
+from problems.model import Fault
+from problems.simulator.faults import SimulationError
 
 GRACE_SECONDS = 1  # from SIGTERM to SIGKILL, for a solver to return its licence or stop its ranks
 
@@ -30,7 +31,9 @@ _GUARD = f"""(
 ); exit"""
 
 
-def run(words: Sequence[str], stdin: Path, private: Path, timeout: float) -> int | None:
+def run(
+    words: Sequence[str], stdin: Path, private: Path, timeout: float, env: Mapping[str, str]
+) -> int | None:
     """The exit status, or None at the timeout.
 
     The program starts in the folder of `stdin`. Its streams go to the files stdout and stderr in
@@ -51,11 +54,13 @@ def run(words: Sequence[str], stdin: Path, private: Path, timeout: float) -> int
     ):
         try:
             process = subprocess.Popen(
-                words, stdin=given, stdout=out, stderr=err, cwd=stdin.parent, start_new_session=True
-            )
+                words, stdin=given, stdout=out, stderr=err, cwd=stdin.parent, env=env,
+                start_new_session=True,
+            )  # fmt: skip
         except OSError as error:
             _tell(guard, "\nfinished")
-            raise SimulationError(f"{words[0]} did not start: {error.strerror}") from None
+            cause = f"{words[0]} did not start: {error.strerror}"
+            raise SimulationError(cause, Fault.MACHINE) from None
         try:
             _tell(guard, str(process.pid))
             _wait(lambda: process.poll() is not None, timeout)

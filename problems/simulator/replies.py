@@ -1,78 +1,203 @@
-"""Reads a simulator's reply: JSON objects or `name = value` lines, among any other text."""
+"""Decides what value a reply gives each name, or refuses to.
 
-import json
-import math
+Among entries of one form the last counts, since a solver may print one at every iteration. Where a
+later line may give the name another value, in another form or in one that cannot be read, taking
+the earlier one would be a guess. That is a refusal, which quotes the line.
+"""
+
 import re
-from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
+from decimal import Decimal
 
 from problems.declared import nearest
-from problems.text import decodings, fold, tidy
+from problems.simulator.entries import Entry, entries
+from problems.simulator.faults import SimulationError, quoted
+from problems.simulator.readings import NUMBER, Reading, reading
+from problems.text import fold, tidy
 
-MAX_BYTES = 50_000_000
+MOST_NAMES = 200  # that are followed, beyond those that are wanted
+MOST_FORMS = 50  # that are remembered for one name
+LONGEST_TAIL = 200_000  # characters that are searched after a name that is not wanted
 
-_ENTRY = re.compile(r'^[ \t]*(?:(\{)\s*"|([^=:\n]{1,200})[=:]([^#\n]*).*)', re.MULTILINE)
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?")
-
-
-class SimulationError(Exception):
-    """A simulation gave no usable result. The message is the cause."""
-
-
-def read_reply(file: Path, names: Sequence[str]) -> list[float]:
-    """The last value given for each name, since a solver may print one at every iteration."""
-    if file.stat().st_size > MAX_BYTES:
-        raise SimulationError(
-            f"its reply is over {MAX_BYTES // 10**6} MB. Have it write the outputs to a file of "
-            "their own, and name that as `output:`"
-        )
-    errors = []
-    for reply in decodings(file.read_bytes(), names):
-        try:
-            entries = [(tidy(name), value) for name, value in _entries(reply)]
-            return [_number(name, _last(entries, name, names)) for name in names]
-        except SimulationError as error:
-            errors.append(error)
-    raise errors[0]
+# Words beside a name: it is the result, it is one of a sequence, or it is another quantity.
+_FINAL = {"final", "result", "results", "converged", "last", "summary"}
+_SEQUENCE = {"iter", "iteration", "iterations", "it", "step", "cycle", "increment", "pass", "time"}
+_OTHER = {
+    *("limit", "limits", "allowable", "allowed", "yield", "ultimate", "target", "targets"),
+    *("initial", "input", "inputs", "reference", "bounds", "settings", "options", "config"),
+    *("tolerance", "min", "max", "minimum", "maximum", "mean", "average"),
+}
+_LOG_LEVELS = {"info", "debug", "t", "z"}  # with the letters of a timestamp
+# After a name, these lead on to its value. Other words make a longer name, as in `mass flow = 3`.
+_LINKS = {*_FINAL, *_SEQUENCE, "is", "was", "of", "to", "at", "in", "after", "value", "now", "new"}
+_SPICE_FIELDS = {"at", "from", "to", "targ", "trig"}
+_ANY_NUMBER = re.compile(rf"(?<![\w.]){NUMBER}|\b(?i:nan|inf|infinity)\b|\*{{4}}")
+_DURATION = re.compile(r" ?(s|ms|sec|secs|seconds|min|minutes)\b")
+_ADVICE = "Print it once, or pick it under `outputs:`"
 
 
-def _entries(reply: str) -> Iterator[tuple[str, Any]]:
-    reply, position = re.sub(r"\r\n?", "\n", reply), 0
-    while match := _ENTRY.search(reply, position):
-        position = match.end()
-        if not match[1]:
-            yield match[2], match[3]
-            continue
-        try:
-            values, position = json.JSONDecoder().raw_decode(reply, match.start(1))
-        except json.JSONDecodeError as error:
-            # Reading on would take an earlier iteration's values for the final ones.
+class Reply:
+    """`wanted` are the names that will be asked for."""
+
+    def __init__(self, text: str, wanted: Sequence[str]) -> None:
+        self._text, self._wanted = re.sub(r"\r\n?", "\n", text), list(map(tidy, wanted))
+        self._forms: dict[str, dict[tuple[str, ...], Entry]] = {}  # the last entry of each form
+        folded = set(map(fold, wanted))
+        for entry in entries(self._text, folded):
+            if entry.name not in self._forms:
+                brief = entry.name[:1].isalpha() and entry.name.count(" ") < (
+                    1 if entry.context else 3
+                )
+                if not (brief and len(self._forms) < MOST_NAMES) and fold(entry.name) not in folded:
+                    continue
+            forms, form = self._forms.setdefault(entry.name, {}), _form(entry, folded)
+            forms.pop(form, None)
+            forms[form] = entry
+            if len(forms) > MOST_FORMS:
+                del forms[next(filter(None, forms))]
+
+    def has(self, name: str) -> bool:
+        return self._spelling(name) is not None
+
+    def read(self, name: str) -> Reading:
+        return self._read(name)[0]
+
+    def others(self) -> dict[str, Reading]:
+        """All else that it gives without doubt, for limits that may be added later."""
+        found: dict[str, Reading] = {}
+        taken, leaves = set(map(self._spelling, self._wanted)), set()
+        for name, forms in self._forms.items():
+            last = max(entry.end for entry in forms.values())
+            if name in _SPICE_FIELDS or len(self._text) - last > LONGEST_TAIL:
+                continue
+            with suppress(SimulationError):
+                value, entry = self._read(name)
+                leaf = name.rpartition(".")[2], entry.end, entry.value
+                if name not in taken and leaf not in leaves:  # results.mass may be just mass
+                    found[name] = value
+                leaves.add(leaf)
+        return found
+
+    def _spelling(self, name: str) -> str | None:
+        if tidy(name) in self._forms:
+            return tidy(name)
+        alike = [other for other in self._forms if fold(other) == fold(name)]
+        alike = [other for other in alike if other not in self._wanted]
+        return alike[0] if len(alike) == 1 else None
+
+    def _read(self, name: str) -> tuple[Reading, Entry]:
+        given = list(self._forms.get(self._spelling(name) or "", {}).values())
+        results = [entry for entry in given if not _OTHER & _words(*entry.context)]
+        if not results:
+            raise self._missing(name)
+        results = [e for e in results if not any(_is_detail(e, other) for other in results)]
+        chosen = next((entry for entry in results if not entry.context), results[-1])
+        if (found := reading(chosen.value)) is None:
             raise SimulationError(
-                f"its JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}"
-            ) from None
-        yield from values.items()
+                f"it gave {name} as {tidy(chosen.value)[:60]!r}, in {quoted(chosen.line)}; "
+                "expected one finite number, with a decimal point, and at most a unit"
+            )
+        final = _words(*chosen.context) <= _FINAL and not any(map(_has_digit, chosen.context))
+        for rival in results:
+            other = reading(rival.value)
+            if (rival.end >= chosen.end or not final) and not (other and other[0] == found[0]):
+                lines = " and ".join(dict.fromkeys(map(quoted, (chosen.line, rival.line))))
+                raise SimulationError(f"it gave rival values for {name}, in {lines}. {_ADVICE}")
+        if line := self._mention(name, max(entry.end for entry in given), found.value):
+            raise SimulationError(
+                f"after {quoted(chosen.line)} it names {name} in a form that cannot be read: "
+                f"{quoted(line)}. {_ADVICE}"
+            )
+        return found, chosen
+
+    def _missing(self, name: str) -> SimulationError:
+        if line := self._mention(name, 0, None, strict=True):
+            return SimulationError(
+                f"it gave no value for {name!r} in a form that can be read: {quoted(line)}. "
+                "Pick it under `outputs:`"
+            )
+        close = nearest(name, sorted(self._forms.keys() - {name, *self._wanted}), cutoff=0.6)
+        hint = f"The nearest is {close!r}" if close else f"Expected JSON, or a line `{name} = 1.5`"
+        return SimulationError(f"it gave no value for {name!r}. {hint}")
+
+    def _mention(self, name: str, start: int, value: float | None, strict: bool = False) -> str:
+        """The first line from `start` on that seems to give the name something else."""
+        text, pattern = self._text, _pattern(name)
+        longer = [_pattern(o) for o in self._wanted if o != tidy(name) and pattern.search(o)]
+        longer = [re.compile(other.pattern) if other.search(name) else other for other in longer]
+        while match := pattern.search(text, start):
+            first = text.rfind("\n", 0, match.start()) + 1
+            start = text.find("\n", match.end()) % (len(text) + 1)
+            line = rest = text[first:start]
+            for other in longer:
+                rest = other.sub("another", rest)
+            below = text[start : start + 300].lstrip(" \t\n-=|+").partition("\n")[0]
+            for found in pattern.finditer(rest):
+                before, after = rest[: found.start()][-200:], rest[found.end() :][:200]
+                if (strict or _gives_a_value(before, after, below)) and not _echoes(after, value):
+                    return line
+        return ""
 
 
-def _last(entries: list[tuple[str, Any]], name: str, names: Sequence[str]) -> Any:
-    given = dict(entries)
-    if tidy(name) in given:
-        return given[tidy(name)]
-    others = given.keys() - map(tidy, names)
-    alike = sorted(other for other in others if fold(other) == fold(name))
-    if len(alike) == 1:
-        return given[alike[0]]
-    close = nearest(name, sorted(others), cutoff=0.6)
-    hint = f"The nearest is {close!r}" if close else f"Expected JSON, or a line `{name} = 1.5`"
-    raise SimulationError(f"it gave no value for {name!r}. {hint}")
+def _pattern(name: str) -> re.Pattern[str]:
+    """A name as a whole word. Letter case tells short ones apart, such as d and D."""
+    body = "[ _-]?".join(map(re.escape, re.split("[ _-]", tidy(name))))
+    return re.compile(rf"(?<![\w/]){body}(?![\w/]|\.\w)", re.IGNORECASE * (len(name) > 2))
 
 
-def _number(name: str, value: Any) -> float:
-    spelt = tidy(value) if isinstance(value, str) else json.dumps(value)
-    number = float(re.sub("[dD]", "e", spelt)) if _NUMBER.fullmatch(spelt) else math.nan
-    if not math.isfinite(number):
-        raise SimulationError(
-            f"it gave {name} as {spelt[:60]!r}; expected one finite number, with a decimal point "
-            "and no unit"
-        )
-    return number
+def _gives_a_value(before: str, after: str, below: str) -> bool:
+    """Of a name's surroundings: the two sides of it in its line, and the next line."""
+    if _OTHER & _words(*before.split()[-1:]):
+        return False
+    if not (number := _ANY_NUMBER.search(after)):
+        leads = re.match(rf"\s*{NUMBER}\s", before) and not re.search("[=:]", before)
+        heads = not _ANY_NUMBER.search(before) and re.fullmatch(rf"(\W*{NUMBER})+\W*", below)
+        return bool(leads or heads or re.match(r"\W*(?i:fail|diverg|undef|error)", after))
+    gap = re.split("[=:]", after[: number.start()])
+    longer_name = len(gap) > 1 and re.match(r"[ -]+[^\W\d]", gap[0]) and not _LINKS & _words(gap[0])
+    is_a_unit = re.search(r"\d ?$", before) and after[:1] in ",;"
+    timing = _words(*gap) and _DURATION.match(after, number.end())
+    return not (longer_name or is_a_unit or timing)
+
+
+def _echoes(after: str, value: float | None) -> bool:
+    """Whether the one number that follows is the value, perhaps rounded."""
+    numbers = _ANY_NUMBER.findall(after)
+    if value is None or len(numbers) != 1 or not reading(numbers[0]):
+        return False
+    echo = Decimal(re.sub("[dD]", "e", numbers[0]))
+    half_a_digit = float(Decimal("0.5").scaleb(int(echo.as_tuple().exponent)))
+    return abs(float(echo) - value) <= min(half_a_digit, 0.01 * abs(value))
+
+
+def _form(entry: Entry, wanted: set[str]) -> tuple[str, ...]:
+    """The numbers that count iterations or time are left out. Those of nodes or parts stay."""
+    if not entry.context:
+        return ()
+    words = _words(*entry.context)
+    after_an_output = fold(entry.context[-1].partition("=")[0]) in wanted
+    stamped = words <= _LOG_LEVELS and re.search(r"\d[=:.]\d|^\[", entry.context[-1])
+    if words & _SEQUENCE or after_an_output or stamped:
+        return tuple(re.sub(rf"\s*{NUMBER}\s*", "#", part) for part in entry.context)
+    return entry.context
+
+
+def _is_detail(entry: Entry, other: Entry) -> bool:
+    """Whether it lies deeper in the same document, as a part's mass does under the whole's."""
+    depth = len(other.context)
+    below = entry.context[depth:] if entry.context[:depth] == other.context else ()
+    later_step = entry.end > other.end and _words(*below) & _SEQUENCE
+    return (
+        bool(below)
+        and entry.document == other.document
+        and not (later_step or _words(*below) & _FINAL)
+    )
+
+
+def _words(*texts: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+", " ".join(texts).lower()))
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))

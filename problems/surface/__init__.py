@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from problems.declared import Declaration, declare, one_of, text
+from problems.declaration import Declaration
+from problems.declared import declare, one_of, problem_of, text
 from problems.problem import Problem
 from problems.returns import ProblemError
 from problems.surface.polynomials import MAX_TERMS, Fit, basis_for, fit
-from problems.surface.tables import read_table
-from problems.types import Array
+from problems.surface.tables import has_columns, read_table
+from problems.types import Array, Returned
 from problems.variables import Choice, Integer, Real, Variable, labels_of
 
 POOR_Q2 = 0.9
@@ -50,24 +51,31 @@ def surface(
             f"the table {file} does not exist. `feasibly sample` with the same --config-dir and "
             "problem= writes a design to fill in"
         )
-    x, y, warnings = _samples(file, declaration, None if sheet is None else str(sheet), decimal)
-    fits, notes, doubts = _fit(x, y, declaration.outputs, model, file)
+    sheet = None if sheet is None else str(sheet)
+    outputs = declaration.outputs(lambda name: has_columns(file, [*declaration.names, name], sheet))
+    x, y, warnings = _samples(file, declaration, outputs, sheet, decimal)
+    fits, notes, doubts = _fit(x, y, outputs, model, file)
     narrowed = [
         _narrow(v, column, file) for v, column in zip(declaration.variables, x.T, strict=True)
     ]
 
-    def predict(points: Array) -> Array:
-        return np.column_stack([surface(points) for surface in fits])
+    def predict(points: Array) -> dict[str, Array]:
+        return {name: surface(points) for name, surface in zip(outputs, fits, strict=True)}
+
+    def declared(points: Array) -> Returned:
+        named = dict(zip(declaration.names, points.T, strict=True)) | predict(points)
+        return declaration.split(declaration.rows(named))
 
     def describe(point: Array) -> str:
-        values = zip(declaration.outputs, predict(point[None])[0], strict=True)
-        return "predicted: " + ", ".join(f"{name} = {value:.6g}" for name, value in values)
+        values = predict(point[None]).items()
+        return "predicted: " + ", ".join(f"{name} = {value[0]:.6g}" for name, value in values)
 
     notes += _range_notes(declaration.variables, narrowed)
     notes += [f"Warning: {warning}" for warning in warnings + doubts]
-    return replace(declaration, variables=narrowed).problem(
-        predict, best_known, notes, budget=budget, batch=True, files=[file], describe=describe
-    )
+    return problem_of(
+        replace(declaration, variables=narrowed), declared, best_known,
+        notes=notes, budget=budget, batch=True, files=[file], describe=describe,
+    )  # fmt: skip
 
 
 def table_path(table: Any, folder: Path) -> Path:
@@ -75,10 +83,10 @@ def table_path(table: Any, folder: Path) -> Path:
 
 
 def _samples(
-    file: Path, declaration: Declaration, sheet: str | None, decimal: str | None
+    file: Path, declaration: Declaration, outputs: list[str], sheet: str | None, decimal: str | None
 ) -> tuple[Array, Array, list[str]]:
     """The variables and the outputs of the complete rows, and warnings about the others."""
-    names, n = [*declaration.names, *declaration.outputs], len(declaration.names)
+    names, n = [*declaration.names, *outputs], len(declaration.names)
     numbers, values = read_table(file, names, sheet, decimal)
     if not numbers:
         raise ProblemError(f"{file}: there are no rows under the header")
@@ -195,7 +203,7 @@ def _narrow(variable: Variable, sampled: Array, file: Path) -> Variable:
     )
 
 
-def _range_notes(declared: list[Variable], narrowed: list[Variable]) -> Iterator[str]:
+def _range_notes(declared: Sequence[Variable], narrowed: list[Variable]) -> Iterator[str]:
     for old, new in zip(declared, narrowed, strict=True):
         last = max(getattr(old, "values", ()), default=old.upper)  # steps may stop short of max
         if new.lower > old.lower or new.upper < last:

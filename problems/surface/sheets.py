@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from problems.declared import one_of
 from problems.returns import ProblemError
+from problems.surface.exports import with_plain_header
 from problems.text import decodings
 
 MAX_BYTES = 20_000_000
@@ -38,7 +39,7 @@ def sheets(file: Path, names: Sequence[str], sheet: str | None) -> Iterator[Shee
         return
     if sheet is not None:
         raise ProblemError("it is a text file, which has no sheets. Remove `sheet:`")
-    for text in decodings(data, names):
+    for text in map(with_plain_header, decodings(data, names)):
         for delimiter in ",;\t| ":
             yield Sheet(_text_rows(text, delimiter), delimiter=delimiter)
 

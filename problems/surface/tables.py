@@ -12,15 +12,16 @@ import numpy as np
 from problems.declared import nearest
 from problems.returns import ProblemError
 from problems.surface.cells import is_missing, to_numbers
+from problems.surface.exports import COMMENT, HEADER_ROWS
 from problems.surface.sheets import Sheet, sheets
 from problems.text import fold, tidy
 from problems.types import Array
 
 MAX_ROWS = 10_000
-HEADER_ROWS = 100
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|median|min|max):?", re.IGNORECASE)
 _UNIT = re.compile(r"(\[[^][]*\]|\([^()]*\))$")
-_NUMERIC = re.compile(r"\W*\d(?!/)")  # but 1/s is a unit
+_PARAMETER = re.compile(r"(P\d+) - (.*)")  # how ANSYS Workbench names a column
+_NUMERIC = re.compile(r"(?!\[1\]$|\(1\)$)\W*\d(?!/)")  # but 1/s and [1] are units
 
 
 class Columns(NamedTuple):
@@ -36,17 +37,31 @@ class _Header(NamedTuple):
 
 
 def read_table(
-    file: Path, names: Sequence[str], sheet: str | None = None, decimal: str | None = None
+    file: Path,
+    names: Sequence[str],
+    sheet: str | None = None,
+    decimal: str | None = None,
+    most_rows: int = MAX_ROWS,
+    gaps: bool = False,
 ) -> Columns:
+    """With `gaps`, a row is kept even if it has a value in none of these columns."""
     try:
         header = _find_header(sheets(file, names, sheet), names)
-        rows = dict(islice(_data_rows(header), MAX_ROWS + 1))
-        if len(rows) > MAX_ROWS:
-            raise ProblemError(f"it has over {MAX_ROWS:,} rows, which is the limit. Keep fewer")
+        rows = dict(islice(_data_rows(header, gaps), most_rows + 1))
+        if len(rows) > most_rows:
+            raise ProblemError(f"it has over {most_rows:,} rows, which is the limit. Keep fewer")
         columns = {name: {r: cells[j] for r, cells in rows.items()} for j, name in enumerate(names)}
         return Columns(list(rows), np.array(to_numbers(columns, decimal, header.sheet.delimiter)).T)
     except ProblemError as error:
         raise ProblemError(f"{file}: {error}") from None
+
+
+def has_columns(file: Path, names: Sequence[str], sheet: str | None = None) -> bool:
+    with suppress(ProblemError):
+        return any(
+            len(_best_row(s, names).places) == len(names) for s in sheets(file, names, sheet)
+        )
+    return False
 
 
 def _find_header(candidates: Iterator[Sheet], names: Sequence[str]) -> _Header:
@@ -62,7 +77,11 @@ def _find_header(candidates: Iterator[Sheet], names: Sequence[str]) -> _Header:
     if len(complete) > 1:
         titles = " and ".join(repr(header.sheet.name) for header in complete)
         raise ProblemError(f"sheets {titles} each have the columns. Choose with `sheet:`")
-    (header,) = complete
+    return _unambiguous(complete[0])
+
+
+def _unambiguous(header: _Header) -> _Header:
+    names = list(header.places)
     for name, places in header.places.items():
         if len(places) > 1:
             raise ProblemError(
@@ -94,13 +113,25 @@ def _best_row(sheet: Sheet, names: Sequence[str]) -> _Header:
 def _places(cells: list[str], names: Sequence[str]) -> dict[str, list[int]]:
     """The exact spelling goes first, since d and D may be two variables. A [unit] may follow."""
     spelt = {tidy(name) for name in names}
-    folded = {j: fold(cell.lstrip("#")) for j, cell in enumerate(cells) if cell not in spelt}
+    folded = {j: fold(cell.lstrip("#%")) for j, cell in enumerate(cells) if cell not in spelt}
+    parameters = [(j, _PARAMETER.fullmatch(cells[j])) for j in folded]
+    aliases = sorted(
+        {
+            (j, alias)
+            for j, match in parameters
+            if match
+            for alias in (match[1], match[2], _UNIT.sub("", match[2]).strip())
+        }
+    )
     places = {}
     for name in names:
         exact, loose = tidy(name), fold(name)
         found = [j for j, cell in enumerate(cells) if cell == exact]
         found = found or [j for j, cell in folded.items() if cell == loose]
-        if found := found or [j for j, cell in folded.items() if _UNIT.sub("", cell) == loose]:
+        found = found or [j for j, cell in folded.items() if _UNIT.sub("", cell) == loose]
+        for spell, wanted in (str.strip, exact), (fold, loose):
+            found = found or [j for j, other in aliases if spell(other) == wanted]
+        if found:
             places[name] = found
     return places
 
@@ -120,21 +151,29 @@ def _no_header(headers: list[_Header], names: Sequence[str]) -> str:
     return f"row {best.row}, the header, has no column {' or '.join(map(repr, missing))}. {hint}"
 
 
-def _data_rows(header: _Header) -> Iterator[tuple[int, list[Any]]]:
+def _data_rows(header: _Header, gaps: bool) -> Iterator[tuple[int, list[Any]]]:
     """Each row that holds a sample: its number, and its cells in the order of the names."""
     places = [place for (place,) in header.places.values()]
-    titles = [header.cells[j] for j in places]
     width = max(j for j, cell in enumerate(header.cells) if cell) + 1
+    sampled = False
     for number, row in enumerate(header.sheet.rows, header.row + 1):
         if not any(row) and 0 not in row:
             continue
         cells = [_clean(cell) for cell in row]
         cells += [""] * (width - len(cells))
         wanted = [cells[j] for j in places]
-        comment = str(cells[0]).startswith(("# ", "```")) or cells[0] == "#"
-        units = number == header.row + 1 and not any(_NUMERIC.match(str(c)) for c in wanted)
-        if comment or units or wanted == titles or all(map(is_missing, wanted)):
+        comment = str(cells[0]).startswith(("# ", "% ", "```")) or cells[0] in COMMENT
+        words = not any(_NUMERIC.match(str(cell)) for cell in wanted)
+        if (comment or words) and (real := _real_header(header, number, cells, sampled)):
+            if real is not header:
+                yield from _data_rows(real, gaps)
+                return
             continue
+        missing = all(map(is_missing, wanted))
+        units = number == header.row + 1 and words and not (gaps and missing and _has_number(cells))
+        if comment or units or (missing and not (gaps and _has_number(cells))):
+            continue
+        sampled = True
         if header.sheet.delimiter and any(cells[width:]):
             raise ProblemError(
                 f"row {number} has a value in column {len(cells)}, but the header ends at column "
@@ -146,6 +185,37 @@ def _data_rows(header: _Header) -> Iterator[tuple[int, list[Any]]]:
         if isinstance(label, str) and _SUMMARY.fullmatch(label):
             raise ProblemError(f"row {number} ({label!r}) is a summary, not a sample. Remove it")
         yield number, wanted
+
+
+def _real_header(header: _Header, number: int, row: list[Any], sampled: bool) -> _Header | None:
+    """If this row names columns too, the header that holds from here on."""
+    cells, names = list(map(str, row[:MAX_ROWS])), list(header.places)
+    other = _Header(header.sheet, number, cells, _places(cells, names))
+    commented, was_commented = (h.cells[0].startswith(COMMENT) for h in (other, header))
+    whole = len(other.places) == len(names)
+    if other.places == header.places or (commented and whole and not (was_commented or sampled)):
+        return header
+    if was_commented and not (commented or sampled):
+        if whole:
+            return _unambiguous(other)
+        if len(other.places) > len(names) / 2:  # fewer may be units, as m is
+            raise ProblemError(_no_header([other], names))
+    if whole and not (commented and header.sheet.delimiter == " " and _is_shifted(other, header)):
+        raise ProblemError(
+            f"rows {header.row} and {number} are rival headers, with the columns in different "
+            f"places: {' '.join(header.cells)[:80]!r} and {' '.join(cells)[:80]!r}. Remove one"
+        )
+    return None
+
+
+def _is_shifted(other: _Header, header: _Header) -> bool:
+    """Whether they have the columns in one order. A comment's mark and units count as cells."""
+    one, two = (sorted(h.places, key=h.places.__getitem__) for h in (other, header))
+    return one == two
+
+
+def _has_number(cells: list[Any]) -> bool:
+    return any(_NUMERIC.match(str(cell)) for cell in cells)
 
 
 def _clean(cell: Any) -> Any:

@@ -54,6 +54,8 @@ Keys                                                                 Default
   engine            ray or serial                                    ray with -m, else serial
   engine.workers    the pool's size                                  the CPUs allotted
   engine.address    HOST:PORT of a Ray cluster to join               an embedded Ray
+  parallel          evaluations of one run at once, on Ray           1
+  retry_failed      true: do not reuse evaluations that failed       false
   timeout           fail a run that takes more seconds               off
   retries           more tries after a time-out or a crash           2
   shard             i/n: only the i-th of n parts of the grid

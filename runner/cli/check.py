@@ -1,5 +1,6 @@
 """`check`: evaluates one design, or runs the contract suite on an algorithm."""
 
+import sys
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,16 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from problems import Problem, ProblemError
-from problems.types import Array
+from problems.model import Evaluation
+from problems.types import Array, Returned
 from problems.variables import labels_of
 from runner.cli import design
-from runner.console import out, say, warn
+from runner.console import listing, out, say, warn
+from runner.declared import Keys, folder_name
 from runner.errors import UsageError
-from runner.plan import Case, make_plan
+from runner.plan import Case, Plan, make_plan
 from runner.plan.loading import Loader, callable_problem
 from runner.plan.overrides import values_of
 from runner.plan.usercode.files import explain
 
+SHOWN_OUTPUTS = 20
 HELP = """\
 usage: feasibly check problem=NAME 'x=[...]'    the objective and each constraint of a design
        feasibly check problem=NAME              the variables, and x0 or the middle of the box
@@ -24,7 +28,7 @@ usage: feasibly check problem=NAME 'x=[...]'    the objective and each constrain
 
 explain=true adds the design's active limits and their multipliers, in about 2 n + 7 evaluations.
 NAME may be FILE.py:NAME. Parameters and --config-dir are given as for a run.
-Exit status: 1 if the code raised or a check failed. An infeasible design is an answer, with 0."""
+Exit status: 1 if the code raised, or a simulation or a check failed. An infeasible design has 0."""
 
 
 def main(argv: Sequence[str]) -> int:
@@ -45,10 +49,10 @@ def main(argv: Sequence[str]) -> int:
     for note in plan.notes:
         say(note)
     with callable_problem(plan.cases[0].problem) as problem:
-        return _check_design(problem, points[-1] if points else None, plan.explain)
+        return _check_design(problem, points[-1] if points else None, plan)
 
 
-def _check_design(problem: Problem, text: str | None, with_multipliers: bool) -> int:
+def _check_design(problem: Problem, text: str | None, plan: Plan) -> int:
     if text is None:
         for name, variable in zip(problem.names, problem.variables, strict=True):
             values = ", ".join(map(str, labels_of(variable)))
@@ -62,18 +66,53 @@ def _check_design(problem: Problem, text: str | None, with_multipliers: bool) ->
         if text is not None and not np.isclose(before, after, rtol=1e-12, atol=0):
             warn(f"{name} cannot be {before:g}, and was moved to its nearest value, {after:g}")
     try:
-        f, g, h = problem.evaluate(problem.space.design(x))
+        simulations: list[Evaluation] = []
+        f, g, h = _noting(problem, x, simulations).evaluate(problem.space.design(x))
+        for evaluation in simulations:
+            _show_simulation(evaluation, problem, x, plan)
         if problem.precheck and np.isnan(f) and not len(h) and not (g <= 0).all():
-            problem = replace(
-                problem, constraint_names=[f"precheck {j + 1}" for j in range(len(g))]
-            )
+            names = [f"precheck {j + 1}" for j in range(len(g))]
+            problem = problem if simulations else replace(problem, constraint_names=names)
         design.show(problem, x, f, g, h)
-        if with_multipliers:
+        if simulations and not np.isfinite([f, *g, *h]).all():
+            return 1
+        if plan.explain:
             design.show_explanation(problem, x)
     except Exception as error:
         say(explain(error), "red")
         return 1
     return 0
+
+
+def _noting(problem: Problem, x: Array, simulations: list[Evaluation]) -> Problem:
+    """The problem, to be evaluated at x. If it is a simulator, that is noted in the list."""
+    if not (model := problem.model()).external:
+        return problem
+
+    def simulate(_: Array) -> Returned:
+        simulations.extend(model.run(x[None]))
+        (row,), m = model.values(x[None], simulations)
+        return row[0], row[1 : 1 + m], row[1 + m :]
+
+    return replace(problem, function=simulate)
+
+
+def _show_simulation(evaluation: Evaluation, problem: Problem, x: Array, plan: Plan) -> None:
+    sys.stderr.write(evaluation.printed)
+    units = evaluation.units
+    shown = [f"{k} = {v:.8g} {units.get(k, '')}".strip() for k, v in evaluation.outputs.items()]
+    if shown and not evaluation.error:
+        out.print(
+            f"Read in {evaluation.seconds:.3g} s: {listing(shown, SHOWN_OUTPUTS)}", soft_wrap=True
+        )
+    if evaluation.folder:
+        from runner.store import evaluations, files  # pyarrow is slow to import
+
+        (key,) = Keys(problem).of(x[None])
+        name = folder_name(plan.cases[0].problem.model, key, evaluation.error)
+        with files.writing(plan.output):
+            evaluations.unpack(evaluation.folder, plan.output / "scratch" / name)
+        say(f"Its scratch folder is {plan.output / 'scratch' / name}")
 
 
 def _usual_point(problem: Problem) -> Array:

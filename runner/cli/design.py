@@ -1,6 +1,8 @@
 """Prints one design: its variables by name, its objective, and each constraint."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -8,9 +10,12 @@ from rich.text import Text
 
 from algorithms.core.sensitivity import explanation
 from problems import Problem
-from problems.types import Array
+from problems.types import Array, ValueSource
 from runner.console import counted, out, say, warn
-from runner.plan import Case
+from runner.declared import Keys, folder_name
+from runner.engines.ray.engine import crews_for
+from runner.engines.runs import Run
+from runner.plan import Plan
 from runner.plan.loading import callable_problem
 from runner.single.wording import IMPROVING, stopped_early
 
@@ -19,14 +24,21 @@ ACTIVE = 1e-6  # an inequality this near its limit is shown as active
 EXACT = 1e-9  # an equality with no tolerance is shown as met within this
 
 
-def show_run(case: Case, row: Any, explain: bool = False) -> None:
-    """`row` is the run as the store holds it."""
+def show_run(plan: Plan, row: Any) -> None:
+    """`row` is the plan's one run, as the store holds it."""
+    (case,) = plan.cases
     heading = f"{row.algorithm} on {row.problem}, seed {row.seed}"
     out.print(f"{heading}: {counted(row.evaluations, 'evaluation')}", style="bold", soft_wrap=True)
     with callable_problem(case.problem) as problem:
         show(problem, row.x, problem.sign * row.objective, row.g, row.h, row.tolerance, row.active)
-        if explain and row.feasible:
-            show_explanation(problem, row.x)
+        if plan.explain and row.feasible:
+            with _source(plan, Run(case, int(row.seed)), problem) as source:
+                show_explanation(problem, row.x, source)
+        if case.problem.model and "best" in problem.model().keep:
+            (key,) = Keys(problem).of(np.array([row.x]))
+            folder = plan.output / "scratch" / folder_name(case.problem.model, key, None)
+            lost = "Its scratch folder is not here. `feasibly check` with its x makes it again."
+            say(f"Its scratch folder is {folder}" if folder.is_dir() else lost)
     if row.status == "stopped":
         say(stopped_early(row.error), "yellow")
     elif row.improving:
@@ -39,8 +51,24 @@ def show_run(case: Case, row: Any, explain: bool = False) -> None:
         warn(warning)
 
 
-def show_explanation(problem: Problem, x: Array) -> None:
-    out.print(f"\n{explanation(problem, np.array(x))}", soft_wrap=True)
+def show_explanation(problem: Problem, x: Array, source: ValueSource | None = None) -> None:
+    out.print(f"\n{explanation(problem, np.array(x), source=source)}", soft_wrap=True)
+
+
+@contextmanager
+def _source(plan: Plan, run: Run, problem: Problem) -> Iterator[ValueSource | None]:
+    """For evaluations after the run. They are kept, reused and shared out if the run's were."""
+    from runner.single.keeping import Keeping  # pyarrow is slow to import
+
+    if not (plan.output / "declarations" / f"{run.case.id}.parquet").exists():
+        yield None
+        return
+    keeping = Keeping(plan.output, run, problem)
+    with (
+        crews_for(1 if plan.address else plan.parallel, plan.bundle) as crews,
+        keeping.source(crews.of(run.case.problem, problem.model()) if crews else None) as source,
+    ):
+        yield source
 
 
 def show(

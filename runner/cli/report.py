@@ -48,7 +48,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = Parser(
         see="`report --help`",
         prog="feasibly report",
-        description="Compare the algorithms in one or more stores, finished or not.\n"
+        description="Compare the algorithms in one or more stores, finished or not, and show the\n"
+        "best design of a problem whose evaluations they keep.\n"
         "Writes index.html, tables (CSV, Markdown, LaTeX), figures (PDF, SVG) and an\n"
         "IOHprofiler export.",
         epilog=_EPILOGUE,

@@ -45,7 +45,7 @@ def conclude(plan: Plan, single: bool = False) -> None:
     if not (single and plan.size == 1):
         summary.show(frame)
     elif len(frame) and frame["status"][0] != "failed":
-        show_run(plan.cases[0], frame.iloc[0], plan.explain)
+        show_run(plan, frame.iloc[0])
 
 
 def read_options(argv: Sequence[str]) -> tuple[list[str], bool, bool]:
@@ -79,6 +79,7 @@ def _print_config(plan: Plan) -> None:
             "target": case.target,
             "output": str(plan.output),
             "engine": {"name": plan.engine, **pool},
+            "parallel": plan.parallel,
             "timeout": plan.timeout,
             "max_seconds": plan.max_seconds,
             "retries": plan.retries,

@@ -3,11 +3,13 @@
 import csv
 import inspect
 import pkgutil
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from problems import ProblemError
 from problems.declared import declare
+from problems.simulator.picks import read_outputs
 from problems.surface import table_path
 from problems.surface.sampling import latin_hypercube
 from problems.surface.tables import MAX_ROWS
@@ -93,11 +95,21 @@ def _columns(
     if stray := [key for key in keys if key not in valid]:
         raise unknown("key", str(stray[0]), valid, f" in {name}")
     try:
-        declared = declare(*map(keys.get, ("variables", "minimize", "maximize", "limits")))
+        _, formulas = read_outputs(keys.get("outputs"), None)
+        given = map(keys.get, ("variables", "minimize", "maximize", "limits"))
+        declared = declare(*given, definitions=formulas)
         table = table_path(keys["table"], folder) if "table" in keys else None
     except ProblemError as error:
         raise UsageError(f"{name}: {error}") from None
-    return declared.variables, declared.names, declared.outputs, table
+    # L/D gets a column of its own, which serves whether it is a name or a formula.
+    outputs = declared.outputs(
+        lambda q: bool(re.fullmatch(r"\w+([/-]\w+)+", q)) and not _uses(q, declared.names)
+    )
+    return declared.variables, declared.names, outputs, table
+
+
+def _uses(formula: str, variables: Sequence[str]) -> bool:
+    return any(word in variables or word.isdecimal() for word in re.split("[/-]", formula))
 
 
 def _write(file: Path, header: list[str], lines: list[list[str]]) -> None:
@@ -107,8 +119,13 @@ def _write(file: Path, header: list[str], lines: list[list[str]]) -> None:
     try:
         if not file.parent.exists():
             file.parent.mkdir(parents=True)
-        with file.open("x", encoding=encoding, newline="") as stream:
-            csv.writer(stream, lineterminator="\n").writerows([header, *lines])
+        stream = file.open("x", encoding=encoding, newline="")
+        try:
+            with stream:
+                csv.writer(stream, lineterminator="\n").writerows([header, *lines])
+        except BaseException:
+            file.unlink()  # a part of a design is no design, and would block the next try
+            raise
     except FileExistsError:
         raise UsageError(
             f"{file} exists, and may hold results. Name another file with output=, or remove it"

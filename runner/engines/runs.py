@@ -7,6 +7,7 @@ import numpy as np
 
 from algorithms.core.outcome import Outcome
 from problems import Problem
+from runner.declared import storable
 from runner.plan import Case
 
 Row = dict[str, Any]
@@ -78,11 +79,6 @@ def outcome_of(row: Any) -> Outcome:
 
 def failure(run: Run, error: str) -> Row:
     return _row(run, "failed") | {"error": storable(error), "feasible": False}
-
-
-def storable(text: str) -> str:
-    """Parquet takes valid UTF-8 only, which a file's name or an error's message may not be."""
-    return text.encode(errors="backslashreplace").decode()
 
 
 def _row(run: Run, status: str) -> Row:

@@ -1,4 +1,4 @@
-"""One run after another, in this process."""
+"""One run after another, in this process. With `parallel`, their points go to Ray actors."""
 
 import contextlib
 import os
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from runner.engines.backlog import Backlog
 from runner.engines.interrupts import Interrupts
+from runner.engines.ray.engine import crews_for
 from runner.engines.recording.outbox import Outbox
 from runner.engines.recording.recorder import Recorder
 from runner.engines.worker import Worker
@@ -14,21 +15,23 @@ from runner.plan import Plan
 
 
 def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupts) -> None:
-    outbox = Outbox(recorder.logs.receive)
+    outbox = Outbox(recorder.receive)
     # Where there is no bar to spoil, the user's output and debugger keep the terminal.
     capture = recorder.progress.has_bar and not backlog.builtin
     capture |= any(case.problem.origin.simulator for case in plan.cases)  # to keep their stderr
+    told: dict[str, int] = {}
     with (
         tempfile.TemporaryDirectory(prefix="feasibly-") as scratch,
         contextlib.chdir(os.getcwd()),  # and come back, wherever the runs go
+        crews_for(plan.parallel, plan.bundle) as crews,
         open(os.dup(2), "w") as screen,  # which a capture leaves alone
         outbox.sending(capture),
     ):
         limits = plan.timeout, plan.max_seconds
         worker = Worker(
-            plan.bundle, Path(scratch), outbox, *limits, screen if plan.size == 1 else None
+            plan.bundle, Path(scratch), outbox, *limits, screen if plan.size == 1 else None, crews
         )
         while not backlog.hopeless and (batch := backlog.take()):
             with interrupts.within():
-                results = worker.run_batch(batch, recorder.logs.journals(batch))
+                results = worker.run_batch(batch, recorder.recalled(batch, told))
             recorder.add(backlog.complete(batch, results))

@@ -1,40 +1,47 @@
 """Does runs. The same class serves the serial engine and each Ray actor."""
 
+import math
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
 from algorithms.core.evaluator import INTERRUPTED, Host
 from algorithms.core.islands import in_process
+from algorithms.core.outcome import Outcome
 from algorithms.core.solving import solve
-from algorithms.core.watch import Watch
+from algorithms.core.watch import Moment, Watch
 from problems import Problem
-from problems.types import ValueSource
-from runner.engines.recording.journal import Entry, journalled
+from problems.model import Evaluation
+from runner.declared import Key
+from runner.engines.evaluating.folders import Folders
+from runner.engines.evaluating.memory import Recalled, memory_for
+from runner.engines.evaluating.orders import Crews
+from runner.engines.evaluating.pace import Pace
+from runner.engines.evaluating.record import Record
+from runner.engines.evaluating.source import ConcurrentSource, Source
 from runner.engines.recording.outbox import Outbox
-from runner.engines.recording.run_progress import RunProgress
+from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
 from runner.engines.runs import Attempt, Failed, Lost, Run, failure, success
 from runner.engines.timing import Stopwatch, time_limit
 from runner.plan.loading import Loader
 from runner.plan.model import Origin
 from runner.plan.usercode.bundle import Bundle
-from runner.plan.usercode.dependencies import data_files
+from runner.plan.usercode.dependencies import unlisted_data
 from runner.plan.usercode.files import explain
 
 PATIENCE = 1.5  # seconds after which a batch is handed back as far as it got
-UNLISTED = (
-    "warning: the run read {}. Add it to Problem(..., files=[...]), or an edit to it will not make "
-    "stored runs stale"
-)
 
 
 class Worker:
     """`scratch` is for a copy of the user's files, should they be missing or edited here.
 
     A command's only run has a `screen`. It shows its progress there, and stops on Ctrl-C.
+    With `crews`, a run's points are evaluated several at once.
     """
 
     expendable = False  # whether this process may be ended to stop a run
@@ -47,55 +54,71 @@ class Worker:
         timeout: float | None = None,
         max_seconds: float | None = None,
         screen: TextIO | None = None,
+        crews: Crews | None = None,
     ) -> None:
         self._max_seconds, self._screen = max_seconds, screen
         self._bundle, self._scratch, self._timeout = bundle, scratch, timeout
-        self._outbox = outbox
+        self._outbox, self._crews = outbox, crews
+        self._shared: dict[str, dict[Key, Evaluation]] = defaultdict(dict)  # by model
+        self._paces: dict[str, Pace] = {}
         self._loader = Loader()
         self._loaded: set[Origin] = set()
         self._has_run: set[Origin] = set()
 
-    def run_batch(
-        self, batch: Sequence[Run], journals: Mapping[str, Sequence[Entry]]
-    ) -> list[Attempt]:
+    def run_batch(self, batch: Sequence[Run], recalled: Mapping[str, Recalled]) -> list[Attempt]:
         """Results for the first runs of `batch`: for all, unless they take long."""
         start, results = time.monotonic(), []
         for run in batch:
             with self._outbox.attributed_to(run):
-                results.append(self._run(run, journals.get(run.id, ())))
+                results.append(self._run(run, recalled.get(run.id, Recalled())))
             if time.monotonic() - start > PATIENCE:
                 break
         self._outbox.flush()
         return results
 
-    def _run(self, run: Run, journal: Sequence[Entry]) -> Attempt:
-        case = run.case
+    def _run(self, run: Run, recalled: Recalled) -> Attempt:
         try:
             problem = self._problem(run)
-            algorithm = self._loader.load(case.algorithm.origin)
-            params = case.algorithm.arguments()
-            source, host = self._source(run, problem, journal), self._host(run, journal)
-            with (
-                self._inside(run),
-                self._noting_data(run),
-                time_limit(self._timeout, self.expendable),
-                self._watch(run, problem) as watch,
-            ):
-                stopwatch = Stopwatch()
-                outcome = solve(
-                    algorithm, params, problem, case.budget, run.seed, case.target,
-                    source, host, watch,
-                )  # fmt: skip
+            with self._source(run, problem, recalled) as source:
+                outcome, seconds = self._solve(run, problem, source, recalled)
             if outcome.stopped == INTERRUPTED and not self._screen:
                 raise KeyboardInterrupt
             simulated = outcome.evaluations - outcome.skipped_evaluations
-            if case.problem.origin.simulator and 0 < outcome.failed_evaluations == simulated:
+            if run.case.problem.origin.simulator and 0 < outcome.failed_evaluations == simulated:
                 return failure(run, "every simulation failed. The causes are in the store's logs/")
-            return success(run, problem, outcome, stopwatch.seconds)
+            if not (source and (record := source.record)):
+                return success(run, problem, outcome, seconds)
+            record.folders.note_best(outcome.x)
+            outcome = replace(outcome, warnings=outcome.warnings + record.warnings)
+            reuse = {"reused": record.reused, "reused_failures": record.reused_failures}
+            return success(run, problem, outcome, seconds) | reuse  # which the store leaves out
         except Lost as lost:
             return Lost(str(lost))
         except (Exception, SystemExit) as error:
             return failure(run, str(error) if isinstance(error, Failed) else explain(error))
+
+    def _solve(
+        self, run: Run, problem: Problem, source: Source | None, recalled: Recalled
+    ) -> tuple[Outcome, float]:
+        """The outcome, and its seconds."""
+        case = run.case
+        algorithm = self._loader.load(case.algorithm.origin)
+        keeps_best = source is not None and "best" in problem.model().keep
+        folders = source.record.folders if source and source.record and keeps_best else None
+        # Islands in actors would each evaluate by themselves, past the crew and the folders.
+        host = in_process if source and (self._crews or folders) else self._host(run, recalled)
+        with (
+            self._inside(run),
+            self._noting_data(run),
+            time_limit(self._timeout, self.expendable),
+            self._watch(run, problem, folders) as watch,
+        ):
+            stopwatch = Stopwatch()
+            outcome = solve(
+                algorithm, case.algorithm.arguments(), problem, case.budget, run.seed,
+                case.target, source, host, watch,
+            )  # fmt: skip
+            return outcome, stopwatch.seconds
 
     def _problem(self, run: Run) -> Problem:
         origins = {run.case.algorithm.origin, run.case.problem.origin}
@@ -109,15 +132,22 @@ class Worker:
         return self._loader.inside(run.case.algorithm.origin, run.case.problem.origin)
 
     @contextmanager
-    def _watch(self, run: Run, problem: Problem) -> Iterator[Watch | None]:
-        if not self._screen:
+    def _watch(self, run: Run, problem: Problem, folders: Folders | None) -> Iterator[Watch | None]:
+        if not (self._screen or folders):
             yield None if self._max_seconds is None else Watch(self._max_seconds)
             return
+        quiet = QUIET_SECONDS if self._screen else math.inf
         progress = RunProgress(
-            run.case.budget, self._max_seconds, problem.sign, stream=self._screen
+            run.case.budget, self._max_seconds, problem.sign, quiet, self._screen
         )
+
+        def follow(moment: Moment) -> None:
+            progress(moment)
+            if folders:
+                folders.note_best(moment.best.x[0])
+
         with closing(progress):
-            yield Watch(self._max_seconds, progress=progress)
+            yield Watch(self._max_seconds, progress=follow)
 
     @contextmanager
     def _noting_data(self, run: Run) -> Iterator[None]:
@@ -127,18 +157,29 @@ class Worker:
             yield
             return
         self._has_run.add(origin)
-        began = time.time()
-        with data_files(origin.folders) as read:
+        listed = [Path(file.path) for file in self._bundle.files]
+        with unlisted_data(origin.folders, listed, self._scratch) as warnings:
             yield
-        listed = {Path(file.path).resolve() for file in self._bundle.files}
-        for file in sorted({file.resolve() for file in read} - listed):
-            if file.stat().st_mtime < began and not file.is_relative_to(self._scratch):
-                print(UNLISTED.format(file), file=sys.stderr)
+        for warning in warnings:
+            print(f"warning: {warning}", file=sys.stderr)
 
-    def _source(self, run: Run, problem: Problem, journal: Sequence[Entry]) -> ValueSource | None:
-        if run.case.problem.origin.builtin:
-            return None
-        return journalled(problem, journal, self._outbox.post)
+    @contextmanager
+    def _source(self, run: Run, problem: Problem, recalled: Recalled) -> Iterator[Source | None]:
+        """A built-in problem needs none: it is too quick to keep or to share out."""
+        if not (key := run.case.problem.model):
+            yield None
+            return
+        model = problem.model()
+        pace = self._paces.setdefault(key, Pace(always=model.external))
+        memory = memory_for(problem, model, self._shared[key], recalled)
+        record = Record(run, problem, model, self._outbox.post, pace.always or bool(self._crews))
+        if self._crews:
+            crew = self._crews.of(run.case.problem, model)
+            source: Source = ConcurrentSource(problem, model, memory, record, crew)
+        else:
+            source = Source(problem, model, memory, record, pace)
+        with closing(source):
+            yield source
 
-    def _host(self, run: Run, journal: Sequence[Entry]) -> Host:
+    def _host(self, run: Run, recalled: Recalled) -> Host:
         return in_process

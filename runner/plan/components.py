@@ -4,16 +4,16 @@ import copy
 import dataclasses
 import importlib
 import inspect
+import json
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import Any
 
 from problems import Problem, ProblemError
-from problems.sources import checksums, digest, is_ours
+from problems.sources import OURS, checksums, digest, is_ours
 from runner.errors import UsageError, unknown
 from runner.plan.configs import Configs, interpolated
 from runner.plan.loading import FIELDS, Loader, not_a_problem
@@ -21,9 +21,13 @@ from runner.plan.model import Component, Origin
 from runner.plan.parameters import REQUIRED, Parameter, checked_values, declared
 from runner.plan.usercode import dependencies
 from runner.plan.usercode.files import explain, file_of, is_users
+from runner.plan.usercode.identity import model_key
 from runner.siblings import ROOT
 
 KINDS = {"simulator": "problems.simulator.simulator", "surface": "problems.surface.surface"}
+# A simulator's keys that are not among a run's settings unless given, so that its runs keep the
+# settings under which stores of format 1 have them.
+UNSTATED = ("precheck", "templates", "outputs", "dakota", "cpus", "keep", "noisy")
 
 
 class Recipe:
@@ -88,7 +92,30 @@ class Recipe:
         # The params are hashed sorted, but the order of a YAML's variables is that of x.
         if orders := [[*keys] for keys in draft.params.values() if isinstance(keys, dict)]:
             parts = parts | {f"the order of the keys of {self.name}": repr(orders)}
-        return self._component(draft.params, parts), problem
+        component = self._component(draft.params, parts)
+        if self.origin.builtin:
+            return component, problem
+        model = problem.model()
+        if installed := model.installed():
+            component = self._component(draft.params, parts | installed)
+        if self.origin.pickled or model.external:
+            with self.on_path():
+                key = model_key(problem)
+        else:
+            key = self._key_of_file(draft.params, parts)
+        return dataclasses.replace(
+            component, model=key, noisy=bool(problem.noisy), cpus=model.cpus
+        ), problem
+
+    def _key_of_file(self, params: dict[str, Any], parts: dict[str, str]) -> str:
+        """As `model_key`: from the user's files alone, and what the problem is made with."""
+        takes = () if isinstance(self.loaded, Problem) else declared(self.loaded)
+        given = {key: value for key, value in params.items() if key not in FIELDS or key in takes}
+        theirs = {
+            k: v for k, v in parts.items() if not k.startswith(OURS) and k not in self._identity
+        }
+        made = [os.path.basename(self.origin.target), given]
+        return digest(theirs | {"made by": json.dumps(made, sort_keys=True)})
 
     def _component(self, params: dict[str, Any], parts: dict[str, str]) -> Component:
         code = digest(parts)
@@ -135,7 +162,7 @@ class Recipe:
         except Exception as error:
             raise UsageError(
                 f"{self.name} cannot be sent to a worker: {error}. Create that object inside the "
-                "function, or use `minimize`, which runs in this process"
+                "function, or use `minimize` without `parallel`, which runs in this process"
             ) from None
 
     def _modules(self) -> set[Path]:
@@ -177,9 +204,10 @@ class Recipe:
             if not isinstance(node, dict):
                 raise UsageError(f"{self.name} has no {self.group}.{path}. See it with --cfg job")
             node[last] = value
-        return checked_values(
-            self.name, self.group, self.parameters, interpolated(self.group, keys)
-        )
+        keys = interpolated(self.group, keys)
+        values = checked_values(self.name, self.group, self.parameters, keys)
+        unused = UNSTATED if self.origin.simulator else ()
+        return {k: v for k, v in values.items() if not (k in unused and v is None)}
 
     def _data_file(self, file: Path) -> Path:
         for folder in self.origin.folders:
@@ -201,21 +229,6 @@ class Recipe:
                 cause = str(error).removeprefix(f"{self.name}: ")
                 raise UsageError(f"{self.name}: {cause}") from None
             raise UsageError(f"cannot load {self.name}:\n{explain(error)}") from None
-
-
-def check_bounds(name: str, algorithm: object, problem: Problem) -> None:
-    """Refuse an open bound for an algorithm that samples the box."""
-    if problem.space.open.any() and not getattr(algorithm, "open_bounds", False):
-        configs = Configs()
-        able = [
-            other
-            for other in configs.files["algorithm"]
-            if getattr(resolve_name(configs.get("algorithm", other)["_target_"]), "open_bounds", 0)
-        ]
-        raise UsageError(
-            f"{name} needs finite bounds, and {problem.names[problem.space.open.argmax()]} has an "
-            f"open one. Give it a range, or choose an algorithm that needs none: {', '.join(able)}"
-        )
 
 
 def is_file(name: str) -> bool:

@@ -87,7 +87,8 @@ class Configs:
         path = create_config_search_path(None)
         for folder in reversed(self.folders):
             path.prepend("feasibly", f"{YamlFiles.scheme()}://{folder}")
-        overrides = [f"+{group}@_{i}='{name}'" for i, (group, name) in enumerate(options)]
+        quoted = [(group, name.replace("'", "\\'")) for group, name in options]
+        overrides = [f"+{group}@_{i}='{name}'" for i, (group, name) in enumerate(quoted)]
         with warnings.catch_warnings(action="ignore"):
             config = ConfigLoaderImpl(path).load_configuration(None, overrides, RunMode.RUN)
         composed: list[Any] = [OmegaConf.to_container(config[f"_{i}"]) for i in range(len(options))]

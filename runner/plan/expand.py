@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from runner.errors import UsageError, unknown
-from runner.plan.components import Recipe, check_bounds, is_file
+from runner.plan.components import Recipe, is_file
 from runner.plan.configs import Configs
+from runner.plan.fitting import check_bounds, check_population
 from runner.plan.grids import Grid, Live, grids_of, names
 from runner.plan.loading import KEYS
 from runner.plan.model import Case, Plan
@@ -53,6 +54,9 @@ def make_plan(overrides: Sequence[str], multirun: bool = True, live: Live | None
         raise UsageError("target needs a problem with a best known value: set its best_known")
     if settings["explain"] and multirun:
         raise UsageError("explain is for a single run, or for `check`: leave out -m")
+    if settings["parallel"] > 1 and not any(case.problem.model for case in cases):
+        notes.append("parallel is not used: a built-in problem is quicker than a call to an actor")
+        settings["parallel"] = 1
     return Plan(
         tuple(cases),
         experiments=tuple(names("experiment", axes.get("experiment", ()), configs)),
@@ -147,6 +151,7 @@ def _cases(grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str])
             notes.append(f"{recipe.name} has no best known value, so no target: it uses its budget")
         for algorithm, budget, target in itertools.product(algorithms, budgets, targets):
             limits = budget or int(problem.budget), None if best is None else target
+            check_population(algorithm.name, algorithm.params, limits[0])
             case = Case(
                 algorithm, component, *limits, best, seeds, grid.name, bool(problem.maximize)
             )

@@ -3,6 +3,7 @@
 import copy
 import hashlib
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -45,6 +46,9 @@ class Component:
     params: dict[str, Any]
     code: str  # a digest of the code and data files that it depends on
     islands: bool = False
+    model: str = ""  # of a user's problem: a digest of all that decides its outputs
+    noisy: bool = False
+    cpus: float | None = None  # that one evaluation occupies
 
     @cached_property
     def json(self) -> str:
@@ -104,6 +108,8 @@ class Plan:
     max_seconds: float | None = None
     explain: bool = False
     retries: int = 2
+    parallel: int = 1
+    retry_failed: bool = False
     shard: tuple[int, int] | None = None  # (0 … n - 1, n)
     experiments: tuple[str, ...] = ()
     overrides: tuple[str, ...] = ()
@@ -115,6 +121,15 @@ class Plan:
     @property
     def size(self) -> int:
         return size_of(self.cases)
+
+    @cached_property
+    def cpus(self) -> int:
+        """The most that one evaluation occupies."""
+        return math.ceil(max((case.problem.cpus or 1 for case in self.cases), default=1))
+
+    def runs_on(self, cpus: float) -> int:
+        """How many runs at once fit so many CPUs."""
+        return max(1, int(cpus // (self.parallel * self.cpus)))
 
 
 def size_of(cases: Sequence[Case]) -> int:

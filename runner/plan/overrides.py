@@ -16,6 +16,10 @@ MAX_CASES = 1_000_000
 Axes = dict[str, Sequence[Any]]
 
 _VERBATIM = ("output", "shard", "engine.address")  # may hold what Hydra's grammar has no room for
+_NAMED = ("algorithm", "problem", "suite", "experiment")
+_BEYOND_HYDRA = re.compile(
+    r"\.py|[^\s,'\"\\]'[^,]|^[^']*[^,']'$"
+)  # a file's path, or an apostrophe
 
 
 class Pattern:
@@ -52,7 +56,7 @@ def parse(overrides: Sequence[str]) -> Axes:
         if key in _VERBATIM:
             value = _unquoted(value)
             axes[key] = [None if value == "null" else value]
-        elif key in ("algorithm", "problem") and ".py" in value and "(" not in value:
+        elif key in _NAMED and _BEYOND_HYDRA.search(value) and "(" not in value:
             axes[key] = [_unquoted(name.strip()) for name in value.split(",")]
         else:
             axes[key] = values_of(key, value)

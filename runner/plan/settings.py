@@ -23,6 +23,8 @@ HINTS: dict[str, Any] = {
     "max_seconds": Positive,
     "explain": bool,
     "retries": Annotated[int, Range(0)],
+    "parallel": Annotated[int, Range(1, 10_000)],
+    "retry_failed": bool,
     "output": str,
     "shard": str,
 }
@@ -65,6 +67,8 @@ def plan_settings(axes: Axes, configs: Configs, multirun: bool) -> dict[str, Any
         "max_seconds": single(axes, "max_seconds"),
         "explain": single(axes, "explain"),
         "retries": single(axes, "retries"),
+        "parallel": single(axes, "parallel"),
+        "retry_failed": single(axes, "retry_failed"),
         "shard": shard_of(single(axes, "shard")),
     }
 

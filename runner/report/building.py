@@ -8,12 +8,15 @@ from pathlib import Path
 from runner import store
 from runner.console import out, say
 from runner.errors import UsageError, unknown
+from runner.report.analysis import designs
 from runner.report.analysis.comparisons import Comparisons, Family
 from runner.report.analysis.samples import Sample, collect
 from runner.report.analysis.study import COLUMNS, TOLERANCE, Study
-from runner.report.content import details, layout
+from runner.report.content import design, details, layout
 from runner.report.content.document import Page, printable
 from runner.report.rendering import files, ioh, spreadsheet, summary, terminal
+
+MOST_DESIGNS = 3  # design problems that get their sections on the page
 
 
 def build(
@@ -27,22 +30,44 @@ def build(
     family: Family = "all",
 ) -> None:
     """`algorithms` and `problems` are names or patterns, with commas between them."""
-    for part in (folder / name for folder in stores for name in ("runs", "plans", "sources")):
+    ours = "runs", "plans", "sources", "evaluations", "declarations"
+    for part in (folder / name for folder in stores for name in ours):
         if output.resolve().is_relative_to(part.resolve()):
             raise UsageError(f"{part} belongs to the store. Choose another folder with --output")
-    study = load(stores, algorithms, problems, tolerance)
-    comparisons = Comparisons(study, baseline, family)
-    page = layout.page(comparisons)
+    variants = [v for v in designs.variants(stores) if _matches(v.problem, problems)]
+    studies = [d for v in variants[:MOST_DESIGNS] if len(d := designs.Designs.of(v, stores))]
+    comparisons = page = None
+    if not studies or len(store.read(stores, ["run_id"])):  # else its first run is not over yet
+        comparisons = Comparisons(load(stores, algorithms, problems, tolerance), baseline, family)
+        page = layout.page(comparisons)
+    rivals = comparisons is not None and len(comparisons.study.names) > 1
     with files.replacing(output) as folder:
-        _show(comparisons, page)
+        if comparisons and page and (not studies or comparisons.study.runs > 1):
+            _show(comparisons, page)
+        if studies:
+            left_out = max(0, len(variants) - MOST_DESIGNS)
+            brief = design.page(studies, left_out, None, False)
+            terminal.show(replace(brief, sections=brief.sections[:1]), out)
+            page = design.page(studies, left_out, page, rivals)
+        assert page
         say(f"Writing the report to {printable(str(output))} ...", "dim")
         files.write(page, folder)
-        files.write_table(details.statistics(study), folder / "tables")
-        if comparisons.tests:
-            files.write_table(details.tests(comparisons), folder / "tables")
-        spreadsheet.write(details.everything(comparisons), folder / "tables" / "results.csv")
-        ioh.export(study, folder / "ioh")
+        if comparisons:
+            _export(comparisons, folder)
     say(f"Open {printable(str(output / 'index.html'))}")
+
+
+def _export(comparisons: Comparisons, folder: Path) -> None:
+    files.write_table(details.statistics(comparisons.study), folder / "tables")
+    if comparisons.tests:
+        files.write_table(details.tests(comparisons), folder / "tables")
+    spreadsheet.write(details.everything(comparisons), folder / "tables" / "results.csv")
+    ioh.export(comparisons.study, folder / "ioh")
+
+
+def _matches(name: str, patterns: str | None) -> bool:
+    parts = map(str.strip, (patterns or "*").split(","))
+    return name == patterns or any(fnmatchcase(name, pattern) for pattern in parts)
 
 
 def load(

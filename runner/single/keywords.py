@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from runner.engines.ray.cpus import allotted
 from runner.errors import UsageError, unknown
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,12 +28,23 @@ INSTEAD = {
     "updating": _DE("'updating': 'deferred'"),
     "polish": "leave it out. The default algorithm, hybrid, polishes its own results",
     "init": "write x0=, with one row for each point to start from",
-    "workers": "leave it out. A run uses one process; feasibly.sweep runs several seeds at once",
     "vectorized": "write feasibly.Problem(..., batch=True), whose x has one row a point",
 }
-RENAMED = {"func": "fun", "rng": "seed", "maxfev": "budget", "maxfun": "budget"}
-IDLE = {"workers": 1, "vectorized": False}  # values that ask for nothing, as does None
+RENAMED = {
+    "func": "fun",
+    "rng": "seed",
+    "maxfev": "budget",
+    "maxfun": "budget",
+    "workers": "parallel",
+}
+IDLE = {"updating": "deferred", "vectorized": False}  # values that ask for nothing, as does None
 DERIVATIVES = ("jac", "hess", "hessp")  # accepted, and not used
+
+
+def _workers(given: Any) -> Any:
+    if callable(given):
+        raise UsageError("workers takes a number here, and no map: write parallel=N")
+    return allotted() if given == -1 else given
 
 
 def with_scipy_keywords(minimize: Function) -> Function:
@@ -47,7 +59,7 @@ def with_scipy_keywords(minimize: Function) -> Function:
                 raise UsageError(f"{name} and {ours} mean the same: give only {ours}")
             idle = value is None or (name in IDLE and value == IDLE[name])
             if ours in signature.parameters:
-                keywords[ours] = value
+                keywords[ours] = _workers(value) if name == "workers" else value
             elif name not in (*INSTEAD, *DERIVATIVES):
                 raise unknown("argument", name, signature.parameters, " of minimize")
             elif name in INSTEAD and not idle:

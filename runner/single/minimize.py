@@ -1,32 +1,27 @@
 """`minimize`, and `method` for SciPy's own."""
 
 import dataclasses
-import json
-import tempfile
+import os
 import warnings
 from collections.abc import Callable, Mapping
-from functools import cache
+from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from algorithms.core.evaluator import INTERRUPTED, Algorithm
 from algorithms.core.outcome import Outcome
-from algorithms.core.parameters import Count
 from algorithms.core.sensitivity import explanation
 from algorithms.core.solving import solve
 from algorithms.core.watch import Watch
 from problems import Problem
 from problems.adapters.scipy import arguments, from_scipy, repeated_inequalities
+from runner.engines.evaluating.source import Source
 from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
-from runner.engines.runs import outcome_of
 from runner.errors import UsageError
-from runner.plan import make_plan
-from runner.plan.components import Recipe, check_bounds
-from runner.plan.configs import Configs
-from runner.plan.parameters import checked, checked_values, declared
-from runner.plan.settings import HINTS
+from runner.single.arguments import budget_of, folder_of, method_of, seed_of, setting, stored_seed
 from runner.single.keywords import CONVERGENCE, INSTEAD, with_scipy_keywords
+from runner.single.performing import Backing, Request
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -55,15 +50,21 @@ def minimize(
     max_seconds: float | None = None,
     disp: bool | None = None,
     explain: bool = False,
+    parallel: int | None = None,
+    output: str | os.PathLike[str] | None = None,
+    noisy: bool | None = None,
+    version: str | None = None,
+    retry_failed: bool = False,
 ) -> "OptimizeResult":
     """Minimise one problem, given as a Problem or with SciPy's bounds and constraints.
 
-    It spends the whole budget, and stores nothing. The objective and each constraint are called
-    once a point. An exception in one of them reaches you with the point as a note. StopIteration
-    and Ctrl-C end the run instead, with the best point so far.
+    It spends the whole budget, and stores nothing unless it has an `output`. The objective and each
+    constraint are called once a point. An exception in one of them reaches you with the point as a
+    note. StopIteration and Ctrl-C end the run instead, with the best point so far.
 
-    Of SciPy's other keywords, `rng` and `maxfev` mean `seed` and `budget`. `jac`, `hess` and
-    `hessp` are accepted and not used. The rest are refused, with what to write instead.
+    Of SciPy's other keywords, `rng`, `maxfev` and `workers` mean `seed`, `budget` and `parallel`.
+    `jac`, `hess` and `hessp` are accepted and not used. The rest are refused, with what to write
+    instead.
 
     Parameters
     ----------
@@ -84,7 +85,7 @@ def minimize(
     budget : int, optional
         The number of evaluations. By default the Problem's own, or else 10,000.
     seed : int or numpy.random.Generator, optional
-        The same seed gives the same result. By default each call differs.
+        The same seed gives the same result. By default each call differs; with `output`, it is 0.
     args : tuple
         Further arguments of the objective.
     options : mapping, optional
@@ -106,6 +107,19 @@ def minimize(
     explain : bool
         Find the active limits of a feasible result, and their multipliers. That takes about
         2 n + 7 evaluations beyond the budget, which `nfev` includes.
+    parallel : int, optional
+        Evaluate up to so many points at once, on Ray actors, which get a copy of the function. It
+        may exceed the CPUs, and does not change the result.
+    output : path, optional
+        A store in which to keep every evaluation, and the run. A point that it has for this
+        function is not evaluated again, so the same call resumes a run that was cut short.
+    noisy : bool, optional
+        As for `Problem`.
+    version : str, optional
+        Stands for the function's code and the values that it names, which are then not looked at:
+        stored evaluations serve for as long as you give the same text.
+    retry_failed : bool
+        Make stored evaluations that failed again.
 
     Returns
     -------
@@ -115,7 +129,8 @@ def minimize(
         if not, and 2 if `stopped` early. `improving` tells if the search still was at its end.
         `message` says all that. `maxcv` is the largest g or |h|, `tolerance` has the band of each
         equality, and `active` marks the g's at their limit. `nfev` counts the evaluations, among
-        them the `failed` and those `skipped` by the precheck. `explanation` is there if asked for.
+        them the `failed`, those `skipped` by the precheck and those `reused` from `output`.
+        `explanation` is there if asked for.
 
     Raises
     ------
@@ -134,46 +149,43 @@ def minimize(
     >>> result.x.round(4), result.success
     (array([1.4, 1.7]), True)
     """
-    from runner.single.results import adapted, result_of  # SciPy is slow to import
+    from runner.single.results import adapted  # SciPy is slow to import
 
     fields = {"x0": x0, "tolerance": tolerance, "precheck": precheck, "maximize": maximize}
+    fields["noisy"] = noisy
     problem = _problem(fun, bounds, constraints, integrality, args, fields)
-    budget = problem.budget if budget is None else checked("budget", Count, _plain(budget))
     if max_seconds is not None:
-        max_seconds = checked("max_seconds", HINTS["max_seconds"], _plain(max_seconds))
-    if isinstance(seed, np.random.RandomState):
-        seed = int(seed.randint(2**31))
-    if not isinstance(seed, np.random.Generator | None):
-        seed = checked("seed", HINTS["seed"], _plain(seed))
-    given = {name: _plain(value) for name, value in (options or {}).items()}
-    if checked("engine", HINTS["engine"], engine) == "ray":
+        max_seconds = setting("max_seconds", max_seconds)
+    name = getattr(getattr(fun, "function", fun), "__name__", "problem").strip("<_>")
+    request = Request(
+        name or "problem", problem, budget_of(budget, problem),
+        seed_of(seed) if output is None else stored_seed(seed_of(seed)),
+        1 if parallel is None else setting("parallel", parallel),
+        None if output is None else folder_of(output),
+        None if version is None else str(version), setting("retry_failed", retry_failed),
+    )  # fmt: skip
+    if setting("engine", engine) == "ray":
         if callback is not None:
             raise UsageError("a callback cannot follow a run in another process: leave engine out")
-        found = _on_ray(problem, algorithm, given, budget, seed, max_seconds)
+        found, backing = request.on_ray(algorithm, options, max_seconds), Backing()
+        result = _result(problem, found, explain, None)
     else:
-        function, parameters = _algorithm(algorithm, given, problem)
+        chosen = method_of(algorithm, options, problem, request.budget)
+        call = None if callback is None else adapted(callback, problem, request.budget)
         quiet = QUIET_SECONDS if disp is None else 0.0 if disp else np.inf
-        progress = RunProgress(budget, max_seconds, problem.sign, quiet)
-        call = None if callback is None else adapted(callback, problem, budget)
-        try:
-            watch = Watch(max_seconds, call, progress)
-            found = solve(function, parameters, problem, budget, seed, watch=watch)
-        finally:
-            progress.close()
-    for warning in found.warnings:
+        progress = RunProgress(request.budget, max_seconds, problem.sign, quiet)
+        with request.backed(chosen) as backing:
+            with closing(progress):
+                watch = Watch(max_seconds, call, progress)
+                found = solve(
+                    chosen.function, chosen.parameters, problem, request.budget, request.seed,
+                    source=backing.source, watch=watch,
+                )  # fmt: skip
+            if backing.keeping:
+                backing.keeping.add(found, watch.seconds, request.parallel)
+            result = _result(problem, found, explain, backing.source)
+    for warning in (*found.warnings, *backing.warnings):
         warnings.warn(warning, RuntimeWarning, stacklevel=CALLER)
-    repeated = (
-        repeated_inequalities(problem, found.x)
-        if found.skipped_evaluations < found.evaluations
-        else 0
-    )
-    own = slice(len(found.g) - repeated)
-    result = result_of(
-        problem, dataclasses.replace(found, g=found.g[own], active=found.active[own])
-    )
-    if explain and result.success and found.stopped != INTERRUPTED:
-        result.explanation = explanation(problem, found.x, repeated)
-        result.nfev += result.explanation.evaluations
     return result
 
 
@@ -220,6 +232,28 @@ def method(
     return minimize(fun, bounds, constraints, x0=x0, args=args, callback=callback, **options)
 
 
+def _result(
+    problem: Problem, found: Outcome, explain: bool, source: Source | None
+) -> "OptimizeResult":
+    from runner.single.results import result_of
+
+    repeated = (
+        repeated_inequalities(problem, found.x)
+        if found.skipped_evaluations < found.evaluations
+        else 0
+    )
+    own = slice(len(found.g) - repeated)
+    result = result_of(
+        problem,
+        dataclasses.replace(found, g=found.g[own], active=found.active[own]),
+        source.record if source else None,
+    )
+    if explain and result.success and found.stopped != INTERRUPTED:
+        result.explanation = explanation(problem, found.x, repeated, source)
+        result.nfev += result.explanation.evaluations
+    return result
+
+
 def _problem(
     fun: Any, bounds: Any, constraints: Any, integrality: Any, args: Any, fields: dict[str, Any]
 ) -> Problem:
@@ -235,54 +269,3 @@ def _problem(
     if args := arguments(fun.function, args):
         fields["args"] = args
     return dataclasses.replace(fun, **fields) if fields else fun
-
-
-def _algorithm(
-    algorithm: str | Algorithm, given: dict[str, Any], problem: Problem
-) -> tuple[Algorithm, Any]:
-    if not isinstance(algorithm, str):
-        name = getattr(algorithm, "__name__", "the algorithm")
-        check_bounds(name, algorithm, problem)
-        return algorithm, checked_values(name, "algorithm", declared(algorithm, skip=2), given)
-    recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
-    check_bounds(algorithm, recipe.loaded, problem)
-    for name in (given.keys() & {*INSTEAD, "disp"}) - recipe.parameters.keys():
-        raise UsageError(
-            f"{algorithm} has no option {name}: {INSTEAD.get(name, 'write disp=True')}"
-        )
-
-    def function(*args: Any, **params: Any) -> None:
-        with recipe.on_path():
-            recipe.loaded(*args, **params)
-
-    return function, recipe.algorithm(given).params
-
-
-@cache
-def _builtin(name: str) -> Recipe:
-    return Recipe("algorithm", name, Configs())
-
-
-def _on_ray(
-    problem: Problem, algorithm: Any, given: dict[str, Any], budget: int, seed: Any, limit: Any
-) -> Outcome:
-    from runner.execution import execute, results
-
-    seed = seed if isinstance(seed, int) else int(np.random.default_rng(seed).integers(2**63))
-    words = [f"algorithm.{name}={json.dumps(value)}" for name, value in given.items()]
-    words += [f"budget={budget}", f"seed={seed}", f"max_seconds={json.dumps(limit)}"]
-    live: dict[str, dict[str, object]] = {"problem": {"problem": problem}}
-    if isinstance(algorithm, str):
-        words.append(f"algorithm={algorithm}")
-    else:
-        live["algorithm"] = {"algorithm": algorithm}
-    with tempfile.TemporaryDirectory() as output:
-        execute(plan := make_plan([*words, f"output={output}"], live=live))
-        (row,) = results(plan, traces=True).itertuples()
-    if row.status == "failed":
-        raise RuntimeError(f"the run failed:\n{row.error}")
-    return outcome_of(row)
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value

@@ -10,13 +10,14 @@ from scipy.optimize import OptimizeResult
 from algorithms.core.outcome import Outcome
 from algorithms.core.watch import Moment
 from problems import Problem
+from runner.engines.evaluating.record import Record, reuse
 from runner.errors import UsageError
 from runner.single.wording import IMPROVING, stopped_early
 
 FEASIBLE, INFEASIBLE, STOPPED = range(3)
 
 
-def result_of(problem: Problem, found: Outcome) -> OptimizeResult:
+def result_of(problem: Problem, found: Outcome, record: Record | None = None) -> OptimizeResult:
     success = bool(found.violation == 0)
     sentences = ["x is the best feasible point."]
     if found.failed_evaluations == found.evaluations:
@@ -27,6 +28,8 @@ def result_of(problem: Problem, found: Outcome) -> OptimizeResult:
         sentences.append(stopped_early(found.stopped))
     elif found.improving:
         sentences.append(IMPROVING)
+    if record and record.reused:
+        sentences.append(reuse(record.reused, record.reused_failures, "retry_failed=True"))
     sentences += [f"Warning: {warning}." for warning in found.warnings]
     return OptimizeResult(
         x=problem.space.design(found.x),
@@ -44,6 +47,7 @@ def result_of(problem: Problem, found: Outcome) -> OptimizeResult:
         improving=bool(found.improving),
         failed=int(found.failed_evaluations),
         skipped=int(found.skipped_evaluations),
+        reused=record.reused if record else 0,
     )
 
 

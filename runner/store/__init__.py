@@ -1,6 +1,6 @@
 """The store: a folder of immutable Parquet files. docs/store.md describes the format."""
 
-from runner.store.reader import planned, read, sources
+from runner.store.reader import declarations, planned, read, sources
 from runner.store.writer import Store
 
-__all__ = ["Store", "planned", "read", "sources"]
+__all__ = ["Store", "declarations", "planned", "read", "sources"]

@@ -6,17 +6,21 @@ import json
 import os
 import uuid
 from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from runner.console import warn
 from runner.errors import UsageError
 from runner.store.migration import upgraded
 from runner.store.schema import FORMAT, FORMAT_KEY, RUNS, RUNS_1
 
 MARKER = "store.json"
 TEMPORARY = ".writing-"
+SMALL_ROWS = 1_000  # a file with fewer rows is small
+SMALL_FILES = 16  # so many small files are merged into one
 
 
 class Damaged(Exception):
@@ -64,6 +68,21 @@ def read_file(file: Path, schema: pa.Schema, columns: Sequence[str] | None = Non
             raise Damaged("it is cut short, corrupt, or not Parquet") from error
 
 
+def read_or_set_aside(file: Path, schema: pa.Schema) -> pa.Table | None:
+    """A file's rows; or None, once the file has been set aside."""
+    try:
+        return read_file(file, schema)
+    except Damaged as why:
+        aside = file.parent.parent / "set-aside" / file.name
+        if aside.exists():
+            aside = aside.with_name(f"{uuid.uuid4().hex[:8]}-{file.name}")
+        aside.parent.mkdir(exist_ok=True)
+        file.rename(aside)
+        lost = "evaluations" if file.parent.name == "evaluations" else "runs"
+        warn(f"set {file} aside as {aside}: {why}. Any {lost} that it held count as missing")
+        return None
+
+
 def open_parquet(stream: pa.NativeFile) -> pq.ParquetFile:
     """No Python file and no reading ahead: an Arrow thread that holds one aborts Python's exit."""
     return pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
@@ -74,6 +93,10 @@ def encode(table: pa.Table) -> bytes:
     text = [field.name for field in table.schema if field.type == pa.string()]
     pq.write_table(table, sink, compression="zstd", use_dictionary=text, write_page_checksum=True)
     return sink.getvalue().to_pybytes()
+
+
+def new_name(tag: str = "") -> str:
+    return f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{tag or uuid.uuid4().hex[:8]}.parquet"
 
 
 def write_file(file: Path, content: bytes) -> None:
@@ -91,6 +114,19 @@ def write_file(file: Path, content: bytes) -> None:
     with contextlib.suppress(OSError):  # not every file system can sync a folder
         os.fsync(folder)
     os.close(folder)
+
+
+@contextlib.contextmanager
+def writing(store: Path) -> Iterator[None]:
+    """Turn the disk's complaints into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise UsageError(
+            f"cannot write to {store}: {error.strerror or error}. What is stored is "
+            "unharmed. Free space or fix the permissions and run the same command again, or "
+            "choose another folder with output=DIR"
+        ) from None
 
 
 @contextlib.contextmanager

@@ -1,16 +1,27 @@
 """Reads stores, finished or not, and never changes them."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from runner.console import warn
 from runner.errors import UsageError
 from runner.store.files import Damaged, check_format, listing, locked, read_file
-from runner.store.schema import PLANS, RUNS, SOURCES, STATUSES, TRACE_COLUMNS
+from runner.store.schema import (
+    DECLARATIONS,
+    EVALUATIONS,
+    PLANS,
+    RUNS,
+    SOURCES,
+    STATUSES,
+    TRACE_COLUMNS,
+    Row,
+)
 
 Folders = Iterable[str | PathLike[str]]
 
@@ -49,6 +60,26 @@ def planned(folders: Folders) -> pd.DataFrame:
 def sources(folders: Folders) -> pd.DataFrame:
     """One row for each file, or other thing, that a `code` of these stores depends on."""
     tables = [SOURCES.empty_table(), *_tables(folders, "sources", SOURCES)]
+    return pa.concat_tables(tables).to_pandas()
+
+
+def evaluation_counts(folders: Folders) -> Counter[str]:
+    """By model."""
+    tables = _tables(folders, "evaluations", EVALUATIONS, ["model"])
+    return Counter(model for table in tables for model in table["model"].to_pylist())
+
+
+def evaluations(folders: Folders, model: str | None = None) -> list[Row]:
+    """Oldest first. A map is a list of pairs."""
+    tables = _tables(folders, "evaluations", EVALUATIONS)
+    tables = (t if model is None else t.filter(pc.field("model") == model) for t in tables)
+    rows = {(row["attempt"], row["number"]): row for t in tables for row in t.to_pylist()}
+    return sorted(rows.values(), key=lambda row: (row["finished"], row["number"]))
+
+
+def declarations(folders: Folders) -> pd.DataFrame:
+    """One row for each case that has evaluations here, of its own or reused."""
+    tables = [DECLARATIONS.empty_table(), *_tables(folders, "declarations", DECLARATIONS)]
     return pa.concat_tables(tables).to_pandas()
 
 

@@ -1,6 +1,10 @@
 """The store's format. Any change to a table needs a new FORMAT, and a migration from the old."""
 
+from typing import Any
+
 import pyarrow as pa
+
+Row = dict[str, Any]
 
 FORMAT = 2
 FORMAT_KEY = b"feasibly.format"
@@ -78,6 +82,40 @@ SOURCES = pa.schema(
         "part": pa.string(),  # algorithm or problem
         "name": pa.string(),
         "checksum": pa.string(),
+    },
+    metadata={FORMAT_KEY: str(FORMAT)},
+)
+
+# One row for each evaluation that was made. One that is reused is not stored again.
+EVALUATIONS = pa.schema(
+    {
+        "model": pa.string(),  # a digest of all that decides the outputs at a point
+        "problem": pa.string(),
+        "algorithm": pa.string(),
+        "run_id": pa.string(),
+        "seed": pa.int64(),
+        "attempt": pa.string(),  # one try at the run. With `number`, it identifies the row
+        "number": pa.int64(),
+        "x": pa.map_(pa.string(), pa.float64()),
+        "labels": pa.map_(pa.string(), pa.string()),
+        "outputs": pa.map_(pa.string(), pa.float64()),
+        "units": pa.map_(pa.string(), pa.string()),
+        "seconds": pa.float64(),
+        "error": pa.string(),
+        "fault": pa.string(),
+        "finished": _TIME,
+    },
+    metadata={FORMAT_KEY: str(FORMAT)},
+)
+
+# What a case makes of its evaluations, so that a report needs none of the user's files.
+DECLARATIONS = pa.schema(
+    {
+        "case": pa.string(),
+        "model": pa.string(),
+        "problem": pa.string(),
+        "declaration": pa.string(),  # JSON
+        "declared": _TIME,
     },
     metadata={FORMAT_KEY: str(FORMAT)},
 )

@@ -9,25 +9,20 @@ import hashlib
 import json
 import tempfile
 import time
-import uuid
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 
-from runner.console import warn
 from runner.errors import UsageError
 from runner.store import files
+from runner.store.evaluations import Evaluations
 from runner.store.reader import case_of
-from runner.store.schema import FORMAT, PLANS, RUNS, SOURCES, STATUSES
-
-Row = dict[str, Any]
-
-SMALL_ROWS = 1_000  # a file with fewer rows is small
-SMALL_FILES = 16  # so many small files are merged into one
+from runner.store.schema import FORMAT, PLANS, RUNS, SOURCES, STATUSES, Row
 
 
 class Store:
@@ -80,7 +75,9 @@ class Store:
             now = datetime.now(UTC)
             rows = [{**case, "planned": now} for case in cases]
             folder.mkdir(exist_ok=True)
-            files.write_file(folder / _name(name), files.encode(pa.Table.from_pylist(rows, PLANS)))
+            files.write_file(
+                folder / files.new_name(name), files.encode(pa.Table.from_pylist(rows, PLANS))
+            )
             for file in before:
                 if name in file.name:
                     file.unlink(missing_ok=True)
@@ -97,17 +94,12 @@ class Store:
         """The ids of the cases that have runs here."""
         return set(map(case_of, self._where))
 
-    @contextlib.contextmanager
-    def writing(self) -> Iterator[None]:
-        """Turn the disk's complaints into a message."""
-        try:
-            yield
-        except OSError as error:
-            raise UsageError(
-                f"cannot write to {self.folder}: {error.strerror or error}. What is stored is "
-                "unharmed. Free space or fix the permissions and run the same command again, or "
-                "choose another folder with output=DIR"
-            ) from None
+    def writing(self) -> AbstractContextManager[None]:
+        return files.writing(self.folder)
+
+    @cached_property
+    def evaluations(self) -> Evaluations:
+        return Evaluations(self.folder)
 
     def _sync(self) -> None:
         """Catch up with the folder. Of two rows of a run, keep the one that STATUSES says."""
@@ -116,7 +108,7 @@ class Store:
             self._forget(file)
         extra: dict[Path, set[str]] = defaultdict(set)
         for file in present:
-            if file in self._ids or (table := self._read(file, RUNS)) is None:
+            if file in self._ids or (table := files.read_or_set_aside(file, RUNS)) is None:
                 continue
             self._ids[file] = table["run_id"].to_pylist()
             places = {status: (merit, file) for merit, status in enumerate(STATUSES)}
@@ -134,9 +126,9 @@ class Store:
             self._sync()
 
     def _merge(self) -> None:
-        small = [file for file, ids in self._ids.items() if len(ids) < SMALL_ROWS]
-        if len(small) >= SMALL_FILES:
-            tables = [self._read(file, RUNS) for file in small]
+        small = [file for file, ids in self._ids.items() if len(ids) < files.SMALL_ROWS]
+        if len(small) >= files.SMALL_FILES:
+            tables = [files.read_or_set_aside(file, RUNS) for file in small]
             self._write(pa.concat_tables([t for t in tables if t is not None]))
             for file in small:
                 file.unlink(missing_ok=True)
@@ -144,26 +136,13 @@ class Store:
     def _write(self, table: pa.Table) -> None:
         if len(table):
             content = files.encode(table.replace_schema_metadata(RUNS.metadata))
-            files.write_file(self._runs / _name(uuid.uuid4().hex[:8]), content)
+            files.write_file(self._runs / files.new_name(), content)
             if not self._marked:  # it may have had an older format until now
                 self._mark()
 
     def _mark(self) -> None:
         files.write_file(self.folder / files.MARKER, json.dumps({"format": FORMAT}).encode())
         self._marked = True
-
-    def _read(self, file: Path, schema: pa.Schema) -> pa.Table | None:
-        """A file's rows; or None, once the file has been set aside."""
-        try:
-            return files.read_file(file, schema)
-        except files.Damaged as why:
-            aside = self.folder / "set-aside" / file.name
-            if aside.exists():
-                aside = aside.with_name(f"{uuid.uuid4().hex[:8]}-{file.name}")
-            aside.parent.mkdir(exist_ok=True)
-            file.rename(aside)
-            warn(f"set {file} aside as {aside}: {why}. Any runs that it held count as missing")
-            return None
 
     def _forget(self, file: Path) -> None:
         for run in self._ids.pop(file):
@@ -174,8 +153,8 @@ class Store:
         """Set aside damaged plans and sources, and remove what a killed writer left half done."""
         for part, schema in ("plans", PLANS), ("sources", SOURCES):
             for file in files.listing(self.folder / part):
-                self._read(file, schema)
-        for file in self._runs.glob(f"{files.TEMPORARY}*"):
+                files.read_or_set_aside(file, schema)
+        for file in self.folder.glob(f"*/{files.TEMPORARY}*"):
             with contextlib.suppress(OSError):
                 if time.time() - file.stat().st_mtime > 3600:
                     file.unlink()
@@ -183,7 +162,3 @@ class Store:
 
 def _digest(rows: Sequence[Row]) -> str:
     return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
-
-
-def _name(tag: str) -> str:
-    return f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{tag}.parquet"

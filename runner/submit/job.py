@@ -29,7 +29,7 @@ def work(folder: Path, shard: str | None = None) -> int:
     if shard:
         return int(execute(replace(plan, shard=shard_of(shard), notes=())) > 0)
     plan = replace(plan, address=os.environ.get("RAY_ADDRESS", "auto"))
-    return int(carry_out(plan, plan.cases, LogStore(), any_ok=False) > 0)
+    return int(carry_out(plan, plan.cases, LogStore(folder), any_ok=False) > 0)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import os
 import tempfile
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
@@ -14,11 +15,13 @@ from pathlib import Path
 from typing import Any
 
 from runner.console import say
+from runner.engines.evaluating.memory import MOST_SHARED
 from runner.engines.ray import cluster, session
 from runner.errors import UsageError
 from runner.plan import Case, Plan
 from runner.store import Store
-from runner.store.writer import Row
+from runner.store.evaluations import Evaluations
+from runner.store.schema import Row
 from runner.submit import log_store
 from runner.submit.records import JobRecord, pack
 
@@ -29,6 +32,9 @@ ANSWER_SECONDS = 15
 def send(plan: Plan, missing: Sequence[Case], address: str) -> str:
     with _client(address) as client, tempfile.TemporaryDirectory() as folder:
         pack(replace(plan, cases=tuple(missing), engine="ray", shard=None), Path(folder))
+        stored, sent = Store(plan.output.absolute()).evaluations, Evaluations(Path(folder))
+        for model in filter(None, {case.problem.model for case in missing}):
+            sent.add(stored.of(model, most=MOST_SHARED))
         return client.submit_job(
             entrypoint="python -m runner.submit.job .", runtime_env={"working_dir": folder}
         )
@@ -70,20 +76,29 @@ class _Reader(contextlib.AbstractContextManager["_Reader"]):
     def __init__(self, store: Store, echo: bool) -> None:
         self.any_rows, self.last = False, ""
         self._store, self._echo = store, echo
-        self._rest, self._rows, self._stored = "", list[Row](), time.monotonic()
+        self._rest, self._stored = "", time.monotonic()
+        self._rows: dict[str, list[Row]] = defaultdict(list)  # by kind
 
     def __exit__(self, *_: object) -> None:
-        self._store.add(self._rows)
+        self._flush()
+
+    def _flush(self) -> None:
+        if evaluations := self._rows["evaluations"]:
+            self._store.evaluations.add_new(evaluations)
+        for row in self._rows["declarations"]:
+            self._store.evaluations.declare(row)
+        self._store.add(self._rows["rows"])
+        self._rows.clear()
+        self._stored = time.monotonic()
 
     def feed(self, text: str) -> None:
         *lines, self._rest = (self._rest + text).split("\n")
         for line in lines:
-            if line.startswith(log_store.MARK):
-                self.any_rows = True
-                self._rows += log_store.rows_in(line)
-                if len(self._rows) > 2000 or time.monotonic() - self._stored > 2:
-                    self._store.add(self._rows)
-                    self._rows, self._stored = [], time.monotonic()
+            if kind := log_store.kind_of(line):
+                self.any_rows |= kind == "rows"
+                self._rows[kind] += log_store.rows_in(line)
+                if len(self._rows[kind]) > 2000 or time.monotonic() - self._stored > 2:
+                    self._flush()
             elif line and "Running entrypoint for job" not in line and "job_manager.py" not in line:
                 self.last = line
                 if self._echo and not line.startswith("error: "):

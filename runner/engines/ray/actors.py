@@ -1,11 +1,8 @@
 """The classes that live in Ray actors."""
 
 import contextlib
-import os
-import signal
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import ray
@@ -15,9 +12,10 @@ from algorithms.core.islands import Island
 from problems.calling import finished_rows
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
-from runner.engines.interrupts import SIGNALS
+from runner.engines.evaluating.memory import Recalled
+from runner.engines.ray.crews import RayCrews
+from runner.engines.ray.inside import leave_signals_to_the_driver, private_folder
 from runner.engines.ray.islands import Archipelago, IslandStep
-from runner.engines.recording.journal import Entry
 from runner.engines.recording.outbox import Message, Outbox
 from runner.engines.runs import Attempt, Run
 from runner.engines.worker import Worker
@@ -45,7 +43,8 @@ class Setup:
     bundle: Bundle
     timeout: float | None
     max_seconds: float | None
-    inbox: Any  # None if only built-in code runs, which neither prints nor keeps a journal
+    parallel: int
+    inbox: Any  # None if only built-in code runs, which neither prints nor keeps evaluations
 
 
 class _Actor(Worker):
@@ -57,19 +56,10 @@ class _Actor(Worker):
         outbox = Outbox(self._send)
         if setup.inbox:
             self._stack.enter_context(outbox.sending(capture=True))
-        # It is for the driver to say when to stop. Programs started from here still get signals.
-        for number in SIGNALS:
-            signal.signal(number, lambda *_: None)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
-        node = ray._private.worker.global_worker.node  # noqa: SLF001
-        session = Path(node.get_session_dir_path())
-        super().__init__(
-            setup.bundle,
-            session / f"feasibly-{os.getpid()}",
-            outbox,
-            setup.timeout,
-            setup.max_seconds,
-        )
+        leave_signals_to_the_driver()
+        crews = RayCrews(setup.parallel, setup.bundle) if setup.parallel > 1 else None
+        limits = setup.timeout, setup.max_seconds
+        super().__init__(setup.bundle, private_folder(), outbox, *limits, crews=crews)
 
     def ping(self) -> dict[str, Any]:
         """Shows that the actor is alive, and what it has installed."""
@@ -91,26 +81,31 @@ class PoolWorker(_Actor):
         super().__init__(setup)
         self._archipelago = Archipelago(lambda: _island_worker.remote(setup))
 
-    def run_batch(
-        self, batch: Sequence[Run], journals: Mapping[str, Sequence[Entry]]
-    ) -> list[Attempt]:
-        results = super().run_batch(batch, journals)
+    def run_batch(self, batch: Sequence[Run], recalled: Mapping[str, Recalled]) -> list[Attempt]:
+        results = super().run_batch(batch, recalled)
         self._flush_outbox()
         return results
 
-    def _host(self, run: Run, journal: Sequence[Entry]) -> Host:
-        return lambda evaluate, islands: self._archipelago.host(evaluate, islands, run, journal)
+    def _host(self, run: Run, recalled: Recalled) -> Host:
+        whole = recalled._replace(shared=self._shared[run.case.problem.model].items())
+        return lambda evaluate, islands: self._archipelago.host(evaluate, islands, run, whole)
 
 
 class IslandWorker(_Actor):
     """The home of one island at a time."""
 
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(replace(setup, parallel=1))
+        self._sources = contextlib.ExitStack()
+
     def receive(
-        self, run: Run, journal: Sequence[Entry], pickled: bytes, shape: tuple[int, int] | None
+        self, run: Run, recalled: Recalled, pickled: bytes, shape: tuple[int, int] | None
     ) -> None:
         """`shape` is that of the function's rows, if the run has seen one."""
         problem = self._problem(run)
-        self._guard = problem.guarded(self._source(run, problem, journal))
+        self._sources.close()
+        source = self._sources.enter_context(self._source(run, problem, recalled))
+        self._guard = problem.guarded(source)
         self._guard.function.shape = shape
         # The guard's rows already have the sign and the precheck's columns.
         known = None if problem.best_known is None else problem.sign * problem.best_known
@@ -145,6 +140,7 @@ class IslandWorker(_Actor):
                 evaluate.guard.prechecks = prechecks
                 done.reply = self._island.step(evaluate, message)
             except Stop:
+                self._sources.close()
                 self._flush_outbox()  # and the host comes to the same end, from the same points
             except (Exception, SystemExit) as error:
                 done.error = explain(error)
@@ -153,6 +149,6 @@ class IslandWorker(_Actor):
 
 
 inbox = ray.remote(num_cpus=0, max_restarts=-1)(Inbox)
-pool_worker = ray.remote(num_cpus=1)(PoolWorker)
+pool_worker = ray.remote(PoolWorker)
 # Islands reserve no CPU. Their host holds one and only waits, so they can never queue behind it.
 _island_worker = ray.remote(num_cpus=0)(IslandWorker)

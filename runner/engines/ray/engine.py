@@ -1,16 +1,22 @@
-"""Starts or joins a Ray session, and has a pool in it work through the backlog."""
+"""Starts or joins a Ray session: for a pool that works through the backlog, or for a crew."""
 
 import contextlib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from runner.engines.backlog import Backlog
+from runner.engines.evaluating.orders import Crews
 from runner.engines.interrupts import Interrupts
 from runner.engines.ray import cluster, session
 from runner.engines.ray.cpus import allotted
-from runner.engines.recording.recorder import Recorder
 from runner.plan import Plan
+from runner.plan.usercode.bundle import Bundle
+
+if TYPE_CHECKING:  # it imports pyarrow, which `minimize` does without
+    from runner.engines.recording.recorder import Recorder
 
 
-def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupts) -> None:
+def work(plan: Plan, backlog: Backlog, recorder: "Recorder", interrupts: Interrupts) -> None:
     size = plan.workers
     with contextlib.ExitStack() as stack:
         if not session.running() and plan.address:
@@ -18,8 +24,23 @@ def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupt
                 cluster.check(plan.address)
             stack.enter_context(session.joined(plan.address))
         elif not session.running():
-            size = min(size or allotted(), backlog.unfinished)
-            stack.enter_context(session.embedded(size))
+            size = min(size or plan.runs_on(allotted()), backlog.unfinished)
+            cpus = allotted() if plan.parallel > 1 else size * plan.cpus
+            stack.enter_context(session.embedded(cpus))
         from runner.engines.ray.pool import Pool  # imports Ray, which must wait for its environment
 
         Pool(plan, backlog, recorder, size).work(interrupts)
+
+
+@contextlib.contextmanager
+def crews_for(parallel: int, bundle: Bundle) -> Iterator[Crews | None]:
+    """For runs in this process: in the program's own Ray session, or else in an embedded one."""
+    if parallel == 1:
+        yield None
+        return
+    with contextlib.ExitStack() as stack:
+        if not session.running():
+            stack.enter_context(session.embedded(allotted(), "leave out parallel"))
+        from runner.engines.ray.crews import RayCrews
+
+        yield stack.enter_context(contextlib.closing(RayCrews(parallel, bundle)))

@@ -18,7 +18,7 @@ from algorithms.core.evaluator import STOP_ITERATION, Evaluator
 from algorithms.core.islands import Island, Step
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
-from runner.engines.recording.journal import Entry
+from runner.engines.evaluating.memory import Recalled
 from runner.engines.runs import Failed, Lost, Run
 
 
@@ -56,15 +56,16 @@ class Archipelago:
         self._actors: list[Any] = []
 
     def host(
-        self, evaluate: Evaluator, islands: Sequence[Island], run: Run, journal: Sequence[Entry]
+        self, evaluate: Evaluator, islands: Sequence[Island], run: Run, recalled: Recalled
     ) -> Step:
         with compile_clock.running(), self._watched():  # starting actors is no part of a run's time
             self._ensure_actors(len(islands))
             homes = self._actors[: len(islands)]
+            known = ray.put(recalled._replace(shared=list(recalled.shared)))
             pickles = map(ray.cloudpickle.dumps, islands)
             ray.get(
                 [
-                    a.receive.remote(run, journal, p, evaluate.guard.function.shape)
+                    a.receive.remote(run, known, p, evaluate.guard.function.shape)
                     for a, p in zip(homes, pickles, strict=True)
                 ]
             )

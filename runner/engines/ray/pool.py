@@ -17,7 +17,7 @@ from runner.engines.runs import Attempt, Lost, Run
 from runner.engines.timing import GRACE, timed_out
 from runner.errors import UsageError
 from runner.plan import Plan
-from runner.provenance import differences, installation
+from runner.provenance import check_installation
 
 BATCH_SECONDS = 0.4
 TICK = 0.2  # seconds between looks at the inbox and at the cluster's size
@@ -31,12 +31,14 @@ class _Slot:
     actor: Any
     batch: list[Run] = field(default_factory=list)  # empty while it starts
     since: float = 0.0
+    told: dict[str, int] = field(default_factory=dict)  # the evaluations that it has, by model
 
 
 class Pool:
     def __init__(self, plan: Plan, backlog: Backlog, recorder: Recorder, size: int | None) -> None:
         """With no `size`, the pool follows the cluster's CPUs as nodes come and go."""
-        self._backlog, self._recorder, self._timeout = backlog, recorder, plan.timeout
+        self._plan, self._backlog, self._recorder = plan, backlog, recorder
+        self._timeout = plan.timeout
         self._fixed, self._size = size, size or 1
         self._inbox = None
         if not backlog.builtin:
@@ -45,7 +47,7 @@ class Pool:
             )
             self._inbox = actors.inbox.options(scheduling_strategy=here).remote()
         self._setup = ray.put(
-            actors.Setup(plan.bundle, plan.timeout, plan.max_seconds, self._inbox)
+            actors.Setup(plan.bundle, plan.timeout, plan.max_seconds, plan.parallel, self._inbox)
         )
         self._busy: dict[Any, _Slot] = {}
         self._idle: list[_Slot] = []
@@ -72,14 +74,23 @@ class Pool:
         self._ticked = time.monotonic()
         self._recorder.check()
         self._empty_inbox()
-        self._size = self._fixed or max(1, int(ray.cluster_resources().get("CPU", 0)))
+        self._size = self._fixed or self._plan.runs_on(ray.cluster_resources().get("CPU", 0))
         wanted = min(self._size, self._backlog.unfinished)
         for _ in range(wanted - len(self._busy) - len(self._idle)):
-            actor = actors.pool_worker.remote(self._setup)
+            actor = actors.pool_worker.options(num_cpus=self._cpus()).remote(self._setup)
             self._busy[actor.ping.remote()] = _Slot(actor)
         if self._warn_at and self._ticked > self._warn_at:
             self._warn_at = None
             say("No worker has started yet. Waiting for a free CPU.")
+
+    def _cpus(self) -> float:
+        """Of a worker. One that only waits for its crew takes none, which the crew may need."""
+        if self._plan.parallel > 1:
+            return 0
+        if self._plan.cpus == 1:
+            return 1
+        largest = max(node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"])
+        return min(self._plan.cpus, largest or self._plan.cpus)
 
     def _dispatch(self) -> None:
         backlog, waiting = self._backlog, []
@@ -93,8 +104,8 @@ class Pool:
                 if batch[0].case.algorithm.islands:
                     self._hosts.add(slot)
                 slot.batch, slot.since = batch, time.monotonic()
-                journals = self._recorder.logs.journals(batch)
-                self._busy[slot.actor.run_batch.remote(batch, journals)] = slot
+                recalled = self._recorder.recalled(batch, slot.told)
+                self._busy[slot.actor.run_batch.remote(batch, recalled)] = slot
             else:
                 waiting.append(slot)
         self._idle = waiting
@@ -117,20 +128,12 @@ class Pool:
             if slot.batch:
                 self._record(slot, answer)
             else:
-                self._check_installation(answer)
+                self._failed_starts, self._warn_at = 0, None
+                check_installation(answer)
             self._idle.append(slot)
 
-    def _check_installation(self, theirs: dict[str, Any]) -> None:
-        self._failed_starts, self._warn_at = 0, None
-        if different := differences(installation(), theirs):
-            raise UsageError(
-                f"a worker's installation differs from this one: {different}. "
-                "Install the same versions on every node, and run the same command again"
-            )
-
     def _record(self, slot: _Slot, results: list[Attempt]) -> None:
-        if any(isinstance(result, Lost) for result in results):
-            self._empty_inbox()  # the next try needs the whole journal
+        self._empty_inbox()  # the next run or try may need its evaluations
         self._recorder.add(self._backlog.complete(slot.batch, results))
 
     def _handle_death(self, slot: _Slot, error: RayError) -> None:
@@ -161,4 +164,4 @@ class Pool:
                 messages = ray.get(self._inbox.take.remote())
             except RayError:  # it is being restarted
                 return
-            self._recorder.logs.receive(messages)
+            self._recorder.receive(messages)

@@ -53,7 +53,7 @@ def running() -> bool:
 
 
 @contextlib.contextmanager
-def embedded(cpus: int) -> Iterator[None]:
+def embedded(cpus: int, without: str = "add engine=serial") -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         for tries_left in reversed(range(STARTS)):
             try:
@@ -61,7 +61,7 @@ def embedded(cpus: int) -> Iterator[None]:
                 break
             except _StartFailed as why:
                 if not tries_left:
-                    raise UsageError(f"{why}. To do without it, add engine=serial") from None
+                    raise UsageError(f"{why}. To do without it, {without}") from None
                 warn(f"{why}. Trying again")
         yield
 

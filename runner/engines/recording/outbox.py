@@ -1,27 +1,29 @@
-"""A worker's outbox: sends a run's journal entries and printed output to the driver as it goes."""
+"""A worker's outbox: sends a run's evaluations and printed output to the driver as it goes."""
 
-import codecs
 import contextlib
-import fcntl
-import os
-import sys
-import tempfile
 import threading
-import time
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from runner.engines.recording.journal import Entry
+from runner.engines.recording.capture import Capture, captured
 from runner.engines.runs import Run
 
 PERIOD = 0.25  # seconds
-URGENT = 0.05  # an evaluation that took this long is sent at once
+
+
+class Parcel(NamedTuple):
+    """A row of the store, or a scratch folder's name and zip."""
+
+    kind: Literal["evaluation", "declaration", "folder"]
+    content: Any
+
+
+Post = Callable[[list[Parcel], bool], None]  # and whether they are urgent
 
 
 class Message(NamedTuple):
-    run_id: str
     label: str
-    entries: list[Entry]
+    parcels: list[Parcel]
     output: str
 
 
@@ -29,11 +31,10 @@ class Outbox:
     def __init__(self, send: Callable[[list[Message]], object]) -> None:
         self._send = send
         self._run: Run | None = None
-        self._entries: list[Entry] = []
+        self._parcels: list[Parcel] = []
         self._messages: list[Message] = []
         self._lock = threading.RLock()
-        self._posted = 0.0
-        self._capture: _Capture | None = None
+        self._capture: Capture | None = None
 
     @contextlib.contextmanager
     def sending(self, capture: bool) -> Iterator[None]:
@@ -44,7 +45,7 @@ class Outbox:
             while not off.wait(PERIOD):
                 self.flush()
 
-        with _captured() if capture else contextlib.nullcontext() as self._capture:
+        with captured() if capture else contextlib.nullcontext() as self._capture:
             thread = threading.Thread(target=flush_regularly, daemon=True)
             thread.start()
             try:
@@ -63,11 +64,10 @@ class Outbox:
             with self._lock:
                 self._pack(final=True)
 
-    def post(self, entries: list[Entry]) -> None:
+    def post(self, parcels: list[Parcel], urgent: bool) -> None:
         with self._lock:
-            self._entries += entries
-        previous, self._posted = self._posted, time.monotonic()
-        if self._posted - previous > URGENT:
+            self._parcels += parcels
+        if urgent:
             self.flush()
 
     def flush(self) -> None:
@@ -79,44 +79,6 @@ class Outbox:
 
     def _pack(self, final: bool) -> None:
         output = self._capture.read(final) if self._capture else ""
-        if self._run and (output or self._entries):
-            self._messages.append(Message(self._run.id, str(self._run), self._entries, output))
-            self._entries = []
-
-
-class _Capture:
-    """A file in place of descriptors 1 and 2, which catches C code and child processes too."""
-
-    def __init__(self, descriptor: int) -> None:
-        self._descriptor, self._offset, self._rest = descriptor, 0, ""
-        self._decoder = codecs.getincrementaldecoder("utf-8")("backslashreplace")
-
-    def read(self, final: bool) -> str:
-        """What is new, in whole lines unless the run is over."""
-        if final:
-            sys.stdout.flush()
-            sys.stderr.flush()
-        while chunk := os.pread(self._descriptor, 1 << 20, self._offset):
-            self._offset += len(chunk)
-            self._rest += self._decoder.decode(chunk)
-        if final and self._offset:
-            os.ftruncate(self._descriptor, 0)
-            self._offset = 0
-        end = len(self._rest) if final else self._rest.rfind("\n") + 1
-        text, self._rest = self._rest[:end], self._rest[end:]
-        return text
-
-
-@contextlib.contextmanager
-def _captured() -> Iterator[_Capture]:
-    sys.stdout.flush()
-    with contextlib.ExitStack() as stack:
-        file = stack.enter_context(tempfile.TemporaryFile("w+", 1, "utf-8", errors="replace"))
-        fcntl.fcntl(file, fcntl.F_SETFL, os.O_APPEND)  # so that it can be emptied between runs
-        for descriptor in (1, 2):
-            stack.callback(os.close, original := os.dup(descriptor))
-            stack.callback(os.dup2, original, descriptor)
-            os.dup2(file.fileno(), descriptor)
-        stack.enter_context(contextlib.redirect_stdout(file))
-        stack.enter_context(contextlib.redirect_stderr(file))
-        yield _Capture(file.fileno())
+        if self._run and (output or self._parcels):
+            self._messages.append(Message(str(self._run), self._parcels, output))
+            self._parcels = []

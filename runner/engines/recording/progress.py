@@ -22,7 +22,7 @@ SHOWN_FAILURES = 5  # of one algorithm on one problem
 
 class Progress:
     def __init__(self, cases: Sequence[Case]) -> None:
-        self.done = self.failed = self.stopped = 0
+        self.done = self.failed = self.stopped = self.reused = self.reused_failures = 0
         self._runs = size_of(cases)
         self._work, self._worked = sum(len(case.seeds) * cost(case) for case in cases), 0
         self.has_bar = self._runs > 1 and err.is_interactive and not err.is_jupyter
@@ -60,6 +60,8 @@ class Progress:
     def advance(self, run: Run, row: Row) -> None:
         self.done += 1
         self._worked += cost(run.case)
+        self.reused += row.get("reused", 0)
+        self.reused_failures += row.get("reused_failures", 0)
         self.stopped += row["status"] == "stopped"
         if row["status"] == "failed":
             self.failed += 1

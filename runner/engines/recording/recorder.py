@@ -5,12 +5,15 @@ import tempfile
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Self
 
 from runner.console import counted
+from runner.engines.evaluating.memory import Recalled
+from runner.engines.recording.keeper import Keeper
 from runner.engines.recording.logs import RunLogs
+from runner.engines.recording.outbox import Message
 from runner.engines.recording.progress import Progress
 from runner.engines.runs import Row, Run
 from runner.errors import UsageError
@@ -21,8 +24,11 @@ FLUSH_ROWS = 2_000
 
 
 class Recorder:
-    def __init__(self, store: Store, progress: Progress, provenance: str) -> None:
-        self.progress, self.logs = progress, RunLogs(store.folder)
+    def __init__(
+        self, store: Store, progress: Progress, provenance: str, retry_failed: bool
+    ) -> None:
+        self.progress, self._logs = progress, RunLogs(store.folder)
+        self._keeper = Keeper(store, retry_failed or None)
         self._store, self._provenance = store, provenance
         self._rows: deque[Row] = deque()
         self._error: BaseException | None = None
@@ -37,9 +43,20 @@ class Recorder:
         self._closing = True
         self._due.set()
         self._thread.join()
-        if isinstance(self._error, UsageError):
-            raise UsageError(f"{self._error}{self._rescue()}") from None
+        rescued = self._keeper.rescue()
+        if isinstance(error := self._error or self._keeper.error, UsageError):
+            raise UsageError(f"{error}{self._rescue()}{rescued}") from None
         self.check()
+
+    def receive(self, messages: Sequence[Message]) -> None:
+        """The driver's end of the outboxes."""
+        self._keeper.receive([parcel for message in messages for parcel in message.parcels])
+        for message in messages:
+            self._logs.add(message.label, message.output)
+
+    def recalled(self, batch: Sequence[Run], told: dict[str, int]) -> dict[str, Recalled]:
+        """By run id. `told` belongs to the worker that gets the batch."""
+        return {r.id: self._keeper.recalled(r, told) for r in batch if r.case.problem.model}
 
     def add(self, finished: Iterable[tuple[Run, Row]]) -> None:
         for run, row in finished:
@@ -75,11 +92,9 @@ class Recorder:
         except UsageError:
             self._rows.extend(rows)
             raise
-        for run_id in filter(self._store.has, self.logs.run_ids):
-            self.logs.discard(run_id)
-        if self.logs.error:
+        if self._logs.error:
             with self._store.writing():
-                raise self.logs.error
+                raise self._logs.error
 
     def _rescue(self) -> str:
         """Put what the store could not take somewhere else, and say where."""

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -45,6 +46,22 @@ def data_files(folders: Iterable[Path]) -> Iterator[set[Path]]:
         system = real.parts[1:2] in [("proc",), ("sys",), ("dev",), ("etc",)]
         if names and not system and real.is_file() and is_users(real):
             files.add(names[0])
+
+
+@contextmanager
+def unlisted_data(
+    folders: Iterable[Path], listed: Iterable[Path], ours: Path | None = None
+) -> Iterator[list[str]]:
+    """Yields a list, filled at the end: a warning for each older file that was read unlisted."""
+    began, warnings = time.time(), list[str]()
+    with data_files(folders) as read:
+        yield warnings
+    for file in sorted({file.resolve() for file in read} - {file.resolve() for file in listed}):
+        if file.stat().st_mtime < began and not (ours and file.is_relative_to(ours.resolve())):
+            warnings.append(
+                f"the run read {file}. Add it to Problem(..., files=[...]), or an edit to it will "
+                "not make stored runs stale"
+            )
 
 
 def _is_below(path: Path, folders: Iterable[Path]) -> bool:

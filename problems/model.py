@@ -1,0 +1,113 @@
+"""The costly part of a problem: from a point to its named outputs.
+
+Rows [f, g..., h...] follow from the outputs cheaply. So an evaluation can be made in another
+process or by hand, be stored, and serve again under other limits.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from enum import StrEnum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from problems.calling import expect_counts
+from problems.declaration import Declaration, Limit
+from problems.jit.clock import compile_clock
+from problems.types import Array, Values, ValueSource
+
+
+class Fault(StrEnum):
+    """What a failure is down to, which tells whether it would happen again."""
+
+    NONE = ""
+    OUTPUT = "output"  # one is missing, unreadable or not finite
+    SOLVER = "solver"  # it gave up on this design
+    TIMEOUT = "timeout"
+    EXCEPTION = "exception"  # the function raised one
+    MACHINE = "machine"  # such as a full disk, or a killed process
+
+
+class Evaluation(NamedTuple):
+    """`printed`, and the zip of a scratch `folder`, go to the driver and are not stored with it."""
+
+    outputs: Mapping[str, float]
+    seconds: float
+    error: str = ""
+    fault: str = Fault.NONE
+    units: Mapping[str, str] = {}
+    printed: str = ""
+    folder: bytes = b""
+
+
+class Model:
+    """That of a Python function, whose outputs are f, g1, … and h1, ….
+
+    external: it is a program, so it is always slow, and one process can wait for several.
+    cpus: what one evaluation occupies, if that is known.
+    keep: which scratch folders are wanted, of "failed" and "best".
+    """
+
+    external = False
+    cpus: float | None = None
+    keep: Sequence[str] = ()
+    _counts: tuple[int, int] | None = None
+
+    def __init__(self, new_source: Callable[[], ValueSource], batch: bool, identity: Any) -> None:
+        """`identity` holds the objects that decide the outputs."""
+        self._new_source, self.batch, self.identity = new_source, batch, identity
+
+    @cached_property
+    def source(self) -> ValueSource:
+        """Straight to rows, for where evaluations are too quick to keep."""
+        return self._new_source()
+
+    def run(self, points: Array) -> Iterator[Evaluation]:
+        """Evaluate each point, or all at once if it is a `batch`. The function's errors pass."""
+        for part in [points] if self.batch else points[:, None]:
+            start = time.perf_counter() - compile_clock.seconds
+            outputs = self._outputs(part)
+            seconds = (time.perf_counter() - compile_clock.seconds - start) / len(part)
+            yield from (evaluation_of(named, seconds) for named in outputs)
+
+    def named(self, values: Values) -> list[dict[str, float]] | None:
+        """The outputs behind rows from `source`, if the rows tell them."""
+        return named_rows(values)
+
+    def values(self, points: Array, evaluations: Sequence[Evaluation]) -> Values:
+        for evaluation in evaluations:
+            m = sum(name[0] == "g" for name in evaluation.outputs)
+            self._counts = expect_counts((m, len(evaluation.outputs) - 1 - m), self._counts)
+        return np.array([list(evaluation.outputs.values()) for evaluation in evaluations]), m
+
+    def answers(self, evaluation: Evaluation) -> bool:
+        """Whether an earlier evaluation gives what a new one at its point would."""
+        return evaluation.fault not in (Fault.EXCEPTION, Fault.MACHINE)
+
+    def declaration(self, outputs: Mapping[str, float]) -> Declaration:
+        """The objective and the limits, given one evaluation's outputs. It lists no variables."""
+        limits = [Limit(name, "<=" if name[0] == "g" else "=", 0.0) for name in list(outputs)[1:]]
+        return Declaration([], "f", False, limits, None)
+
+    def installed(self) -> dict[str, str]:
+        """Checksums of what it runs that is neither the user's file nor ours."""
+        return {}
+
+    def _outputs(self, points: Array) -> list[dict[str, float]]:
+        return named_rows(self.source(points))
+
+
+def evaluation_of(outputs: dict[str, float], seconds: float) -> Evaluation:
+    if all(map(math.isfinite, outputs.values())):
+        return Evaluation(outputs, seconds)
+    name = next(name for name, value in outputs.items() if not math.isfinite(value))
+    return Evaluation(outputs, seconds, f"it gave {name} as {outputs[name]}", Fault.OUTPUT)
+
+
+def named_rows(values: Values) -> list[dict[str, float]]:
+    rows, m = values
+    names = ["f", *(f"g{j}" for j in range(1, 1 + m))]
+    names += [f"h{j}" for j in range(1, rows.shape[1] - m)]
+    return [dict(zip(names, row, strict=True)) for row in rows.tolist()]

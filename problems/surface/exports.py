@@ -1,0 +1,69 @@
+"""Gives a plain header to the tables that tools export with their column names in a comment."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+COMMENT = ("#", "%")
+HEADER_ROWS = 100  # within which a header is looked for
+
+_PARAMETER = re.compile(r"(P\d+) - .*?(?=\"?\s*[,;\t]\s*\"?P\d+ - |\s+P\d+ - |[\s\",;]*$)")
+_NUMBER = re.compile(r"[+-]?(\.?\d[\d.,]*([eEdD][+-]?\d+)?|(?i:nan|inf))")
+
+
+def with_plain_header(text: str) -> str:
+    """Every line keeps its number. Any other table comes back as it is."""
+    *head, rest = [*re.split(r"\r*\n|\r", text, maxsplit=HEADER_ROWS), ""][: HEADER_ROWS + 1]
+    body = [j for j, line in enumerate(head) if line.strip() and not _is_comment(line)]
+    if not body or not any(map(_is_comment, head[: body[0]])):
+        return text
+    comments, lines = head[: body[0]], [head[j] for j in body[:2]]
+    legend = {m[1]: m[0] for line in comments for m in _PARAMETER.finditer(line)}
+    delimiter = next((mark for mark in ";\t" if mark in lines[0]), None)
+    delimiter = delimiter or (" " if re.search(r"[^,\s] +[^,\s]", lines[0]) and not legend else ",")
+    cells = _split(lines[0], delimiter)
+    if legend.keys() & set(cells):  # ANSYS Workbench: a comment says what P1, P2, … stand for
+        header = _joined([legend.get(cell, cell) for cell in cells], delimiter)
+        head[: body[0] + 1] = [*[""] * len(comments), header]
+    elif all(map(_NUMBER.fullmatch, cells)):  # numpy.savetxt and COMSOL
+        firsts = [_split(line, delimiter)[0] for line in lines]
+        counted = all(map(str.isdecimal, firsts)) and int(firsts[-1]) == int(firsts[0]) + 1
+        head[: body[0]] = [_aligned(line, len(cells), delimiter, counted) for line in comments]
+    else:
+        return text
+    return "\n".join([*head, rest])
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith(COMMENT)
+
+
+def _aligned(comment: str, width: int, delimiter: str, counted: bool) -> str:
+    """A comment as a cell for each column, if it splits so. # may head a count of the rows."""
+    found = list(_splits(comment.strip().lstrip("".join(COMMENT)).strip()))
+    fitting = [cells for cells in found if len(cells) == width]
+    if counted and comment.lstrip().startswith("# "):
+        fitting += [["", *cells] for cells in found if len(cells) == width - 1]
+    if fitting:
+        return _joined([f"# {fitting[0][0]}".strip(), *fitting[0][1:]], delimiter)
+    return "" if delimiter == " " else comment  # or its mark would be taken for a column
+
+
+def _splits(names: str) -> Iterator[list[str]]:
+    for delimiter in ",;\t":
+        yield _split(names, delimiter)
+    yield re.split(r"\s\s+", names)
+    yield re.split(r"(?<=[)\]])\s+(?![(\[])", names)
+    yield re.split(r"\s+(?![\s(\[])", names)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    reader = csv.reader([line.strip()[:100_000]], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in next(reader)]
+
+
+def _joined(cells: list[str], delimiter: str) -> str:
+    line = io.StringIO()
+    csv.writer(line, delimiter=delimiter, lineterminator="").writerow(cells)
+    return line.getvalue()

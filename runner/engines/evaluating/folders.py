@@ -1,0 +1,46 @@
+"""Chooses which scratch folders go to the store: those of failures, and that of the best design.
+
+A design is known to be the best only some evaluations later, so the latest folders wait here.
+"""
+
+from problems import Problem
+from problems.model import Evaluation
+from problems.types import Array
+from runner.declared import Key, Keys, folder_name
+from runner.engines.recording.outbox import Parcel, Post
+
+MOST_FAILED = 50  # folders of failures, in one try at a run
+MOST_WAITING, MOST_BYTES = 500, 10**9
+
+
+class Folders:
+    def __init__(self, model: str, problem: Problem, post: Post) -> None:
+        self._model, self._keys, self._post = model, Keys(problem), post
+        self._waiting: dict[Key, bytes] = {}
+        self._failed = 0
+        self._best: tuple[Key, bytes] | None = None
+
+    def offer(self, key: Key, evaluation: Evaluation) -> None:
+        if not evaluation.folder:
+            return
+        if evaluation.error:
+            self._failed += 1
+            if self._failed <= MOST_FAILED:
+                self._send(key, evaluation.error, evaluation.folder)
+            return
+        waiting = self._waiting
+        waiting[key] = evaluation.folder
+        while len(waiting) > MOST_WAITING or sum(map(len, waiting.values())) > MOST_BYTES:
+            del waiting[next(iter(waiting))]
+
+    def note_best(self, x: Array) -> None:
+        (key,) = self._keys.of(x[None])
+        if key in self._waiting:
+            former, self._best = self._best, (key, self._waiting.pop(key))
+            self._send(key, "", self._best[1])
+            if former:
+                self._send(former[0], "", b"")
+                self._waiting[former[0]] = former[1]  # other bands may make it the best again
+
+    def _send(self, key: Key, error: str, zipped: bytes) -> None:
+        self._post([Parcel("folder", (folder_name(self._model, key, error), zipped))], True)

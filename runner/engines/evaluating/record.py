@@ -1,0 +1,113 @@
+"""Turns one try's evaluations into parcels for the store, and notes what its user should know."""
+
+import sys
+import uuid
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from problems import Problem
+from problems.model import Evaluation, Model
+from runner.console import counted
+from runner.declared import Declared, Key, storable
+from runner.engines.evaluating.folders import Folders
+from runner.engines.evaluating.orders import Order
+from runner.engines.recording.outbox import Parcel, Post
+from runner.engines.runs import Row, Run
+
+URGENT = 0.05  # seconds; an evaluation that took this long is sent at once
+SAME_AT_END, SAME_SO_FAR = 3, 10  # designs with one reply that are worth a warning, and when
+SAME = (
+    "every reply was the same, at {} designs. Does the point reach the solver, and is the output "
+    "written anew each time?"
+)
+
+
+class Record:
+    """reused, reused_failures: how many evaluations came from the store, and not from this try."""
+
+    def __init__(self, run: Run, problem: Problem, model: Model, post: Post, slow: bool) -> None:
+        self.reused = self.reused_failures = 0
+        self.folders = Folders(run.case.problem.model, problem, post)
+        self._run, self._problem, self._model, self._post, self._slow = (
+            run,
+            problem,
+            model,
+            post,
+            slow,
+        )
+        self._names = list(map(storable, problem.names))
+        self._columns = {
+            "model": run.case.problem.model,
+            "problem": storable(run.case.problem.name),
+            "algorithm": storable(run.case.algorithm.name),
+            "run_id": run.id,
+            "seed": run.seed,
+            "attempt": uuid.uuid4().hex[:12],
+        }
+        self._count, self._declared = 0, False
+        self._own: set[Key] = set()
+        self._replies: set[tuple[float, ...]] = set()
+        self._designs: set[Key] = set()  # while all have had one reply
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        same = len(self._replies) == 1 and len(self._designs) >= SAME_AT_END
+        return (SAME.format(f"{len(self._designs):,}"),) * same
+
+    def made(self, orders: Sequence[Order]) -> None:
+        made = [(order, order.evaluation) for order in orders if order.evaluation]
+        for order, evaluation in made:
+            self._declare(evaluation)
+            if not self._problem.noisy:
+                self._own.add(order.key)
+            self.folders.offer(order.key, evaluation)
+        parcels = [Parcel("evaluation", self._row(*pair)) for pair in made]
+        self._post(parcels, any(evaluation.seconds >= URGENT for _, evaluation in made))
+
+    def used(self, orders: Sequence[Order]) -> None:
+        for order in orders:
+            if not (evaluation := order.evaluation):
+                continue
+            if order.reused and order.key not in self._own:
+                self._declare(evaluation)
+                self.reused += 1
+                self.reused_failures += bool(evaluation.error)
+            if self._model.external and len(self._replies) < 2 and not evaluation.error:
+                self._compare(order.key, evaluation)
+
+    def _compare(self, key: Key, evaluation: Evaluation) -> None:
+        needed = self._model.declaration(evaluation.outputs).needed(evaluation.outputs)
+        self._replies.add(tuple(needed.values()))
+        if key not in self._designs:
+            self._designs.add(key)
+            if len(self._replies) == 1 and len(self._designs) == SAME_SO_FAR:
+                print(f"warning: so far {SAME.format(SAME_SO_FAR)}", file=sys.stderr)
+
+    def _declare(self, evaluation: Evaluation) -> None:
+        if not self._declared and (evaluation.outputs or self._model.external):
+            self._declared = True
+            declared = Declared.of(self._problem, self._model, evaluation.outputs, self._slow)
+            row = {name: self._columns[name] for name in ("model", "problem")}
+            row |= {"case": self._run.case.id, "declaration": declared.to_json()}
+            self._post([Parcel("declaration", row | {"declared": datetime.now(UTC)})], False)
+
+    def _row(self, order: Order, evaluation: Evaluation) -> Row:
+        self._count += 1
+        design = list(zip(self._names, order.key, strict=True))
+        return self._columns | {
+            "number": self._count,
+            "x": list(zip(self._names, (order.point + 0.0).tolist(), strict=True)),
+            "labels": [pair for pair in design if isinstance(pair[1], str)],
+            "outputs": [(storable(name), value) for name, value in evaluation.outputs.items()],
+            "units": [(storable(name), storable(unit)) for name, unit in evaluation.units.items()],
+            "seconds": evaluation.seconds,
+            "error": storable(evaluation.error) or None,
+            "fault": str(evaluation.fault) or None,
+            "finished": datetime.now(UTC),
+        }
+
+
+def reuse(count: int, failures: int, retry: str) -> str:
+    """`retry` is how the user asks for failures to be made again."""
+    among = f", {failures:,} of them failed ones: {retry} makes those again" * bool(failures)
+    return f"Reused {counted(count, 'stored evaluation')}{among}."

@@ -1,0 +1,65 @@
+"""The actor that evaluates points for a run with `parallel`."""
+
+import contextlib
+from typing import Any
+
+import ray
+
+from problems.types import Array
+from runner.engines.evaluating.orders import Answer, answer
+from runner.engines.ray.inside import leave_signals_to_the_driver, private_folder
+from runner.engines.recording.capture import captured
+from runner.plan.loading import Loader
+from runner.plan.model import Component
+from runner.plan.usercode.bundle import Bundle
+from runner.plan.usercode.files import explain
+from runner.provenance import installation
+
+
+class Station:
+    """Serves one problem. For a simulator it has several threads, each of which waits for one."""
+
+    def __init__(self, bundle: Bundle, problem: Component) -> None:
+        leave_signals_to_the_driver()
+        self._bundle, self._component = bundle, problem
+        self._stack = contextlib.ExitStack()
+
+    def prepare(self) -> tuple[dict[str, Any], str]:
+        """What it has installed, and why it cannot load the problem, if it cannot."""
+        try:
+            loader = Loader()
+            loader.root = self._bundle.install(private_folder())
+            self._model = loader.problem(self._component).model()
+            self._stack.enter_context(loader.inside(self._component.origin))
+        except (Exception, SystemExit) as error:
+            return installation(), explain(error)
+        self._capture = None if self._model.external else self._stack.enter_context(captured())
+        return installation(), ""
+
+    def evaluate(self, points: Array) -> tuple[Answer, list[str], str]:
+        """With the notes of the error, which a pickle may lose, and what the function printed."""
+        leave_signals_to_the_driver()
+        given = answer(self._model, points)
+        printed, notes = self._capture.read(final=True) if self._capture else "", []
+        if error := given.error:
+            trace = explain(error).partition(f"\n{type(error).__name__}")[0]
+            notes = [*getattr(error, "__notes__", ()), f"In a parallel evaluation:\n{trace}"]
+            given = given._replace(error=_portable(error))
+        return given, notes, printed
+
+
+def _portable(error: BaseException) -> BaseException:
+    """The error, or one of the nearest built-in class if the driver could not rebuild it."""
+    kind = next(kind for kind in type(error).__mro__ if kind.__module__ == "builtins")
+    with contextlib.suppress(Exception):
+        ray.cloudpickle.loads(ray.cloudpickle.dumps(error))
+        if not type(error).__module__.startswith(
+            "_feasibly_"
+        ):  # a user's file, run under that name
+            return error
+    with contextlib.suppress(TypeError):
+        return kind(f"{type(error).__name__}: {error}")
+    return RuntimeError(f"{type(error).__name__}: {error}")
+
+
+station = ray.remote(Station)

@@ -1,0 +1,238 @@
+"""One design problem as its stored evaluations show it, under the limits that were declared."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from problems.types import Array
+from problems.variables import labels_of
+from runner.declared import Declared, folder_name, key_of
+from runner.store import reader
+from runner.store.schema import Row
+
+MOST_EVALUATIONS = 100_000  # a problem with more is not an expensive one, and gets no design page
+EXACT = 1e-9  # of an equality's usual size: its band, if it has no tolerance and no run gave one
+TELLING = 0.8  # a side of a variable tells of failure if so many there failed, and failed there
+RUN_COLUMNS = ["run_id", "status", "objective", "violation", "x", "tolerance", "evaluations"]
+RUN_COLUMNS += ["finished", "improving", "warnings", "error"]
+
+
+class Variant(NamedTuple):
+    """The cases that share a model and a declaration."""
+
+    problem: str
+    model: str
+    declared: Declared
+    runs: pd.DataFrame
+    cases: set[str]
+
+
+class Boundary(NamedTuple):
+    """Failures gather on one side of `value`, or at that label."""
+
+    variable: int
+    value: float
+    side: str  # at or below, at or above, or at
+    failed: int  # of those there
+    there: int
+
+
+def variants(stores: Sequence[Path]) -> list[Variant]:
+    """The most recently used first, and only those of each problem's latest model."""
+    declared = reader.declarations(stores)
+    if declared.empty:
+        return []
+    counts = reader.evaluation_counts(stores)
+    runs = reader.read(stores, RUN_COLUMNS, cases=declared["case"])
+    cases = runs["run_id"].map(reader.case_of)
+    used = pd.concat([declared.set_index("case")["declared"], runs["finished"].set_axis(cases)])
+    declared["used"] = declared["case"].map(used.groupby(level=0).max())
+    groups = declared.sort_values("used", ascending=False).groupby(
+        ["problem", "model", "declaration"], sort=False
+    )
+    found, latest = [], dict[str, str]()
+    for (problem, model, text), group in groups:
+        own = runs[cases.isin(group["case"]) & (runs["status"] != "failed")]
+        variant = Variant(problem, model, Declared.from_json(text), own, set(group["case"]))
+        # A quick function may have had a slow moment, of which a few evaluations were kept.
+        whole = variant.declared.slow or own.empty or counts[model] >= own["evaluations"].min() / 2
+        if (
+            latest.setdefault(problem, model) == model
+            and whole
+            and 0 < counts[model] <= MOST_EVALUATIONS
+        ):
+            found.append(variant)
+    return found
+
+
+@dataclass
+class Designs:
+    """Every array has a row for each evaluation, oldest first."""
+
+    variant: Variant
+    rows: list[Row]
+    folders: dict[str, Path]  # the kept scratch folders, by name
+
+    @classmethod
+    def of(cls, variant: Variant, stores: Sequence[Path]) -> "Designs":
+        folders = {path.name: path for store in stores for path in store.glob("scratch/*")}
+        return cls(variant, reader.evaluations(stores, variant.model), folders)
+
+    def __post_init__(self) -> None:
+        self.declared = self.variant.declared
+        self.declaration = declaration = self.declared.declaration
+        # One that was made before a limit was added may lack that output, and says nothing now.
+        self.rows = [
+            row
+            for row in self.rows
+            if not row["outputs"]
+            or None not in declaration.spellings(dict(row["outputs"])).values()
+        ]
+        self.keys = list(map(key_of, self.rows))
+        self.x = np.array([self._point(key) for key in self.keys]).reshape(
+            -1, len(declaration.names)
+        )
+        needed = [declaration.needed(dict(row["outputs"])) for row in self.rows]
+        names = dict.fromkeys(
+            name for row, n in zip(self.rows, needed, strict=True) if row["outputs"] for name in n
+        )
+        self.outputs = {
+            name: np.array([named.get(name, np.nan) for named in needed])
+            for name in names or declaration.outputs()
+        }
+        self._named = dict(zip(declaration.names, self.x.T, strict=True)) | self.outputs
+        self.values = declaration.rows(self._named)
+        self.failed: Any = ~np.isfinite(self.values).all(axis=1)
+        self.sign = -1.0 if declaration.maximize else 1.0
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def quantity(self, text: str | float) -> Array:
+        return np.broadcast_to(self.declaration.value(text, self._named), len(self))
+
+    def unit(self, text: str) -> str:
+        return next((unit for row in self.rows for name, unit in row["units"] if name == text), "")
+
+    def folder(self, i: int) -> Path | None:
+        return self.folders.get(
+            folder_name(self.variant.model, self.keys[i], self.rows[i]["error"])
+        )
+
+    @cached_property
+    def best_run(self) -> Any:
+        runs = self.variant.runs.sort_values(["violation", "objective"])
+        return next(runs.itertuples(), None)
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The usual size of each limit's excess."""
+        sound = np.abs(self.values[~self.failed, 1:])
+        return np.median(sound, axis=0) if len(sound) else np.zeros(sound.shape[1])
+
+    @cached_property
+    def bands(self) -> Array:
+        """Of each limit: 0 for an inequality."""
+        m, limits = self.declaration.inequalities, self.declaration.limits
+        bands = np.array([limit.tolerance for limit in limits], float)
+        if self.best_run and len(self.best_run.tolerance) == len(limits) - m:
+            bands[m:] = self.best_run.tolerance
+        else:
+            largest = np.abs(self.values[~self.failed, 1 + m :]).max(axis=0, initial=0)
+            bands[m:] = np.where(bands[m:] > 0, bands[m:], EXACT * largest)
+        return bands
+
+    @cached_property
+    def margins(self) -> Array:
+        """By how much each limit is met, shape (k, limits); below 0 where it is broken."""
+        m, excess = self.declaration.inequalities, self.values[:, 1:]
+        return np.hstack([-excess[:, :m], self.bands[m:] - np.abs(excess[:, m:])])
+
+    @cached_property
+    def violation(self) -> Array:
+        return np.where(self.failed, np.inf, np.maximum(-self.margins, 0).sum(axis=1))
+
+    @cached_property
+    def inside(self) -> np.ndarray:
+        """Which are within today's bounds."""
+        lower, upper = np.array([(v.lower, v.upper) for v in self.declaration.variables]).T
+        return ((lower <= self.x) & (self.x <= upper)).all(axis=1)
+
+    @cached_property
+    def unfinished(self) -> np.ndarray:
+        """Which belong to a run of these cases that has no result in the store."""
+        stored, cases = set(self.variant.runs["run_id"]), self.variant.cases
+        ids = (row["run_id"] for row in self.rows)
+        return np.array([reader.case_of(run) in cases and run not in stored for run in ids], bool)
+
+    @cached_property
+    def start(self) -> int | None:
+        start = self.declaration.start
+        return self.keys.index(tuple(start)) if start and tuple(start) in self.keys else None
+
+    @cached_property
+    def best(self) -> int | None:
+        """A run's own result if there is one, since only a run knows the steps and the precheck."""
+        candidates = self.unfinished.copy()
+        if self.best_run:
+            same = (self.x == self.best_run.x).all(axis=1)
+            drawn = same & (self.sign * self.values[:, 0] == self.best_run.objective)
+            candidates |= drawn if drawn.any() else same
+        if self.start is not None and not self.best_run:
+            candidates[self.start] = True
+        places = np.flatnonzero((candidates if candidates.any() else self.inside) & ~self.failed)
+        order = np.lexsort((self.sign * self.values[places, 0], self.violation[places]))
+        return int(places[order[0]]) if len(places) else None
+
+    def causes(self) -> dict[str, list[int]]:
+        """The failures by their cause, less its quotations and figures; the commonest first."""
+        found = defaultdict(list)
+        for i in np.flatnonzero(self.failed).tolist():
+            error = self.rows[i]["error"] or "the objective or a limit is not finite"
+            found[re.sub(r"(?<!status )(?<!signal )(?<![\w.])-?\d[\d.e+-]*", "#", error)].append(i)
+        ordered = sorted(found.values(), key=len, reverse=True)
+        return {
+            self.rows[same[0]]["error"] or "the objective or a limit is not finite": same
+            for same in ordered
+        }
+
+    @cached_property
+    def boundaries(self) -> list[Boundary]:
+        """For each variable, the part of it that best holds the failures; the most telling first."""
+        found = [self._boundary(j) for j in range(self.x.shape[1]) if self.failed.any()]
+        return sorted(found, key=lambda b: -b.failed / (b.there + self.failed.sum()))
+
+    def tells(self, boundary: Boundary) -> bool:
+        enough = TELLING * max(boundary.there, self.failed.sum())
+        return boundary.failed >= max(enough, 3) and boundary.there < len(self)
+
+    def _boundary(self, j: int) -> Boundary:
+        x, failures = np.sort(self.x[:, j]), np.sort(self.x[self.failed, j])
+        values, best = np.unique(failures), list[Boundary]()
+        below, within = x.searchsorted(values, "left"), x.searchsorted(values, "right")
+        failed_below = failures.searchsorted(values, "left")
+        failed_within = failures.searchsorted(values, "right")
+        sides = {"at or below": (failed_within, within)}
+        sides["at or above"] = len(failures) - failed_below, len(x) - below
+        if labels_of(self.declaration.variables[j]):
+            sides = {"at": (failed_within - failed_below, within - below)}
+        for side, (failed, there) in sides.items():
+            k = (failed / (there + len(failures))).argmax()  # the F score, halved
+            best.append(Boundary(j, float(values[k]), side, int(failed[k]), int(there[k])))
+        return max(best, key=lambda b: b.failed / (b.there + len(failures)))
+
+    def _point(self, key: tuple[Any, ...]) -> list[float]:
+        """A label is its place in today's list, or NaN if it is no longer there."""
+        point = []
+        for variable, value in zip(self.declaration.variables, key, strict=True):
+            if labels := labels_of(variable):
+                value = labels.index(value) if value in labels else np.nan
+            point.append(np.nan if isinstance(value, str) else value)
+        return point

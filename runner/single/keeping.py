@@ -1,0 +1,107 @@
+"""One run in this process with a store behind it, or a crew, or both."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from algorithms.core.outcome import Outcome
+from problems import Problem
+from problems.sources import digest
+from runner.console import counted
+from runner.engines.evaluating.memory import memory_for
+from runner.engines.evaluating.orders import Crew
+from runner.engines.evaluating.pace import Pace
+from runner.engines.evaluating.record import Record
+from runner.engines.evaluating.source import ConcurrentSource, Source
+from runner.engines.recording.keeper import Keeper
+from runner.engines.recording.outbox import Message, Outbox
+from runner.engines.runs import Run, success
+from runner.errors import UsageError
+from runner.plan import Case, Component, Plan
+from runner.plan.model import Origin
+from runner.provenance import provenance
+from runner.store import Store, declarations
+from runner.store.history import journals_notice
+
+
+class Keeping:
+    """A run's place in a store. `retry` is as for Keeper."""
+
+    def __init__(self, folder: Path, run: Run, problem: Problem, retry: bool | None = None) -> None:
+        self.store, self.run, self._problem = Store(folder.absolute()), run, problem
+        self.store.check_writable()
+        self.keeper = Keeper(self.store, retry)
+        self.outbox = Outbox(self._receive)
+
+    @contextlib.contextmanager
+    def source(self, crew: Crew | None = None) -> Iterator[Source]:
+        """If the store fills up, that is a warning at the end, so that the result is not lost."""
+        problem, model = self._problem, self._problem.model()
+        memory = memory_for(problem, model, {}, self.keeper.recalled(self.run, {}))
+        parts = problem, model, memory, Record(self.run, problem, model, self.outbox.post, True)
+        source = ConcurrentSource(*parts, crew) if crew else Source(*parts, Pace(always=True))
+        try:
+            with (
+                self.outbox.sending(capture=False),
+                self.outbox.attributed_to(self.run),
+                contextlib.closing(source),
+            ):
+                yield source
+        finally:
+            rescued = self.keeper.rescue()
+            if self.keeper.error:
+                warnings.warn(f"{self.keeper.error}{rescued}", RuntimeWarning, stacklevel=1)
+
+    def as_a_new_run(self) -> None:
+        """A noisy run that is stored whole is not resumed: it is made again, as one more."""
+        run, repeat = self.run, 1
+        while self.store.has(self.run.id):
+            repeat += 1
+            problem = replace(run.case.problem, params={"repeat": repeat})
+            self.run = run._replace(case=replace(run.case, problem=problem))
+
+    def notices(self) -> list[str]:
+        """Of what the store holds that this run cannot use."""
+        part, counts = self.run.case.problem, self.store.evaluations.counts
+        found = [journals_notice(self.store.folder)]
+        if counts and not any(model == part.model for model, _ in counts):
+            declared = declarations([self.store.folder])
+            others = set(declared["model"][declared["problem"] == part.name])
+            if stale := sum(count for (model, _), count in counts.items() if model in others):
+                found.append(
+                    f"{self.store.folder} has {counted(stale, 'evaluation')} of {part.name} from "
+                    "other code, values or files. They are kept, and not reused"
+                )
+        return list(filter(None, found))
+
+    def add(self, outcome: Outcome, seconds: float, parallel: int = 1) -> None:
+        plan = Plan((self.run.case,), self.store.folder, "serial", parallel=parallel)
+        row = success(self.run, self._problem, outcome, seconds)
+        try:
+            self.store.add([row | {"provenance": provenance(plan)}])
+        except UsageError as error:
+            warnings.warn(str(error), RuntimeWarning, stacklevel=1)
+
+    def _receive(self, messages: list[Message]) -> None:
+        self.keeper.receive([parcel for message in messages for parcel in message.parcels])
+
+
+def run_of(
+    algorithm: Component, problem: Problem, name: str, model: str, budget: int, seed: int
+) -> Run:
+    """The run of a Problem that no plan names."""
+    from runner.plan.usercode.live import fingerprint
+
+    limits = getattr(problem.function, "constraints", ())
+    fields: list[Any] = [
+        [vars(variable) for variable in problem.variables],
+        [(limit.lower, limit.upper) for limit in limits if hasattr(limit, "lower")],
+        *(problem.starts(), problem.tolerance, problem.precheck, problem.maximize, problem.noisy),
+    ]
+    code = digest({"model": model, "fields": fingerprint(fields)[0]})
+    part = Component(name, Origin(), {}, code, model=model, noisy=bool(problem.noisy))
+    best = None if problem.best_known is None else problem.sign * float(problem.best_known)
+    return Run(Case(algorithm, part, budget, None, best, (seed,), "", bool(problem.maximize)), seed)

@@ -1,0 +1,126 @@
+"""Does the run of `minimize`: in this process, with or without a store and a crew, or on Ray."""
+
+import contextlib
+import dataclasses
+import json
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from algorithms.core.evaluator import Algorithm
+from algorithms.core.outcome import Outcome
+from problems import Problem
+from problems.sources import digest
+from runner.engines.evaluating.memory import Replay
+from runner.engines.evaluating.orders import Crew
+from runner.engines.evaluating.source import ConcurrentSource, Source
+from runner.engines.ray.engine import crews_for
+from runner.engines.runs import Failed, outcome_of
+from runner.errors import UsageError
+from runner.plan import make_plan
+from runner.plan.components import Recipe
+from runner.plan.configs import Configs
+from runner.plan.usercode.bundle import Bundle
+from runner.plan.usercode.dependencies import unlisted_data
+from runner.plan.usercode.files import is_users
+from runner.plan.usercode.identity import model_key, note_side_effects
+from runner.single.arguments import Method, Seed, plain
+
+if TYPE_CHECKING:
+    from runner.single.keeping import Keeping
+
+
+@dataclass
+class Backing:
+    """What stands behind a run's evaluator. `warnings` is whole only once the run is over."""
+
+    source: Source | None = None
+    keeping: "Keeping | None" = None
+    warnings: list[str] = dataclasses.field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Request:
+    name: str
+    problem: Problem
+    budget: int
+    seed: Seed
+    parallel: int
+    output: Path | None
+    version: str | None
+    retry_failed: bool
+
+    @contextlib.contextmanager
+    def backed(self, method: Method) -> Iterator[Backing]:
+        backing, problem = Backing(), self.problem
+        with contextlib.ExitStack() as stack:
+            keeping = backing.keeping = self._keeping(method, stack) if self.output else None
+            crew = stack.enter_context(self._crew()) if self.parallel > 1 else None
+            if keeping:
+                backing.source = stack.enter_context(keeping.source(crew))
+                listed = map(Path, problem.files)
+                backing.warnings = stack.enter_context(
+                    unlisted_data([Path.cwd()], listed, self.output)
+                )
+            elif crew:
+                model = problem.model()
+                source = ConcurrentSource(problem, model, Replay((), model.answers), None, crew)
+                backing.source = stack.enter_context(contextlib.closing(source))
+            yield backing
+
+    def on_ray(
+        self, algorithm: str | Algorithm, options: Mapping[str, Any] | None, limit: float | None
+    ) -> Outcome:
+        from runner.execution import execute, results
+
+        if self.version is not None:
+            raise UsageError("version is for a run in this process: leave engine out")
+        seed = self.seed
+        seed = seed if isinstance(seed, int) else int(np.random.default_rng(seed).integers(2**63))
+        words = [f"algorithm.{k}={json.dumps(plain(v))}" for k, v in (options or {}).items()]
+        words += [f"budget={self.budget}", f"seed={seed}", f"max_seconds={json.dumps(limit)}"]
+        words += [f"parallel={self.parallel}", f"retry_failed={self.retry_failed}"]
+        live: dict[str, dict[str, object]] = {"problem": {self.name: self.problem}}
+        if isinstance(algorithm, str):
+            words.append(f"algorithm={algorithm}")
+        else:
+            live["algorithm"] = {"algorithm": algorithm}
+        with tempfile.TemporaryDirectory() as spare:
+            execute(plan := make_plan([*words, f"output={self.output or spare}"], live=live))
+            (row,) = results(plan, traces=True).itertuples()
+        if row.status == "failed":
+            raise RuntimeError(f"the run failed:\n{row.error}")
+        return outcome_of(row)
+
+    def _keeping(self, method: Method, stack: contextlib.ExitStack) -> "Keeping":
+        from runner.single.keeping import Keeping, run_of  # pyarrow is slow to import
+
+        assert self.output and isinstance(self.seed, int)
+        if self.version is None:
+            key = model_key(self.problem)
+            stack.callback(note_side_effects, self.problem, key)
+        else:
+            key = digest({"name": self.name, "version": self.version})
+        run = run_of(method.component(), self.problem, self.name, key, self.budget, self.seed)
+        keeping = Keeping(self.output, run, self.problem, self.retry_failed or None)
+        if self.problem.noisy:
+            keeping.as_a_new_run()
+        for notice in keeping.notices():
+            warnings.warn(notice, RuntimeWarning, stacklevel=1)
+        return keeping
+
+    @contextlib.contextmanager
+    def _crew(self) -> Iterator[Crew]:
+        recipe = Recipe("problem", self.name, Configs(), self.problem)
+        component, _ = recipe.problem({})
+        with crews_for(self.parallel, Bundle.of(filter(is_users, recipe.files))) as crews:
+            assert crews
+            try:
+                yield crews.of(component, self.problem.model())
+            except Failed as error:
+                raise UsageError(str(error)) from None
