@@ -10,7 +10,7 @@ __all__ = ["Evaluator", "Population", "Range", "rand1bin", "repair", "select", "
 # The internal interface: all else that `runner` may import from this package. A test holds it to
 # that. These names are not public, and may change in any release.
 INTERNAL = {
-    "algorithms.arde": ("arde", "set_range"),
+    "algorithms.arde": ("arde", "set_range"),  # for the paper's figure of the active range
     "algorithms.core.contract": ("CHECKS",),
     "algorithms.core.evaluator": ("Algorithm", "Host", "INTERRUPTED", "STOP_ITERATION", "Stop"),
     "algorithms.core.islands": ("Island", "Step", "in_process"),

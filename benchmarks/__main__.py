@@ -3,6 +3,6 @@
 import subprocess
 import sys
 
-for part in ("peers", "growth", "minimize", "islands", "sweeps", "scale"):
+for part in ("peers", "growth", "minimize", "islands", "parallel", "sweeps", "scale"):
     subprocess.run([sys.executable, "-m", f"benchmarks.{part}"], check=True)
     print(flush=True)

@@ -50,9 +50,9 @@ def stored(folder):
     return frame.drop(columns=["seconds", "finished", "provenance"])
 
 
-def count(folder):
+def count(folder, part="runs"):
     with contextlib.suppress(OSError, ValueError):  # while files come and go
-        return len(pd.read_parquet(Path(folder) / "runs", columns=["run_id"]))
+        return len(pd.read_parquet(Path(folder) / part, columns=["run_id"]))
     return 0
 
 

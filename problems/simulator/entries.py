@@ -42,17 +42,18 @@ class Entry(NamedTuple):
 
 def entries(reply: str, wanted: Collection[str]) -> Iterator[Entry]:
     """`wanted` has folded names. The forms that resemble mere prose are read for those alone."""
-    start = 0
+    start, end = 0, -1
     section: tuple[str, ...] = ()
     parents: list[tuple[int, str]] = []  # with their indents
     while start < len(reply):
-        end = reply.find("\n", start) % (len(reply) + 1)  # the length, if there is no break
-        line, brace = reply[start:end], reply.find("{", start, end)
-        if brace >= 0 and _OBJECT.match(reply, brace) and not line.lstrip().startswith("#"):
-            found, end = _json(reply, start, brace, end, wanted)
+        if end < start:  # else it is still the line of the last JSON object
+            end = reply.find("\n", start) % (len(reply) + 1)  # the length, if there is no break
+        brace = reply.find("{", start, end)
+        if brace >= 0 and _OBJECT.match(reply, brace) and reply[start:brace].lstrip()[:1] != "#":
+            found, start = _json(reply, start, brace, end, wanted)
             yield from found
-            start = end
             continue
+        line = reply[start:end]
         text = line.strip()
         if text and len(text) <= LONGEST_LINE:
             indent = len(line) - len(line.lstrip(" \t-"))
@@ -86,7 +87,10 @@ def _json(
         raise _too_deep() from None
     except ValueError:
         raise SimulationError("its JSON has a number of thousands of digits") from None
-    line, context = reply[start : min(stop, start + LONGEST_LINE)], (prefix,) * bool(prefix)
+    line, context = (
+        reply[start : min(max(stop, end), start + LONGEST_LINE)],
+        (prefix,) * bool(prefix),
+    )
     found = []
     for path, value, repeat in _leaves(pairs, ()):
         parents, document = ((*path[:-1], "again"), stop) if repeat else (path[:-1], brace)

@@ -125,6 +125,7 @@ class Reply:
         """The first line from `start` on that seems to give the name something else."""
         text, pattern = self._text, _pattern(name)
         longer = [_pattern(o) for o in self._wanted if o != tidy(name) and pattern.search(o)]
+        # Beside another output that differs only in case, such as Stress, case counts.
         longer = [re.compile(other.pattern) if other.search(name) else other for other in longer]
         while match := pattern.search(text, start):
             first = text.rfind("\n", 0, match.start()) + 1
@@ -152,7 +153,8 @@ def _gives_a_value(before: str, after: str, below: str) -> bool:
         return False
     if not (number := _ANY_NUMBER.search(after)):
         leads = re.match(rf"\s*{NUMBER}\s", before) and not re.search("[=:]", before)
-        heads = not _ANY_NUMBER.search(before) and re.fullmatch(rf"(\W*{NUMBER})+\W*", below)
+        only_numbers = _ANY_NUMBER.search(below) and not _words(_ANY_NUMBER.sub("", below))
+        heads = only_numbers and not _ANY_NUMBER.search(before)  # a table's header
         return bool(leads or heads or re.match(r"\W*(?i:fail|diverg|undef|error)", after))
     gap = re.split("[=:]", after[: number.start()])
     longer_name = len(gap) > 1 and re.match(r"[ -]+[^\W\d]", gap[0]) and not _LINKS & _words(gap[0])

@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import re
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from problems.declared import text
 from problems.model import Fault
 from problems.returns import ProblemError
-from problems.simulator.faults import SimulationError
+from problems.simulator.faults import SimulationError, quoted
 
 MAX_BYTES = 50_000_000  # of a file that is read
 KEPT_BYTES = 200_000_000  # of a folder that is kept
@@ -63,6 +64,12 @@ class Scratch:
         printed = self._end(file, size).decode(errors="replace").rstrip()
         cut = f"[{skipped:,} earlier bytes left out]\n" if skipped else ""
         return f"{cut}{printed}\n" if printed else ""
+
+    def complaint(self) -> str:
+        """The line that is likeliest to say why the program gave up, after a colon; or nothing."""
+        err, out = (self.tail(stream, BLOCK).splitlines() for stream in ("stderr", "stdout"))
+        errors = [line for line in (*out, *err) if re.search(r"(?i)error\b|fatal", line)]
+        return "".join(f": {quoted(line)}" for line in (errors or err)[-1:])
 
     def zipped(self) -> bytes:
         """With the streams. The largest files past KEPT_BYTES are only listed."""

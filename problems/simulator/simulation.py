@@ -174,7 +174,7 @@ class Simulation(Model):
         if status > 0:
             # A shell gives 126 or 127 for a program that it cannot start, and 128 + a signal.
             outside = status in (126, 127) or status - 128 in _FROM_OUTSIDE
-            cause = f"it exited with status {status}"
+            cause = f"it exited with status {status}{scratch.complaint()}"
             raise SimulationError(cause, Fault.MACHINE if outside else Fault.SOLVER)
 
     def _read_outputs(self, scratch: Scratch) -> tuple[dict[str, Reading], SimulationError | None]:

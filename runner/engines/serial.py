@@ -5,6 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
+from runner.console import pinned
 from runner.engines.backlog import Backlog
 from runner.engines.interrupts import Interrupts
 from runner.engines.ray.engine import crews_for
@@ -25,6 +26,7 @@ def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupt
         contextlib.chdir(os.getcwd()),  # and come back, wherever the runs go
         crews_for(plan.parallel, plan.bundle) as crews,
         open(os.dup(2), "w") as screen,  # which a capture leaves alone
+        pinned() if capture else contextlib.nullcontext(),
         outbox.sending(capture),
     ):
         limits = plan.timeout, plan.max_seconds

@@ -101,3 +101,28 @@ def test_pymoos_mixed_variables_arrive_by_name():
 def test_what_cannot_be_wrapped_is_refused(wrap, message):
     with pytest.raises(ProblemError, match=message):
         wrap()
+
+
+@pytest.mark.parametrize("mixed", [False, True])
+def test_a_pymoo_problem_with_a_pool_gets_batches(mixed):
+    from pymoo.core.problem import ElementwiseProblem
+    from pymoo.core.variable import Real
+
+    from runner import minimize
+
+    class Bowl(ElementwiseProblem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["F"], out["G"] = (x["a"] ** 2, [0.5 - x["a"]]) if mixed else (x @ x, [0.5 - x[0]])
+
+    def pool(function, points):
+        sizes.append(len(points))
+        return [function(point) for point in points]
+
+    sizes = []
+    keys = {"vars": {"a": Real(bounds=(0, 1))}} if mixed else {"n_var": 2, "xl": 0, "xu": 1}
+    pooled, plain = (
+        Bowl(n_ieq_constr=1, elementwise_runner=pool, **keys),
+        Bowl(n_ieq_constr=1, **keys),
+    )
+    found = [minimize(from_pymoo(p), algorithm="de", budget=150, seed=0).x for p in (pooled, plain)]
+    assert max(sizes) == 50 and sum(sizes) == 150 and found[0].tolist() == found[1].tolist()

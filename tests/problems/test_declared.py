@@ -1,8 +1,7 @@
-import numpy as np
 import pytest
 
 from problems import ProblemError
-from problems.declared import declare
+from problems.declared import declare, problem_of
 
 KEYS = {"variables": {"x": {"min": 0, "max": 9}}, "minimize": "y", "maximize": None, "limits": None}
 
@@ -10,9 +9,14 @@ KEYS = {"variables": {"x": {"min": 0, "max": 9}}, "minimize": "y", "maximize": N
 def test_limits_become_g_and_h_and_a_maximum_keeps_its_sign():
     limits = {"z": {"equals": 1}, "y": {"min": 2, "max": "1e2"}, "x": {"max": 3}}
     declaration = declare(KEYS["variables"], None, "y", limits)
-    problem = declaration.problem(lambda x: np.array([10.0, 7.0]), best_known=12)
+
+    def function(x):
+        named = {declaration.names[0]: x[0], "y": 10.0, "z": 7.0}
+        return declaration.split(declaration.rows(named))
+
+    problem = problem_of(declaration, function, 1)
     f, g, h = problem.evaluate([4])
-    assert declaration.outputs == ["y", "z"]
+    assert declaration.outputs() == ["y", "z"]
     assert (f, g.tolist(), h.tolist(), problem.best_known) == (10, [-8, -90, 1], [6], 12)
     assert problem.maximize
     assert problem.constraint_names == ["y >= 2", "y <= 100", "x <= 3", "z = 1"]

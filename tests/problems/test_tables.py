@@ -52,6 +52,17 @@ SAVED_AS = {
     "joined files": "Höhe,max stress\n1.5,-1234.5\n# again\nHöhe,max stress\n0,2e-3\n",
     "full-width digits": CLEAN.replace("1.5", "１．５"),
     "markdown": "```\n|Höhe|max stress|\n|---|---|\n|1.5|-1234.5|\n|0|0.002|\n```",
+    "an old header": "# max stress,Höhe\n\n" + CLEAN,
+    "an old header below": CLEAN.replace("stress\n", "stress\n# max stress,Höhe\n"),
+    "an old header in xlsx": {"s": [["# max stress", "Höhe"], NAMES, *VALUES]},
+    "a unit of 1": CLEAN.replace("stress\n", "stress\n[mm],[1]\n"),
+    "savetxt": "# Höhe max_stress\n1.500e+00 -1.2345e+03\n0.000e+00 2.000e-03\n",
+    "savetxt with other commas": "# Höhe, max stress\n1.5 -1234.5\n0 0.002\n",
+    "a counting column": "# Höhe max_stress\n1 1.5 -1234.5\n2 0 0.002\n",
+    "comsol": "% Model: a.mph\n% Höhe (mm)    max stress (N/m^2)\n1.5    -1234.5\n0    0.002\n",
+    "comsol csv": "% Model,a.mph\n% Höhe (mm),max stress (MPa)\n1.5,-1234.5\n0,0.002\n",
+    "ansys": "#\n# ,P1 - max stress [MPa],P10 - Höhe [mm]\n#\nName,P10,P1\nUnits,mm,MPa\n"
+    "DP 0,1.5,-1234.5\nDP 1,0,0.002\n",
     "xlsx": {"notes": [["read me"]], "runs": [["Study"], [], NAMES, ["1,5", -1234.5], VALUES[1]]},
 }
 
@@ -107,6 +118,9 @@ def test_a_number_survives_either_decimal_mark(numbers, comma):
         ("a b c\n1 2\n", "row 2 lacks a cell"),
         ('a,b,note\n1,2,"open\n3,4,x\n', "row 2 opens a quote"),
         ("run,a,b\nx,1,2\nMean,1,2\n", r"row 3 \('Mean'\) is a summary"),
+        ("a,b\n1,2\n# b,a\n3,4\n", "rows 1 and 3 are rival headers"),
+        ("# b a\n# a b\n1.5 2.5\n", "rows 1 and 2 are rival headers"),
+        ("# a b\n1.5 2.5 3.5\n", "is a header"),
         ("a,b,b\n1,2,3\n", "columns 2 and 3 could both be 'b'"),
         ("a,b (min),b (max)\n1,2,3\n", "columns 2 and 3 could both be 'b'"),
         ("a,bb\n1,2\n", "row 1, the header, has no column 'b'. Is it 'bb'"),

@@ -63,25 +63,23 @@ class Source:
 
     def _orders(self, points: Array) -> Iterator[Order]:
         """Each is placed only when its turn comes, since an earlier one may answer it."""
-        for part in [points] if self._model.batch else points[:, None]:
-            yield from self._place(part)
+        orders = self._place(points)
+        return iter(list(orders)) if self._model.batch else orders
 
-    def _place(self, points: Array) -> list[Order]:
+    def _place(self, points: Array) -> Iterator[Order]:
         """An order for each point. One that is open already is not placed again."""
-        orders, seen = [], Counter[Key]()
-        shared = self._pace.slow and isinstance(self._memory, Memory)
+        seen = Counter[Key]()
         for point, key in zip(points, self._keys.of(points), strict=True):
             placed = self._open[key]
             if seen[key] >= len(placed):
                 known = self._memory.find(key)
-                if shared and placed and not known:
+                if placed and not known and self._pace.slow and isinstance(self._memory, Memory):
                     placed.append(placed[0])
                 else:
                     placed.append(Order(point.copy(), key, known, reused=known is not None))
                     self._queue.extend(placed[-1:] if known is None else ())
-            orders.append(placed[seen[key]])
             seen[key] += 1
-        return orders
+            yield placed[seen[key] - 1]
 
     def _check(self, order: Order) -> None:
         assert order.evaluation is not None
@@ -164,11 +162,11 @@ class ConcurrentSource(Source):
         self._crew = crew
 
     def expect(self, points: Array) -> None:
-        self._place(points)
+        list(self._place(points))
 
     def ahead(self) -> list[Order]:
         """The orders that are done, and wait for an earlier one."""
         return [order for placed in self._open.values() for order in placed if order.evaluation]
 
     def _orders(self, points: Array) -> Iterator[Order]:
-        return iter(self._place(points))
+        return iter(list(self._place(points)))

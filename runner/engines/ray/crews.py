@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 import ray
-from ray.exceptions import RayError
+from ray.exceptions import ActorUnschedulableError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from problems.model import Evaluation, Fault, Model
@@ -113,7 +113,7 @@ class RayCrew:
             new[min(usable, key=lambda node: (had[node] + new[node] + 1) / cpus[node])] += 1
         threads = THREADS if self._model.external else 1
         for node, count in new.items():
-            there = NodeAffinitySchedulingStrategy(node, soft=True)
+            there = NodeAffinitySchedulingStrategy(node, soft=False)  # else it may land on a head
             for first in range(0, count, threads):
                 self._start(
                     node, min(threads, count - first), num_cpus=0, scheduling_strategy=there
@@ -179,7 +179,10 @@ class RayCrew:
         if member in self._members:
             self._members.remove(member)
             ray.kill(member.actor)
-        self._failed_starts += not orders
+        if isinstance(error, ActorUnschedulableError):  # its node has just come, or just gone
+            time.sleep(TICK)
+        else:
+            self._failed_starts += not orders
         if self._failed_starts > self._size + FAILED_STARTS:
             last = str(error).strip().rpartition("\n")[2]
             raise Failed(f"actors cannot start. Is feasibly installed on every node? {last}")

@@ -1,7 +1,6 @@
 """A sweep's progress: a bar on a terminal, plain lines anywhere else. Failures show at once."""
 
 import contextlib
-import os
 import textwrap
 import time
 from collections import Counter
@@ -11,7 +10,7 @@ from typing import Self
 
 from rich import progress as rich
 
-from runner.console import err, say
+from runner.console import err, pinned, say
 from runner.engines.runs import Row, Run
 from runner.plan.model import Case, size_of
 from runner.plan.shards import cost
@@ -34,10 +33,7 @@ class Progress:
 
     def __enter__(self) -> Self:
         if self.has_bar:
-            with contextlib.suppress(OSError, ValueError):  # keep the terminal, whoever takes fd 2
-                terminal = self._stack.enter_context(open(os.dup(err.file.fileno()), "w"))
-                self._stack.callback(setattr, err, "file", err._file)  # noqa: SLF001
-                err.file = terminal
+            self._stack.enter_context(pinned())
             self._bar = rich.Progress(
                 rich.BarColumn(bar_width=None),
                 rich.TextColumn("{task.description}"),

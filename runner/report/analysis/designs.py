@@ -205,7 +205,7 @@ class Designs:
 
     @cached_property
     def boundaries(self) -> list[Boundary]:
-        """For each variable, the part of it that best holds the failures; the most telling first."""
+        """For each variable, the part of it that best holds the failures; the best first."""
         found = [self._boundary(j) for j in range(self.x.shape[1]) if self.failed.any()]
         return sorted(found, key=lambda b: -b.failed / (b.there + self.failed.sum()))
 

@@ -81,7 +81,8 @@ def failures(designs: Designs) -> Figure:
 
 def responses(designs: Designs) -> Iterator[Figure]:
     names = designs.declaration.names
-    quantities = dict.fromkeys([*designs.declaration.quantities, *designs.outputs])
+    limited = (limit.quantity for limit in designs.declaration.limits)
+    quantities = dict.fromkeys([designs.declaration.objective, *limited, *designs.outputs])
     shown = [q for q in quantities if q in designs.outputs or q not in names]
     notes = ["The other variables differ from point to point, so these are not sections."]
     if len(shown) > MOST_QUANTITIES or len(names) > MOST_VARIABLES:

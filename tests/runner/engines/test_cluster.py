@@ -65,6 +65,43 @@ def test_a_sweep_takes_up_a_new_node_and_outlives_a_killed_one(feasibly, cluster
     assert "numpy is 1.0 here" in machine.start(sys.executable, "-c", main, *GRID, join).finish(2)
 
 
+SLOW = """
+kind: simulator
+command: [sh, deck]
+templates: [deck]
+timeout: 200
+variables: {x: {min: 0, max: 1}}
+minimize: cost
+"""
+
+
+def test_one_run_spreads_over_the_nodes_and_outlives_a_killed_one(feasibly, cluster, tmp_path):
+    write("conf/problem/slow.yaml", SLOW)
+    wait = f"cd {tmp_path}; echo $NODE >> seen; while [ -e hold ]; do sleep 0.02; done"
+    write("conf/problem/deck", wait + "; echo cost = {x}")
+    write(tmp_path / "hold", "")
+    first = cluster.add_node()
+    wait_for(lambda: "Ray runtime started" in first.output, first)
+    second = cluster.add_node()
+    wait_for(lambda: "Ray runtime started" in second.output, second)
+    words, seen = ["--config-dir", "conf", "problem=slow", "algorithm=de"], tmp_path / "seen"
+    run = cluster.machine.feasibly(
+        *words, "budget=20", "parallel=4", f"engine.address={cluster.address}"
+    )
+    wait_for(lambda: sorted(lines(seen)) == ["1", "1", "2", "2"], run)
+    first.kill_family()
+    (tmp_path / "hold").unlink()
+    run.finish()
+    assert len(lines(seen)) <= 20 + 4 and count("outputs/default", "evaluations") == 20
+
+    before = len(lines(seen))
+    submit = "submit", "--address", cluster.jobs, *words, "budget=25", "runs=1", "parallel=2"
+    cluster.machine.feasibly(*submit).finish()
+    assert len(lines(seen)) == before + 5 and count("outputs/default", "evaluations") == 25
+    feasibly("-m", *words, "budget=20,25", "runs=1", "engine=serial", "output=calm")
+    assert_same_runs("outputs/default", "calm")
+
+
 def test_submit_follows_or_detaches_and_brings_the_results_home(feasibly, cluster, tmp_path):
     machine, submit = cluster.machine, ["submit", "--address", cluster.jobs]
     cluster.add_node()

@@ -65,19 +65,19 @@ def test_runs_that_crash_or_hang_fail_alone_after_their_retries(feasibly, machin
     assert_same_runs("outputs/default", "calm")
 
 
-def test_a_killed_worker_is_replaced_and_its_run_goes_on_from_the_journal(feasibly, machine):
+def test_a_killed_worker_is_replaced_and_its_run_goes_on_from_its_evaluations(feasibly, machine):
     write("watched.py", WATCHED)
     write("hold", "")
     grid = ["-m", "algorithm=de", "problem=watched.py:slow", "runs=3"]
     sweep = machine.feasibly(*grid, "engine.workers=1")
     (pid,) = wait_for(lambda: lines("held"), sweep)
-    wait_for(lambda: len(_journal()) == len(lines("calls")) - 1, sweep)
+    wait_for(lambda: count("outputs/default", "evaluations") == len(lines("calls")) - 1, sweep)
     os.kill(int(pid), signal.SIGKILL)
     Path("hold").unlink()
     sweep.finish()
 
     assert len(lines("calls")) == 3 * 70 + 1  # the one that was under way is made again
-    assert not _journal()
+    assert count("outputs/default", "evaluations") == 3 * 70
     feasibly(*grid, "engine=serial", "output=calm")
     assert_same_runs("outputs/default", "calm")
 
@@ -87,14 +87,18 @@ def test_a_killed_driver_resumes_a_long_run_without_calling_the_simulator_again(
     write("hold", "")
     run = ["algorithm=de", "problem=watched.py:slow"]
     first = machine.feasibly(*run)
-    wait_for(lambda: lines("held") and len(_journal()) == len(lines("calls")) - 1, first)
+    wait_for(
+        lambda: (
+            lines("held") and count("outputs/default", "evaluations") == len(lines("calls")) - 1
+        ),
+        first,
+    )
     first.kill()
     first.wait()
-    (journal,) = Path("outputs/default/journal").iterdir()
-    journal.write_text(journal.read_text() + "\n[[0.5, 0.2")  # as a power cut leaves it
+    write("outputs/default/evaluations/cut.parquet", "PAR1")  # as a power cut may leave one
     Path("hold").unlink()
 
-    feasibly(*run)
+    assert "set-aside/cut.parquet" in feasibly(*run).err
     assert len(lines("calls")) == 70 + 1
     feasibly(*run, "output=calm")
     assert_same_runs("outputs/default", "calm")
@@ -166,8 +170,3 @@ def test_the_serial_engine_has_the_time_limit_too(feasibly):
     write("faults", "")
     run = feasibly("algorithm=bad.py:method", "problem=g06", "seed=9", "timeout=0.2", status=1)
     assert "timed out" in run.err and lines("tries") == ["9"] * 3
-
-
-def _journal():
-    files = Path("outputs/default/journal").glob("*")
-    return [line for file in files for line in lines(file) if line]

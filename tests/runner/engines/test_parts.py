@@ -1,18 +1,15 @@
-"""The backlog, the journal and the CPU count, each by itself."""
+"""The backlog and the CPU count, each by itself."""
 
 import os
 from collections import Counter
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from harness import write
-from problems import Problem, Real
 from runner.engines.backlog import Backlog
 from runner.engines.ray.cpus import allotted
-from runner.engines.recording import journal
 from runner.engines.runs import Lost
 from runner.plan import make_plan
 
@@ -40,23 +37,6 @@ def test_batches_are_sized_by_measured_cost():
     assert len(first) == 1
     list(backlog.complete(first, [{"status": "ok", "seconds": 0.039}]))
     assert len(backlog.take(0.4, 99)) == 10
-
-
-@given(st.lists(st.integers(0, 2), min_size=1, max_size=9), st.integers(0, 9), st.booleans())
-def test_a_journal_replays_a_noisy_function_exactly(places, kept, batch):
-    def noisy(x):
-        calls.extend(np.atleast_2d(x))
-        return noise.random(len(x)) if batch else noise.random()
-
-    noise, calls, entries = np.random.default_rng(0), [], []
-    problem = Problem(noisy, [Real(0, 2)], batch=batch)
-    points, kept = np.array(places, float)[:, None], len(places) if batch else kept
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(journal, "SLOW", 0)
-        first, _ = journal.journalled(problem, [], entries.extend)(points)
-        calls.clear()
-        second, _ = journal.journalled(problem, entries[:kept], [].extend)(points)
-    assert np.array_equal(second[:kept], first[:kept]) and len(calls) == len(places[kept:])
 
 
 @pytest.mark.parametrize(

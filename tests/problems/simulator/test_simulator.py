@@ -3,7 +3,6 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 
 import psutil
@@ -17,21 +16,6 @@ KEYS = {
     "variables": {"x": {"min": 0, "max": 1}, "n": {"min": 1, "max": 9, "integer": True}},
     "minimize": "cost",
 }
-
-
-@pytest.fixture
-def shell(tmp_path, monkeypatch):
-    """Makes a problem of a script, which gets the test's folder as $1."""
-    (temp := tmp_path / "temp").mkdir()
-    monkeypatch.setattr(tempfile, "tempdir", str(temp))
-
-    def shell(script, *arguments, **keys):
-        (tmp_path / "solver.sh").write_text(script)
-        command = ["sh", "solver.sh", "{folder}", *arguments]
-        return simulator(folder=tmp_path, command=command, **KEYS | keys)
-
-    yield shell
-    assert not list(temp.iterdir())
 
 
 def cost(problem):
