@@ -1,5 +1,6 @@
 """How a process of ours ends: the command line's, or a submitted job's on the cluster."""
 
+import errno
 import io
 import os
 import signal
@@ -28,5 +29,10 @@ def guarded(command: Callable[[], int], resume: str) -> int:
     except BrokenPipeError:  # as in `feasibly list | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT) and "temporary dir" not in str(error):
+            raise
+        print(f"error: {error}. Free some space, or set TMPDIR to another folder", file=sys.stderr)
+        return 2
     finally:
         signal.signal(signal.SIGTERM, before)

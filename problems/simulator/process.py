@@ -1,6 +1,7 @@
 """Runs a program so that neither it nor its children outlive the call, or this process."""
 
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -63,8 +64,7 @@ def run(
             raise SimulationError(cause, Fault.MACHINE) from None
         try:
             _tell(guard, str(process.pid))
-            _wait(lambda: process.poll() is not None, timeout)
-            return process.returncode
+            return _status(process, timeout)
         finally:
             _end(process)
             _tell(guard, "finished")
@@ -74,6 +74,23 @@ def _tell(guard: subprocess.Popen[bytes], line: str) -> None:
     assert guard.stdin is not None
     with suppress(BrokenPipeError):
         guard.stdin.write(f"{line}\n".encode())
+
+
+def _status(process: subprocess.Popen[bytes], seconds: float) -> int | None:
+    """Where the system can tell the moment at which a process ends, there is no polling."""
+    try:
+        descriptor = os.pidfd_open(process.pid)
+    except (AttributeError, OSError):
+        _wait(lambda: process.poll() is not None, seconds)
+        return process.returncode
+    try:
+        ending, deadline = select.poll(), time.monotonic() + seconds
+        ending.register(descriptor)
+        while process.poll() is None and (left := deadline - time.monotonic()) > 0:
+            ending.poll(1000 * min(left, 1))  # a signal that another thread took does not wake it
+    finally:
+        os.close(descriptor)
+    return process.returncode
 
 
 def _wait(done: Callable[[], bool], seconds: float) -> None:

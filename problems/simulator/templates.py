@@ -18,7 +18,7 @@ COARSE = 1e-4  # a format is too coarse if its last digit is worth this share of
 
 # After a colon, a space and a bare number are JSON's or CSS's, as in {width: 100}.
 PLACEHOLDER = re.compile(
-    r"(?<!\$)\{(?P<name>[^{}:\n]+)"
+    r"(?<!\$)\{(?P<name>[^{}\n]+?)"
     r"(?::(?! \d*\}| \d+\.\d*\})"
     r"(?P<spec>(?:[^{}]?[<>=^])?[-+ ]?#?(?P<width>\d*)(?:\.\d+)?[a-zA-Z]?))?\}"
 )
@@ -55,6 +55,8 @@ def fill(text: str, values: Mapping[str, Any]) -> str:
     """Braces that hold no name of `values` are the solver's own."""
 
     def filled(match: re.Match[str]) -> str:
+        if match[0][1:-1] in values:  # a name may hold a colon
+            return str(values[match[0][1:-1]])
         if match["name"] not in values:
             return match[0]
         spelt = format(values[match["name"]], match["spec"] or "")

@@ -13,7 +13,6 @@ from problems import Problem
 from problems.types import Array, ValueSource
 from runner.console import counted, out, say, warn
 from runner.declared import Keys, folder_name
-from runner.engines.ray.engine import crews_for
 from runner.engines.runs import Run
 from runner.plan import Plan
 from runner.plan.loading import callable_problem
@@ -58,7 +57,8 @@ def show_explanation(problem: Problem, x: Array, source: ValueSource | None = No
 @contextmanager
 def _source(plan: Plan, run: Run, problem: Problem) -> Iterator[ValueSource | None]:
     """For evaluations after the run. They are kept, reused and shared out if the run's were."""
-    from runner.single.keeping import Keeping  # pyarrow is slow to import
+    from runner.engines.ray.engine import crews_for  # these are slow to import, for `check`
+    from runner.single.keeping import Keeping
 
     if not (plan.output / "declarations" / f"{run.case.id}.parquet").exists():
         yield None

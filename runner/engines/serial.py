@@ -16,7 +16,7 @@ from runner.plan import Plan
 
 
 def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupts) -> None:
-    outbox = Outbox(recorder.receive)
+    outbox = Outbox(recorder.receive, idle=plan.parallel > 1)
     # Where there is no bar to spoil, the user's output and debugger keep the terminal.
     capture = recorder.progress.has_bar and not backlog.builtin
     capture |= any(case.problem.origin.simulator for case in plan.cases)  # to keep their stderr

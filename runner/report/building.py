@@ -40,9 +40,10 @@ def build(
     if not studies or len(store.read(stores, ["run_id"])):  # else its first run is not over yet
         comparisons = Comparisons(load(stores, algorithms, problems, tolerance), baseline, family)
         page = layout.page(comparisons)
-    rivals = comparisons is not None and len(comparisons.study.names) > 1
+    samples = comparisons.study.samples if comparisons else []
+    rivals = len({(sample.key.algorithm, sample.key.params) for sample in samples}) > 1
     with files.replacing(output) as folder:
-        if comparisons and page and (not studies or comparisons.study.runs > 1):
+        if comparisons and page and (rivals or not studies or any(s.runs > 1 for s in samples)):
             _show(comparisons, page)
         if studies:
             left_out = max(0, len(variants) - MOST_DESIGNS)

@@ -93,6 +93,6 @@ def _builtin(name: str) -> Recipe:
 
 
 def _component(name: str, algorithm: Algorithm, parameters: dict[str, Any]) -> Component:
-    from runner.plan.usercode.live import fingerprint
+    from runner.plan.usercode.fingerprints import fingerprint
 
-    return Component(name, Origin(), parameters, fingerprint(algorithm)[0])
+    return Component(name, Origin(), parameters, fingerprint(algorithm).digest)

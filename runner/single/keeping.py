@@ -1,7 +1,6 @@
 """One run in this process with a store behind it, or a crew, or both."""
 
 import contextlib
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 from algorithms.core.outcome import Outcome
 from problems import Problem
 from problems.sources import digest
-from runner.console import counted
+from runner.console import counted, listing
 from runner.engines.evaluating.memory import memory_for
 from runner.engines.evaluating.orders import Crew
 from runner.engines.evaluating.pace import Pace
@@ -22,7 +21,9 @@ from runner.engines.runs import Run, success
 from runner.errors import UsageError
 from runner.plan import Case, Component, Plan
 from runner.plan.model import Origin
+from runner.plan.usercode.fingerprints import fingerprint
 from runner.provenance import provenance
+from runner.single.wording import warn_caller
 from runner.store import Store, declarations
 from runner.store.history import journals_notice
 
@@ -34,26 +35,34 @@ class Keeping:
         self.store, self.run, self._problem = Store(folder.absolute()), run, problem
         self.store.check_writable()
         self.keeper = Keeper(self.store, retry)
-        self.outbox = Outbox(self._receive)
+        self._outbox = Outbox(self._receive)
 
     @contextlib.contextmanager
     def source(self, crew: Crew | None = None) -> Iterator[Source]:
         """If the store fills up, that is a warning at the end, so that the result is not lost."""
         problem, model = self._problem, self._problem.model()
+        self._outbox = Outbox(self._receive, idle=crew is not None)
         memory = memory_for(problem, model, {}, self.keeper.recalled(self.run, {}))
-        parts = problem, model, memory, Record(self.run, problem, model, self.outbox.post, True)
+        parts = problem, model, memory, Record(self.run, problem, model, self._outbox.post, True)
         source = ConcurrentSource(*parts, crew) if crew else Source(*parts, Pace(always=True))
         try:
             with (
-                self.outbox.sending(capture=False),
-                self.outbox.attributed_to(self.run),
+                self._outbox.sending(capture=False),
+                self._outbox.attributed_to(self.run),
                 contextlib.closing(source),
             ):
                 yield source
         finally:
             rescued = self.keeper.rescue()
             if self.keeper.error:
-                warnings.warn(f"{self.keeper.error}{rescued}", RuntimeWarning, stacklevel=1)
+                warn_caller(f"{self.keeper.error}{rescued}")
+
+    def flush(self) -> None:
+        """Return only when the store has every evaluation so far."""
+        self._outbox.flush()
+        self.keeper.receive([])
+        if self.keeper.error:
+            raise self.keeper.error
 
     def as_a_new_run(self) -> None:
         """A noisy run that is stored whole is not resumed: it is made again, as one more."""
@@ -63,11 +72,18 @@ class Keeping:
             problem = replace(run.case.problem, params={"repeat": repeat})
             self.run = run._replace(case=replace(run.case, problem=problem))
 
-    def notices(self) -> list[str]:
-        """Of what the store holds that this run cannot use."""
+    def notices(self, versioned: bool) -> list[str]:
+        """Of what the store holds that this run cannot use, or uses on trust."""
         part, counts = self.run.case.problem, self.store.evaluations.counts
         found = [journals_notice(self.store.folder)]
-        if counts and not any(model == part.model for model, _ in counts):
+        if any(model == part.model for model, _ in counts):
+            opaque = () if versioned else fingerprint(self._problem.model().identity).opaque
+            if opaque and not part.noisy:
+                found.append(
+                    f"stored evaluations are reused, though a change inside the function's "
+                    f"{listing(sorted(opaque))} would not show. Give a version=, and change it then"
+                )
+        elif counts:
             declared = declarations([self.store.folder])
             others = set(declared["model"][declared["problem"] == part.name])
             if stale := sum(count for (model, _), count in counts.items() if model in others):
@@ -83,7 +99,7 @@ class Keeping:
         try:
             self.store.add([row | {"provenance": provenance(plan)}])
         except UsageError as error:
-            warnings.warn(str(error), RuntimeWarning, stacklevel=1)
+            warn_caller(str(error))
 
     def _receive(self, messages: list[Message]) -> None:
         self.keeper.receive([parcel for message in messages for parcel in message.parcels])
@@ -93,15 +109,13 @@ def run_of(
     algorithm: Component, problem: Problem, name: str, model: str, budget: int, seed: int
 ) -> Run:
     """The run of a Problem that no plan names."""
-    from runner.plan.usercode.live import fingerprint
-
     limits = getattr(problem.function, "constraints", ())
     fields: list[Any] = [
         [vars(variable) for variable in problem.variables],
         [(limit.lower, limit.upper) for limit in limits if hasattr(limit, "lower")],
         *(problem.starts(), problem.tolerance, problem.precheck, problem.maximize, problem.noisy),
     ]
-    code = digest({"model": model, "fields": fingerprint(fields)[0]})
+    code = digest({"model": model, "fields": fingerprint(fields).digest})
     part = Component(name, Origin(), {}, code, model=model, noisy=bool(problem.noisy))
     best = None if problem.best_known is None else problem.sign * float(problem.best_known)
     return Run(Case(algorithm, part, budget, None, best, (seed,), "", bool(problem.maximize)), seed)

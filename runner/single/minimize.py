@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
@@ -22,11 +21,10 @@ from runner.errors import UsageError
 from runner.single.arguments import budget_of, folder_of, method_of, seed_of, setting, stored_seed
 from runner.single.keywords import CONVERGENCE, INSTEAD, with_scipy_keywords
 from runner.single.performing import Backing, Request
+from runner.single.wording import warn_caller
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
-
-CALLER = 3  # the stack level of whoever called `minimize`
 
 
 @with_scipy_keywords
@@ -156,7 +154,8 @@ def minimize(
     problem = _problem(fun, bounds, constraints, integrality, args, fields)
     if max_seconds is not None:
         max_seconds = setting("max_seconds", max_seconds)
-    name = getattr(getattr(fun, "function", fun), "__name__", "problem").strip("<_>")
+    function = fun.function if isinstance(fun, Problem) else fun
+    name = str(getattr(function, "__name__", type(function).__name__)).strip("<_>")
     request = Request(
         name or "problem", problem, budget_of(budget, problem),
         seed_of(seed) if output is None else stored_seed(seed_of(seed)),
@@ -185,7 +184,7 @@ def minimize(
                 backing.keeping.add(found, watch.seconds, request.parallel)
             result = _result(problem, found, explain, backing.source)
     for warning in (*found.warnings, *backing.warnings):
-        warnings.warn(warning, RuntimeWarning, stacklevel=CALLER)
+        warn_caller(warning)
     return result
 
 
@@ -228,7 +227,7 @@ def method(
     """
     for name in CONVERGENCE:
         if options.pop(name, None) is not None:
-            warnings.warn(f"{name} is not used: {INSTEAD[name]}", RuntimeWarning, stacklevel=CALLER)
+            warn_caller(f"{name} is not used: {INSTEAD[name]}")
     return minimize(fun, bounds, constraints, x0=x0, args=args, callback=callback, **options)
 
 

@@ -93,7 +93,7 @@ class Optimizer:
     def __init__(
         self,
         variables: Sequence[Variable],
-        budget: int,
+        budget: int = 100,
         seed: int | np.random.Generator | None = None,
         output: str | os.PathLike[str] | None = None,
         *,
@@ -200,9 +200,7 @@ class Optimizer:
         if told:
             self._run.desk.hand_in(list(told))
         if self._keeping:
-            self._keeping.outbox.flush()
-            if self._keeping.keeper.error:
-                raise UsageError(f"{self._keeping.keeper.error}. The next tell tries again")
+            self._keeping.flush()
 
 
 class _Run:

@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import json
 import tempfile
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +18,6 @@ from problems.sources import digest
 from runner.engines.evaluating.memory import Replay
 from runner.engines.evaluating.orders import Crew
 from runner.engines.evaluating.source import ConcurrentSource, Source
-from runner.engines.ray.engine import crews_for
 from runner.engines.runs import Failed, outcome_of
 from runner.errors import UsageError
 from runner.plan import make_plan
@@ -30,6 +28,7 @@ from runner.plan.usercode.dependencies import unlisted_data
 from runner.plan.usercode.files import is_users
 from runner.plan.usercode.identity import model_key, note_side_effects
 from runner.single.arguments import Method, Seed, plain
+from runner.single.wording import warn_caller
 
 if TYPE_CHECKING:
     from runner.single.keeping import Keeping
@@ -110,12 +109,14 @@ class Request:
         keeping = Keeping(self.output, run, self.problem, self.retry_failed or None)
         if self.problem.noisy:
             keeping.as_a_new_run()
-        for notice in keeping.notices():
-            warnings.warn(notice, RuntimeWarning, stacklevel=1)
+        for notice in keeping.notices(versioned=self.version is not None):
+            warn_caller(notice)
         return keeping
 
     @contextlib.contextmanager
     def _crew(self) -> Iterator[Crew]:
+        from runner.engines.ray.engine import crews_for  # slow to import
+
         recipe = Recipe("problem", self.name, Configs(), self.problem)
         component, _ = recipe.problem({})
         with crews_for(self.parallel, Bundle.of(filter(is_users, recipe.files))) as crews:

@@ -67,6 +67,8 @@ class RayCrew:
         self._calls: dict[Any, tuple[_Member, list[Order]]] = {}  # with no orders while it starts
         self._seconds = math.inf  # of the last evaluation
         self._failed_starts = 0
+        if not model.cpus:  # they start while the run does
+            self._hire(1)
 
     def advance(self, queue: deque[Order]) -> list[Order]:
         done, warn_at = list[Order](), time.monotonic() + PATIENCE

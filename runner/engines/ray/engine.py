@@ -2,21 +2,18 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from runner.engines.backlog import Backlog
 from runner.engines.evaluating.orders import Crews
 from runner.engines.interrupts import Interrupts
 from runner.engines.ray import cluster, session
 from runner.engines.ray.cpus import allotted
+from runner.engines.recording.recorder import Recorder
 from runner.plan import Plan
 from runner.plan.usercode.bundle import Bundle
 
-if TYPE_CHECKING:  # it imports pyarrow, which `minimize` does without
-    from runner.engines.recording.recorder import Recorder
 
-
-def work(plan: Plan, backlog: Backlog, recorder: "Recorder", interrupts: Interrupts) -> None:
+def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupts) -> None:
     size = plan.workers
     with contextlib.ExitStack() as stack:
         if not session.running() and plan.address:

@@ -11,6 +11,7 @@ import logging
 import os
 import re
 import secrets
+import shutil
 import signal
 import sys
 import tempfile
@@ -42,6 +43,7 @@ EMBEDDED = {
 STARTS = 3  # on a busy machine, Ray now and then fails to come up
 OBJECT_STORE_BYTES = 300 * 2**20
 LONGEST_TEMP = 20  # characters: Ray's sockets go far below it, and their paths are limited to 103
+ROOM = 20 * 2**20  # bytes that Ray needs there
 _NO_RECORD = logging.Filter("no logger has this name")
 _AGENT_COMMAND = "ray._private.services._build_python_executable_command_memory_profileable"
 _RESOURCES = "ray._private.resource_and_label_spec.ResourceAndLabelSpec"
@@ -73,7 +75,7 @@ class _StartFailed(Exception):
 @contextlib.contextmanager
 def _embedded(cpus: int) -> Iterator[None]:
     nodes: list[Any] = []
-    temp = tempfile.gettempdir() if len(tempfile.gettempdir()) <= LONGEST_TEMP else "/tmp"
+    temp = _temporary_folder()
     variables = ONE_THREAD | EMBEDDED | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
     with (
         tempfile.TemporaryDirectory(prefix="fy", dir=temp, ignore_cleanup_errors=True) as folder,
@@ -101,6 +103,17 @@ def _embedded(cpus: int) -> Iterator[None]:
                 _kill_all(node)
             raise _StartFailed(f"Ray did not start: {_fatal_line(folder) or error}") from None
         yield
+
+
+def _temporary_folder() -> str:
+    """Without room for its logs, Ray would hang and then blame something else."""
+    for folder in tempfile.gettempdir(), "/tmp":
+        if len(folder) <= LONGEST_TEMP and shutil.disk_usage(folder).free >= ROOM:
+            return folder
+    raise UsageError(
+        f"Ray needs {ROOM // 2**20} MB free in /tmp, or in a TMPDIR of at most {LONGEST_TEMP} "
+        "characters. Free some space"
+    )
 
 
 def _fatal_line(folder: str) -> str:

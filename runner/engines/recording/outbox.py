@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
 
@@ -9,6 +10,7 @@ from runner.engines.recording.capture import Capture, captured
 from runner.engines.runs import Run
 
 PERIOD = 0.25  # seconds
+GATHER = 0.05  # seconds for which an idle process lets evaluations that end together gather
 
 
 class Parcel(NamedTuple):
@@ -28,12 +30,17 @@ class Message(NamedTuple):
 
 
 class Outbox:
-    def __init__(self, send: Callable[[list[Message]], object]) -> None:
-        self._send = send
+    """An urgent parcel is sent before `post` returns, since the next evaluation may crash.
+
+    If `idle`, this process only waits for evaluations, and such a parcel goes from another thread.
+    """
+
+    def __init__(self, send: Callable[[list[Message]], object], idle: bool = False) -> None:
+        self._send, self._idle = send, idle
         self._run: Run | None = None
-        self._parcels: list[Parcel] = []
+        self._parcels: deque[Parcel] = deque()
         self._messages: list[Message] = []
-        self._lock = threading.RLock()
+        self._lock, self._due = threading.RLock(), threading.Event()
         self._capture: Capture | None = None
 
     @contextlib.contextmanager
@@ -42,7 +49,10 @@ class Outbox:
         off = threading.Event()
 
         def flush_regularly() -> None:
-            while not off.wait(PERIOD):
+            while not off.is_set():
+                if self._due.wait(PERIOD):
+                    off.wait(GATHER)
+                self._due.clear()
                 self.flush()
 
         with captured() if capture else contextlib.nullcontext() as self._capture:
@@ -52,6 +62,7 @@ class Outbox:
                 yield
             finally:
                 off.set()
+                self._due.set()
                 thread.join()
                 self.flush()
 
@@ -65,9 +76,10 @@ class Outbox:
                 self._pack(final=True)
 
     def post(self, parcels: list[Parcel], urgent: bool) -> None:
-        with self._lock:
-            self._parcels += parcels
-        if urgent:
+        self._parcels.extend(parcels)
+        if urgent and self._idle:
+            self._due.set()
+        elif urgent:
             self.flush()
 
     def flush(self) -> None:
@@ -80,5 +92,5 @@ class Outbox:
     def _pack(self, final: bool) -> None:
         output = self._capture.read(final) if self._capture else ""
         if self._run and (output or self._parcels):
-            self._messages.append(Message(str(self._run), self._parcels, output))
-            self._parcels = []
+            parcels = [self._parcels.popleft() for _ in range(len(self._parcels))]
+            self._messages.append(Message(str(self._run), parcels, output))

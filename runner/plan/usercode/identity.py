@@ -29,9 +29,17 @@ def note_side_effects(problem: Problem, key: str) -> None:
 
 
 def _as_it_is(problem: Problem) -> str:
-    from runner.plan.usercode.live import fingerprint  # cloudpickle: not for the command line
+    from runner.plan.usercode.fingerprints import (
+        fingerprint,  # cloudpickle: not for the command line
+    )
 
-    code, modules = fingerprint(problem.model().identity)
+    try:
+        code, modules, _ = fingerprint(problem.model().identity)
+    except RecursionError:
+        raise UsageError(
+            "the function names objects that are nested too deeply to tell whether they have "
+            "changed. Give minimize a version=, which stands for them"
+        ) from None
     files = set(filter(is_users, dependencies.sources(filter(is_users, modules))))
     for file in map(Path, problem.files):
         if not file.is_file():

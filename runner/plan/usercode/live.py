@@ -1,7 +1,6 @@
 """Objects that were handed to `sweep`: a digest of each as it is now, and a copy for workers."""
 
 import contextlib
-import copyreg
 import dataclasses
 import dis
 import enum
@@ -44,19 +43,11 @@ def snapshot(thing: object) -> Snapshot:
     since, go along with the copy.
     """
     described, copied = io.BytesIO(), io.BytesIO()
-    describer = _Describer(described)
+    describer = Describer(described)
     describer.dump(thing)
     _Copier(copied).dump((thing, dict(describer.values)))
     digest = hashlib.sha256(described.getvalue()).hexdigest()[:16]
     return Snapshot(digest, describer.files, copied.getvalue())
-
-
-def fingerprint(thing: object) -> tuple[str, set[Path]]:
-    """A snapshot's digest and files, of something that need not be fit to copy."""
-    described = io.BytesIO()
-    describer = _Lenient(described)
-    describer.dump(thing)
-    return hashlib.sha256(described.getvalue()).hexdigest()[:16], describer.files
 
 
 def restore(pickled: bytes) -> Any:
@@ -88,7 +79,7 @@ def _memoise(function: Any, settings: dict[str, Any]) -> Any:
     return functools.lru_cache(**settings)(function)
 
 
-class _Describer(pickle.Pickler):
+class Describer(pickle.Pickler):
     """values: by module, and by class in it or else None, the attributes that the code uses."""
 
     def __init__(self, stream: io.BytesIO) -> None:
@@ -187,36 +178,6 @@ class _Describer(pickle.Pickler):
         if file and file.suffix == ".py" and (is_ours(file) or is_users(file)):
             self.files.add(file)
         return not (file and is_users(file))
-
-
-class _Lenient(_Describer):
-    """Describes by its class alone what has no state to show, such as a lock or an open file."""
-
-    def __init__(self, stream: io.BytesIO) -> None:
-        super().__init__(stream)
-        self.dispatch_table = {}
-
-    def persistent_id(self, thing: Any) -> Any:
-        """Equal text is equal, whether or not it is one object."""
-        return (
-            thing.encode(errors="replace") if type(thing) is str else super().persistent_id(thing)
-        )
-
-    def reducer_override(self, thing: Any) -> Any:
-        described = super().reducer_override(thing)
-        if described is not NotImplemented or isinstance(thing, type):
-            return described
-        try:
-            if isinstance(thing, io.IOBase):
-                raise TypeError
-            reduce = copyreg.dispatch_table.get(type(thing))
-            reduce = reduce or cloudpickle.Pickler.dispatch_table.get(type(thing))
-            reduced = reduce(thing) if reduce else thing.__reduce_ex__(4)
-        except Exception:
-            return object, (), [type(thing).__qualname__]
-        if isinstance(reduced, str):  # the name of a global
-            return object, (), [reduced]
-        return object, (), [list(part) if isinstance(part, Iterator) else part for part in reduced]
 
 
 def _with_inner(code: types.CodeType) -> Iterator[types.CodeType]:
