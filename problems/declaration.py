@@ -74,7 +74,9 @@ class Declaration:
             alike = [other for other in outputs if fold(other) == fold(name)]
             return alike[0] if len(alike) == 1 and alike[0] not in self._plain_terms else None
 
-        return {name: spelling(name) for name in self.outputs(lambda n: bool(spelling(n)))}
+        # A function's h1 is an output even if a variable has that name too.
+        terms, names = self.terms(lambda name: bool(spelling(name))), self.names
+        return {term: spelling(term) for term in terms if term in outputs or term not in names}
 
     def needed(self, outputs: Mapping[str, float]) -> dict[str, float]:
         """The needed outputs of an evaluation. If one failed, none is trusted: all are NaN."""

@@ -28,6 +28,14 @@ def test_the_page_on_designs_runs_and_prints_what_it_shows(capsys):
     assert capsys.readouterr().out.partition("\n")[2] in page and names["result"].fun < 1e-8
 
 
+def test_the_page_on_expensive_runs_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, names = (ROOT / "docs/expensive.md").read_text(), {"__name__": "__main__"}
+    for block in re.findall(r"```python\n(.*?)```", page, re.S):
+        exec(block, names)
+    assert len(names["evaluations"]) == 150 and "stress" in names["evaluations"]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):

@@ -205,7 +205,7 @@ def _numbered_column(content: str, column: int, one_block: bool) -> Iterator[Rea
     width = 0
     for line in filter(None, map(str.strip, content.split("\n"))):
         marks = (mark for mark in (";", ",") if mark in line)
-        cells = [cell.strip() for cell in line.split(next(marks, None))]
+        cells = [cell.strip('" \t') for cell in line.split(next(marks, None))]
         if not _CELL.fullmatch(cells[0]):
             if re.fullmatch(r"[+-]?\.?\d[\d\s.,;eEdD+-]*", line):  # such as decimal commas
                 raise SimulationError(f"cannot split {quoted(line)} into numbers")

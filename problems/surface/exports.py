@@ -15,24 +15,37 @@ _NUMBER = re.compile(r"[+-]?(\.?\d[\d.,]*([eEdD][+-]?\d+)?|(?i:nan|inf))")
 def with_plain_header(text: str) -> str:
     """Every line keeps its number. Any other table comes back as it is."""
     *head, rest = [*re.split(r"\r*\n|\r", text, maxsplit=HEADER_ROWS), ""][: HEADER_ROWS + 1]
+    plain = _from_ansys(head) or _from_comment(head)
+    return "\n".join([*plain, rest]) if plain else text
+
+
+def _from_ansys(head: list[str]) -> list[str] | None:
+    """ANSYS Workbench heads its columns P1, P2, …, and says above what those stand for."""
+    legend: dict[str, str] = {}
+    for j, line in enumerate(head):
+        for delimiter in ",;\t" * bool(legend):
+            if legend.keys() & set(cells := _split(line, delimiter)):
+                header = _joined([legend.get(cell, cell) for cell in cells], delimiter)
+                return [*[""] * j, header, *head[j + 1 :]]
+        legend |= {match[1]: match[0] for match in _PARAMETER.finditer(line[:100_000])}
+    return None
+
+
+def _from_comment(head: list[str]) -> list[str] | None:
+    """numpy.savetxt and COMSOL have only comments above the first row of numbers."""
     body = [j for j, line in enumerate(head) if line.strip() and not _is_comment(line)]
     if not body or not any(map(_is_comment, head[: body[0]])):
-        return text
-    comments, lines = head[: body[0]], [head[j] for j in body[:2]]
-    legend = {m[1]: m[0] for line in comments for m in _PARAMETER.finditer(line)}
-    delimiter = next((mark for mark in ";\t" if mark in lines[0]), None)
-    delimiter = delimiter or (" " if re.search(r"[^,\s] +[^,\s]", lines[0]) and not legend else ",")
+        return None
+    lines = [head[j] for j in body[:2]]
+    spaced = re.search(r"\d +[+-]?\.?\d", lines[0])
+    delimiter = next((mark for mark in ";\t" if mark in lines[0]), " " if spaced else ",")
     cells = _split(lines[0], delimiter)
-    if legend.keys() & set(cells):  # ANSYS Workbench: a comment says what P1, P2, … stand for
-        header = _joined([legend.get(cell, cell) for cell in cells], delimiter)
-        head[: body[0] + 1] = [*[""] * len(comments), header]
-    elif all(map(_NUMBER.fullmatch, cells)):  # numpy.savetxt and COMSOL
-        firsts = [_split(line, delimiter)[0] for line in lines]
-        counted = all(map(str.isdecimal, firsts)) and int(firsts[-1]) == int(firsts[0]) + 1
-        head[: body[0]] = [_aligned(line, len(cells), delimiter, counted) for line in comments]
-    else:
-        return text
-    return "\n".join([*head, rest])
+    if not any(map(_NUMBER.fullmatch, cells)):
+        return None
+    firsts = [_split(line, delimiter)[0] for line in lines]
+    counted = all(map(str.isdecimal, firsts)) and int(firsts[-1]) == int(firsts[0]) + 1
+    comments = [_aligned(line, len(cells), delimiter, counted) for line in head[: body[0]]]
+    return [*comments, *head[body[0] :]]
 
 
 def _is_comment(line: str) -> bool:
@@ -60,7 +73,7 @@ def _splits(names: str) -> Iterator[list[str]]:
 
 def _split(line: str, delimiter: str) -> list[str]:
     reader = csv.reader([line.strip()[:100_000]], delimiter=delimiter, skipinitialspace=True)
-    return [cell.strip() for cell in next(reader)]
+    return [cell.strip() for cell in next(reader, [])]
 
 
 def _joined(cells: list[str], delimiter: str) -> str:

@@ -96,7 +96,12 @@ def _parser() -> Parser:
     parser = Parser(usage=USAGE, description="Run a sweep or a reproduction on a cluster.")
     add = parser.add_argument
     add("--address", metavar="URL", help="a Ray cluster's Jobs API; or set RAY_API_SERVER_ADDRESS")
-    add("--slurm", type=int, metavar="SHARDS", help="a job array; engine.workers CPUs a shard")
+    add(
+        "--slurm",
+        type=int,
+        metavar="SHARDS",
+        help="a job array; engine.workers runs at once a shard",
+    )
     add("--sbatch", action="append", default=[], metavar="OPTION", help="as in --sbatch=--time=60")
     add("--dry-run", action="store_true", help="write Slurm's script, and do not submit it")
     add("--detach", action="store_true", help="return at once; `status` gets the results later")

@@ -1,7 +1,8 @@
 """What passes between the driver and a worker: runs one way, rows of the store the other."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,16 @@ class Failed(Exception):
 
 
 Attempt = Row | Lost  # what one try at a run gives
+
+
+class Parcel(NamedTuple):
+    """A row of the store, or a scratch folder's name and zip."""
+
+    kind: Literal["evaluation", "declaration", "folder"]
+    content: Any
+
+
+Post = Callable[[list[Parcel], bool], None]  # and whether they are urgent
 
 
 def success(run: Run, problem: Problem, outcome: Outcome, seconds: float) -> Row:

@@ -23,7 +23,7 @@ def write_script(plan: Plan, folder: Path, shards: int, options: Sequence[str]) 
     settings = [
         "--job-name=feasibly",
         f"--array=1-{shards}",
-        f"--cpus-per-task={plan.workers or 1}",
+        f"--cpus-per-task={(plan.workers or 1) * plan.parallel * plan.cpus}",
         f"--output={shlex.quote(log)}",
         "--open-mode=append",
         f"--signal=B:TERM@{WARNING_SECONDS}",

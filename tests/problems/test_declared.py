@@ -14,7 +14,7 @@ def test_limits_become_g_and_h_and_a_maximum_keeps_its_sign():
         named = {declaration.names[0]: x[0], "y": 10.0, "z": 7.0}
         return declaration.split(declaration.rows(named))
 
-    problem = problem_of(declaration, function, 1)
+    problem = problem_of(declaration, function, 12)
     f, g, h = problem.evaluate([4])
     assert declaration.outputs() == ["y", "z"]
     assert (f, g.tolist(), h.tolist(), problem.best_known) == (10, [-8, -90, 1], [6], 12)

@@ -7,7 +7,7 @@ from problems import Problem
 from problems.model import Evaluation
 from problems.types import Array
 from runner.declared import Key, Keys, folder_name
-from runner.engines.recording.outbox import Parcel, Post
+from runner.engines.runs import Parcel, Post
 
 MOST_FAILED = 50  # folders of failures, in one try at a run
 MOST_WAITING, MOST_BYTES = 500, 10**9

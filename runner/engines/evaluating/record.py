@@ -11,10 +11,10 @@ from runner.console import counted
 from runner.declared import Declared, Key, storable
 from runner.engines.evaluating.folders import Folders
 from runner.engines.evaluating.orders import Order
-from runner.engines.recording.outbox import Parcel, Post
-from runner.engines.runs import Row, Run
+from runner.engines.runs import Parcel, Post, Row, Run
 
 URGENT = 0.05  # seconds; an evaluation that took this long is sent at once
+FIRST = 200  # so are a run's first ones, however quick, if all are kept: that costs under a second
 SAME_AT_END, SAME_SO_FAR = 3, 10  # designs with one reply that are worth a warning, and when
 SAME = (
     "every reply was the same, at {} designs. Does the point reach the solver, and is the output "
@@ -62,7 +62,8 @@ class Record:
                 self._own.add(order.key)
             self.folders.offer(order.key, evaluation)
         parcels = [Parcel("evaluation", self._row(*pair)) for pair in made]
-        self._post(parcels, any(evaluation.seconds >= URGENT for _, evaluation in made))
+        early = self._slow and self._count <= FIRST
+        self._post(parcels, early or any(evaluation.seconds >= URGENT for _, evaluation in made))
 
     def used(self, orders: Sequence[Order]) -> None:
         for order in orders:

@@ -11,8 +11,7 @@ from problems.model import Evaluation
 from runner.console import counted, warn
 from runner.declared import key_of
 from runner.engines.evaluating.memory import MOST_SHARED, Known, Recalled
-from runner.engines.recording.outbox import Parcel
-from runner.engines.runs import Row, Run
+from runner.engines.runs import Parcel, Row, Run
 from runner.errors import UsageError
 from runner.store import Store
 

@@ -4,23 +4,13 @@ import contextlib
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple
 
 from runner.engines.recording.capture import Capture, captured
-from runner.engines.runs import Run
+from runner.engines.runs import Parcel, Run
 
 PERIOD = 0.25  # seconds
 GATHER = 0.05  # seconds for which an idle process lets evaluations that end together gather
-
-
-class Parcel(NamedTuple):
-    """A row of the store, or a scratch folder's name and zip."""
-
-    kind: Literal["evaluation", "declaration", "folder"]
-    content: Any
-
-
-Post = Callable[[list[Parcel], bool], None]  # and whether they are urgent
 
 
 class Message(NamedTuple):

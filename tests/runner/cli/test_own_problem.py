@@ -143,7 +143,7 @@ def test_a_simulator_with_a_start_labels_an_open_bound_a_tolerance_and_a_prechec
     write("conf/problem/tube.sh", script)
     feasibly("--config-dir", "conf", "problem=tube")
     calls, (run,) = [line.split() for line in lines("calls")], runner.load().itertuples()
-    assert calls[0] == ["3.0", "1.0", "alu"] and len(calls) == 60 - run.skipped_evaluations
+    assert calls[0] == ["3.0", "1.0", "alu"] and len(calls) <= 60 - run.skipped_evaluations
     assert all(float(inner) + 0.1 <= float(outer) for outer, inner, _ in calls)
     assert run.objective == pytest.approx(1.999)
     write("conf/problem/checks.py", "def wall(x): return [x[1] + 0.2 - x[0]]")

@@ -47,7 +47,7 @@ def test_a_run_that_is_not_over(feasibly):
         "tolerance": 0.1,
         "constraint_names": ["heat", "pH"],
     }
-    search = Optimizer([Real(0, 1, "dose")], 99, output="lab", **keys)
+    search = Optimizer([Real(0, 1, "h1")], 99, output="lab", **keys)
     points = search.ask(4)
     search.tell(points, [(1, [-1], [0.05]), (2, [-3], [0.08]), (3, [-1], [0.2]), None])
     assert "The best design has f = 2," in feasibly("report", "lab").out

@@ -51,7 +51,7 @@ def test_a_store_of_format_1_opens_whole_and_takes_more_runs(feasibly):
 def test_files_of_format_1_survive_a_merge(feasibly, monkeypatch):
     shutil.copytree(FORMAT_1, "old")
     before = runner.load("old", traces=True)
-    monkeypatch.setattr("runner.store.writer.SMALL_FILES", 2)
+    monkeypatch.setattr("runner.store.files.SMALL_FILES", 2)
     feasibly(*GRID, "runs=2", "output=old")
     after = runner.load("old", traces=True)
     assert len(list(Path("old/runs").iterdir())) == 1

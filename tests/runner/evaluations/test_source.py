@@ -1,0 +1,62 @@
+"""Neither the order in which evaluations end, nor what was known before, changes a run."""
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from algorithms.core.solving import solve
+from algorithms.core.watch import Watch
+from feasibly import Integer, Problem, Real
+from runner.engines.evaluating.memory import Memory, Recalled, Replay
+from runner.engines.evaluating.orders import answer, settle
+from runner.engines.evaluating.source import ConcurrentSource
+from runner.single.arguments import method_of
+
+
+class Erratic:
+    """Finishes any one of the first few orders."""
+
+    def __init__(self, model, random):
+        self.model, self.random, self.made = model, random, 0
+
+    def advance(self, queue):
+        queue.remove(order := queue[self.random.randrange(min(len(queue), 8))])
+        self.made += 1
+        return settle([order], answer(self.model, order.point[None]), False, queue)
+
+    def stop(self):
+        return []
+
+
+def function(x):
+    a, b = x.tolist()
+    return (a - 1) ** 2 + 1 / b, [np.nan if a > 1.8 else 0.3 - a], [a + b - 3.5]
+
+
+@settings(max_examples=40)
+@given(
+    random=st.randoms(use_true_random=True),
+    algorithm=st.sampled_from(["hybrid", "de", "mdde", "vega_islands", "multistart_slsqp"]),
+    budget=st.integers(3, 200),
+    fields=st.sampled_from([{}, {"x0": [1, 0]}, {"precheck": lambda x: [x[1] - 3.5]}]),
+    target=st.sampled_from([None, 2.0]),
+    watched=st.booleans(),
+)
+def test_any_timing_gives_the_serial_run(random, algorithm, budget, fields, target, watched):
+    problem = Problem(function, [Real(0, 2), Integer(0, 4)], best_known=0, **fields)
+    method, shared = method_of(algorithm, None, problem, budget), {}
+    arguments = method.function, method.parameters, problem, budget, 1, target
+    serial = solve(*arguments)
+    model = problem.model()
+    memories = [
+        Replay((), model.answers),
+        *(Memory(shared, Recalled(), model.answers) for _ in "12"),
+    ]
+    for memory in memories:
+        crew = Erratic(model, random)
+        source = ConcurrentSource(problem, model, memory, None, crew)
+        found = solve(*arguments, source=source, watch=Watch() if watched else None)
+        np.testing.assert_equal(vars(found), vars(serial))
+        assert crew.made <= budget
+        if isinstance(memory, Replay) and target is None:
+            assert crew.made == budget - found.skipped_evaluations
