@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from problems.text import fold
 from problems.types import Array
 from problems.variables import labels_of
 from runner.declared import Declared, folder_name, key_of
@@ -19,6 +20,7 @@ from runner.store.schema import Row
 
 MOST_EVALUATIONS = 100_000  # a problem with more is not an expensive one, and gets no design page
 EXACT = 1e-9  # of an equality's usual size: its band, if it has no tolerance and no run gave one
+EARLY = 20  # the first evaluations, which show a limit's usual size
 TELLING = 0.8  # a side of a variable tells of failure if so many there failed, and failed there
 RUN_COLUMNS = ["run_id", "status", "objective", "violation", "x", "tolerance", "evaluations"]
 RUN_COLUMNS += ["finished", "improving", "warnings", "error"]
@@ -39,7 +41,7 @@ class Boundary(NamedTuple):
 
     variable: int
     value: float
-    side: str  # at or below, at or above, or at
+    side: str  # at or below, at or above, or =
     failed: int  # of those there
     there: int
 
@@ -107,6 +109,7 @@ class Designs:
             name: np.array([named.get(name, np.nan) for named in needed])
             for name in names or declaration.outputs()
         }
+        self.outputs |= self._spare_outputs()
         self._named = dict(zip(declaration.names, self.x.T, strict=True)) | self.outputs
         self.values = declaration.rows(self._named)
         self.failed: Any = ~np.isfinite(self.values).all(axis=1)
@@ -133,9 +136,9 @@ class Designs:
 
     @cached_property
     def sizes(self) -> Array:
-        """The usual size of each limit's excess."""
+        """The usual size of each limit's excess. Most evaluations may lie on the limit itself."""
         sound = np.abs(self.values[~self.failed, 1:])
-        return np.median(sound, axis=0) if len(sound) else np.zeros(sound.shape[1])
+        return np.median(sound[:EARLY], axis=0).clip(sound[0]) if len(sound) else sound.sum(axis=0)
 
     @cached_property
     def bands(self) -> Array:
@@ -213,6 +216,21 @@ class Designs:
         enough = TELLING * max(boundary.there, self.failed.sum())
         return boundary.failed >= max(enough, 3) and boundary.there < len(self)
 
+    def _spare_outputs(self) -> dict[str, Array]:
+        """Those that nothing here needs, if they vary."""
+        found: dict[str, Array] = defaultdict(lambda: np.full(len(self), np.nan))
+        for i, row in enumerate(self.rows):
+            for name, value in row["outputs"]:
+                found[name][i] = value
+        taken = set(
+            map(fold, [*self.outputs, *self.declaration.names, *self.declaration.definitions])
+        )
+        return {
+            name: values
+            for name, values in found.items()
+            if fold(name) not in taken and len(set(values[np.isfinite(values)])) > 1
+        }
+
     def _boundary(self, j: int) -> Boundary:
         x, failures = np.sort(self.x[:, j]), np.sort(self.x[self.failed, j])
         values, best = np.unique(failures), list[Boundary]()
@@ -222,7 +240,7 @@ class Designs:
         sides = {"at or below": (failed_within, within)}
         sides["at or above"] = len(failures) - failed_below, len(x) - below
         if labels_of(self.declaration.variables[j]):
-            sides = {"at": (failed_within - failed_below, within - below)}
+            sides = {"=": (failed_within - failed_below, within - below)}
         for side, (failed, there) in sides.items():
             k = (failed / (there + len(failures))).argmax()  # the F score, halved
             best.append(Boundary(j, float(values[k]), side, int(failed[k]), int(there[k])))

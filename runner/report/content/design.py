@@ -190,7 +190,7 @@ def _margins(designs: Designs, best: int) -> Table:
 
 
 def _outputs(designs: Designs, best: int) -> Table:
-    """Those that only feed a formula."""
+    """Those that are neither the objective nor limited."""
     start, heading = _reference(designs)
     rows: list[list[Cell | str]] = [
         [
@@ -202,7 +202,7 @@ def _outputs(designs: Designs, best: int) -> Table:
         for name, y in designs.outputs.items()
         if name not in designs.declaration.quantities
     ]
-    return Table("outputs", "The outputs behind them", ["output", heading, "best", "change"], rows)
+    return Table("outputs", "Other outputs", ["output", heading, "best", "change"], rows)
 
 
 def _failures(designs: Designs) -> list[Block]:

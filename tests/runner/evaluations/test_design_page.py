@@ -24,6 +24,7 @@ def test_the_best_design_its_margins_and_the_failures(feasibly, beam):
     margins = table("margins")
     assert margins.start.tolist() == pytest.approx([18, 600 / 108])
     assert margins.margin["stress"] == pytest.approx(20 - 600 / width / height**2)
+    assert table("outputs").best["sag"] == pytest.approx(99 / width / height**3)
     page, failures = (REPORT / "index.html").read_text(), kept[kept.width < 1.3]
     assert f"All {len(failures)} failures have width at or below {failures.width.max():.6g}" in page
     assert "mesh is tangled" in page and (REPORT / "tables/results.csv").exists()
