@@ -84,6 +84,8 @@ def _embedded(cpus: int) -> Iterator[None]:
         # Where it finds a TPU, Ray asks the metadata address about that too.
         patch(f"{_RESOURCES}._get_current_node_accelerator", return_value=(None, 0)),
         patch(_AGENT_COMMAND, return_value=[sys.executable, "-P", "-S", die_with_parent.__file__]),
+        # Its agent then starts as it does without Ray's dashboard packages, a second sooner.
+        patch("ray._private.utils.get_dashboard_dependency_error", return_value=ImportError()),
         patch.multiple(
             "ray._private.node.Node",
             start_api_server=_nothing,  # the process that makes the metadata requests
