@@ -26,6 +26,7 @@ _LIMIT_FORMS = (
 _RELATIONS = {"min": ">=", "max": "<=", "equals": "="}
 # No output is named like this, so it is refused at once unless it is a formula.
 _ARITHMETIC = re.compile(r"""\s[+*/^]|[+*/^]\s|\*\*|\(.*["']|`""")
+_UNIT = re.compile(r"(?<=\w) [\[(][^][()]*[\])]$")  # as in flow (m3 / s)
 
 
 def declare(
@@ -49,7 +50,7 @@ def declare(
         dict(definitions or {}),
     )  # fmt: skip
     for quantity in declaration.quantities:
-        if _ARITHMETIC.search(quantity) and quantity not in declaration.names:
+        if _ARITHMETIC.search(_UNIT.sub("", quantity)) and quantity not in declaration.names:
             parse(quantity)
     if labelled := [v.name for v in read if labels_of(v) and v.name in declaration.terms()]:
         raise ProblemError(f"{labelled[0]} takes labels, so it can be neither objective nor limit")

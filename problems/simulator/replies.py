@@ -88,7 +88,7 @@ class Reply:
 
     def _read(self, name: str) -> tuple[Reading, Entry]:
         given = list(self._forms.get(self._spelling(name) or "", {}).values())
-        results = [entry for entry in given if not _OTHER & _words(*entry.context)]
+        results = [entry for entry in given if not any(map(_is_other, entry.context))]
         if not results:
             raise self._missing(name)
         results = [e for e in results if not any(_is_detail(e, other) for other in results)]
@@ -183,6 +183,12 @@ def _form(entry: Entry, wanted: set[str]) -> tuple[str, ...]:
     if words & _SEQUENCE or after_an_output or stamped:
         return tuple(re.sub(rf"\s*{NUMBER}\s*", "#", part) for part in entry.context)
     return entry.context
+
+
+def _is_other(heading: str) -> bool:
+    """Whether what stands under it is no result."""
+    words = _words(heading) - {"value", "values", "parameters", "data"}
+    return bool(words) and words <= _OTHER
 
 
 def _is_detail(entry: Entry, other: Entry) -> bool:

@@ -140,10 +140,10 @@ class IslandWorker(_Actor):
                 evaluate.guard.prechecks = prechecks
                 done.reply = self._island.step(evaluate, message)
             except Stop:
-                self._sources.close()
-                self._flush_outbox()  # and the host comes to the same end, from the same points
+                self._sources.close()  # and the host comes to the same end, from the same points
             except (Exception, SystemExit) as error:
                 done.error = explain(error)
+        self._flush_outbox()  # any step may be this island's last
         done.compiling = compile_clock.seconds - compiled
         return done
 

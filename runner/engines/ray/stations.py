@@ -12,7 +12,7 @@ from runner.engines.recording.capture import captured
 from runner.plan.loading import Loader
 from runner.plan.model import Component
 from runner.plan.usercode.bundle import Bundle
-from runner.plan.usercode.files import explain
+from runner.plan.usercode.files import ELSEWHERE, explain
 from runner.provenance import installation
 
 
@@ -42,8 +42,8 @@ class Station:
         given = answer(self._model, points)
         printed, notes = self._capture.read(final=True) if self._capture else "", []
         if error := given.error:
-            trace = explain(error).partition(f"\n{type(error).__name__}")[0]
-            notes = [*getattr(error, "__notes__", ()), f"In a parallel evaluation:\n{trace}"]
+            frames = [line for line in explain(error).splitlines() if line.startswith("  ")]
+            notes = [*getattr(error, "__notes__", ()), "\n".join([ELSEWHERE, *frames])]
             given = given._replace(error=_portable(error))
         return given, notes, printed
 

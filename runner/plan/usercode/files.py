@@ -11,6 +11,8 @@ from types import ModuleType
 from problems import ProblemError
 from problems.sources import is_ours
 
+ELSEWHERE = "In a parallel evaluation:"  # starts the note with the frames of another process
+
 
 @cache
 def is_users(path: Path) -> bool:
@@ -43,7 +45,7 @@ def explain(error: BaseException) -> str:
     first = next((i for i, f in enumerate(frames) if is_users(Path(f.filename))), None)
     if first is not None:
         frames = [frame for frame in frames[first:] if not is_ours(Path(frame.filename))]
-    elif isinstance(error, ProblemError | SyntaxError):
+    elif isinstance(error, ProblemError | SyntaxError) or ELSEWHERE in str(report.__notes__):
         frames = []
     report.stack = traceback.StackSummary.from_list(frames)
     return "".join(report.format()).replace("problems.returns.", "").rstrip()

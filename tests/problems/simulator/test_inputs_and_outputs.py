@@ -131,6 +131,11 @@ def test_formulas_of_outputs_and_variables(shell):
     assert problem.constraint_names == ["safety >= 2", "load <= n * yield", "L/D = 8"]
 
 
+@pytest.mark.parametrize("name", ["von-mises", "flow (m3 / s)", "v(out)", "Force / N", "pi", "a.b"])
+def test_a_name_that_looks_like_a_formula_is_still_a_name(shell, name):
+    assert shell(f"echo '{name} = 7'", minimize=name).evaluate(X)[0] == 7
+
+
 def test_an_output_whose_unit_changes_ends_the_run(shell):
     problem = shell('[ "$2" = 1 ] && echo cost = 999 mV || echo cost = 1.2 V', "{n}")
     problem.evaluate([0, 1])

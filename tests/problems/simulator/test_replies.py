@@ -25,6 +25,7 @@ GIVEN_AS = {
     "a log": "[INFO] mass = 14.8\n12:00:01 INFO: stress = 90\n12:00:02 INFO: stress = 250",
     "a block an iteration": "Step 1:\n  mass = 9\n  stress = 9\nStep 2:\n  mass=14.8\n  stress=250",
     "final results": "Step 1:\n  stress = 90\nFinal results:\n  mass = 14.8\n  stress = 250",
+    "a heading": "Output at the max load:\n  mass = 14.8\n  stress = 250",
     "a Python dict": "{'mass': 14.8, 'stress': 250}",
     "nested JSON": '{"results": {"mass": 14.8, "stress": 250}, "limits": {"stress": 200}}',
     "JSON with parts": '{"mass": 14.8, "stress": 250, "parts": [{"mass": 0.3}, {"mass": 2}]}',
