@@ -42,7 +42,7 @@ INTERNAL = {
     "problems.surface": ("table_path",),
     "problems.surface.sampling": ("latin_hypercube",),
     "problems.surface.tables": ("MAX_ROWS",),
-    "problems.text": ("UNREADABLE", "unicode_text"),
+    "problems.text": ("UNREADABLE", "fold", "unicode_text"),
     "problems.types": ("Array", "Indices", "Returned", "ValueSource", "Values"),
     "problems.variables": ("Variable", "labels_of"),
 }

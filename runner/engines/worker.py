@@ -68,9 +68,11 @@ class Worker:
     def run_batch(self, batch: Sequence[Run], recalled: Mapping[str, Recalled]) -> list[Attempt]:
         """Results for the first runs of `batch`: for all, unless they take long."""
         start, results = time.monotonic(), []
+        for run in batch:  # they are sent only once, whether or not their run is reached
+            self._shared[run.case.problem.model].update(recalled.get(run.id, Recalled()).shared)
         for run in batch:
             with self._outbox.attributed_to(run):
-                results.append(self._run(run, recalled.get(run.id, Recalled())))
+                results.append(self._run(run, Recalled(own=recalled.get(run.id, Recalled()).own)))
             if time.monotonic() - start > PATIENCE:
                 break
         self._outbox.flush()

@@ -1,18 +1,29 @@
 """Turns a run inside out: it waits in a thread of its own until it is told what it asked for."""
 
+import contextlib
+import dataclasses
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
+from itertools import chain, islice
 from queue import SimpleQueue
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.outcome import Outcome, outcome
+from algorithms.core.solving import solve
 from problems import Problem
-from problems.types import Array
+from problems.model import Evaluation
+from problems.problem import check_tolerance
+from runner.engines.evaluating.memory import Recalled, memory_for
 from runner.engines.evaluating.orders import Order
-from runner.errors import UsageError
+from runner.engines.evaluating.source import ConcurrentSource
+from runner.single.arguments import Method, Seed
 
-NEAR = 1e-5  # a told point may be off by this share of a variable's size, as after a spreadsheet
+if TYPE_CHECKING:
+    from runner.single.keeping import Keeping
 
 
 class _Abandoned(BaseException):
@@ -73,20 +84,51 @@ class Desk:
         return []
 
 
-def meant(point: Array, orders: Sequence[Order], problem: Problem) -> Order | None:
-    """The first order at this point, or else the one that is plainly the nearest, if near."""
-    if not orders:
-        return None
-    points, space = np.array([order.point for order in orders]), problem.space
-    size = np.where(space.open | space.discrete, 0, space.upper - space.lower)
-    distance = (abs(points - point) / np.maximum(np.maximum(size, abs(point)), 1e-300)).max(axis=1)
-    nearest = int(distance.argmin())
-    if not distance[nearest] <= NEAR:
-        return None
-    rivals = (distance < 2 * distance[nearest]) & (points != points[nearest]).any(axis=1)
-    if rivals.any():
-        raise UsageError(
-            f"{point.tolist()} is about as near to two of the points that were asked for. "
-            "Give it with all of its digits"
-        )
-    return orders[nearest]
+class WaitingRun:
+    """All that the run's thread holds. The Optimizer is not among it, so that it can be dropped."""
+
+    def __init__(self, problem: Problem, keeping: "Keeping | None") -> None:
+        self.desk, self._problem, self._keeping = Desk(), problem, keeping
+        self.outcome: Outcome | None = None
+
+    def perform(self, method: Method, budget: int, seed: Seed) -> None:
+        problem = self._problem
+        with contextlib.ExitStack() as stack:
+            if self._keeping:
+                source = stack.enter_context(self._keeping.source(self.desk))
+            else:
+                model = problem.model()
+                memory = memory_for(problem, model, {}, Recalled())
+                source = ConcurrentSource(problem, model, memory, None, self.desk)
+            assert isinstance(source, ConcurrentSource)
+            self._source, source.delivered = source, []
+            found = solve(method.function, method.parameters, problem, budget, seed, source=source)
+        if self._keeping:
+            self._keeping.add(found, 0.0)
+        self.outcome = found
+
+    def known(self) -> list[Order]:
+        """Those with outputs first."""
+        orders = [*(self._source.delivered or ()), *self._source.ahead()]
+        return sorted(orders, key=lambda order: not (order.evaluation and order.evaluation.outputs))
+
+    def check(self, told: Iterable[Evaluation]) -> None:
+        """Refuse here what would end the run, and would be stored to end it again."""
+        orders = chain(self._source.delivered or (), self._source.ahead())
+        earlier = (o.evaluation for o in orders if o.evaluation and o.evaluation.outputs)
+        if given := [*islice(earlier, 1), *(e for e in told if e.outputs)]:
+            rows, m = self._problem.model().values(np.empty(0), given)
+            check_tolerance(self._problem.tolerance, rows.shape[1] - 1 - m)
+
+    def so_far(self) -> Outcome | None:
+        orders = self.known()
+        evaluations = [o.evaluation for o in orders if o.evaluation and o.evaluation.outputs]
+        if not evaluations:
+            return None
+        points = np.array([order.point for order in orders])
+        rows, m = self._problem.model().values(points, evaluations)
+        rows = np.vstack([rows, np.full((len(orders) - len(rows), rows.shape[1]), np.nan)])
+        problem = dataclasses.replace(self._problem, x0=None)
+        evaluate = Evaluator(problem, len(orders) + 1, source=lambda _: (rows, m))
+        evaluate(points)
+        return dataclasses.replace(outcome(problem, evaluate), improving=False)

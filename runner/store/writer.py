@@ -22,7 +22,7 @@ from runner.errors import UsageError
 from runner.store import files
 from runner.store.evaluations import Evaluations
 from runner.store.reader import case_of
-from runner.store.schema import FORMAT, PLANS, RUNS, SOURCES, STATUSES, Row
+from runner.store.schema import DECLARATIONS, FORMAT, PLANS, RUNS, SOURCES, STATUSES, Row
 
 
 class Store:
@@ -150,8 +150,8 @@ class Store:
                 del self._where[run]
 
     def _sweep_up(self) -> None:
-        """Set aside damaged plans and sources, and remove what a killed writer left half done."""
-        for part, schema in ("plans", PLANS), ("sources", SOURCES):
+        """Set aside damaged files beside the runs, and remove what a killed writer left."""
+        for part, schema in ("plans", PLANS), ("sources", SOURCES), ("declarations", DECLARATIONS):
             for file in files.listing(self.folder / part):
                 files.read_or_set_aside(file, schema)
         for file in self.folder.glob(f"*/{files.TEMPORARY}*"):

@@ -63,6 +63,13 @@ def test_other_algorithms_and_limits_reuse_a_point(feasibly, beam, change):
     assert stored(STORE).query("budget == 20").reset_index(drop=True).equals(stored("fresh"))
 
 
+def test_seeds_of_a_sweep_on_ray_share_a_start_and_later_sweeps_reuse_all(feasibly, machine, beam):
+    grid = ["-m", *beam, "runs=2", "engine.workers=1"]
+    machine.feasibly(*grid, "budget=10").finish()
+    assert len(lines("calls")) == len(history(STORE)) == 19
+    assert "Reused 20 stored" in feasibly(*grid, "budget=11", "engine=serial").err
+
+
 def test_only_a_change_to_the_simulator_makes_them_stale(feasibly, beam, here):
     feasibly(*beam)
     for package in "feasibly", "problems", "algorithms", "runner", "conf":
