@@ -1,1 +1,1 @@
-"""What becomes of results on their way to the store: rows, journals, output and progress."""
+"""What becomes of results on their way to the store: rows, evaluations, output and progress."""

@@ -1,6 +1,7 @@
 """The driver's side of evaluations: stores each as it comes, and tells a run of earlier ones."""
 
 import contextlib
+import math
 import tempfile
 import threading
 from collections import defaultdict
@@ -19,7 +20,7 @@ OUTAGE = 5  # so many failures at the end of a try may be a licence's, and not t
 
 
 class Keeper:
-    """`retry` is whether stored failures are made again: None leaves it to `_without_outages`.
+    """`retry` is whether stored failures are made again: None leaves it to `_trusted`.
 
     error: why the store took no more. What it did not take waits for the next try.
     """
@@ -54,7 +55,7 @@ class Keeper:
         with self._lock:
             stored = self._store.evaluations
             if model not in self._shared and not noisy:
-                self._shared[model] = self._usable(stored.of(model, most=MOST_SHARED))
+                self._shared[model] = self._usable(stored.of(model, most=MOST_SHARED), run)
             shared = [] if noisy else self._shared[model]
             new, told[model] = shared[told.get(model, 0) :], max(len(shared), told.get(model, 0))
             if not stored.counts[model, run.seed] or not (noisy or self._overflows(model)):
@@ -62,7 +63,7 @@ class Keeper:
             own = [
                 row for row in stored.of(model, run.seed) if row["run_id"] == run.id or not noisy
             ]
-            return Recalled(new, self._usable(own))
+            return Recalled(new, self._usable(own, run))
 
     def rescue(self) -> str:
         """Put what the store could not take somewhere else, and say where."""
@@ -82,10 +83,17 @@ class Keeper:
         counts = self._store.evaluations.counts
         return sum(count for (other, _), count in counts.items() if other == model) >= MOST_SHARED
 
-    def _usable(self, rows: list[Row]) -> list[Known]:
-        if self._retry is None:
-            rows = _without_outages(rows)
-        return [_known(row) for row in rows if not (row["error"] and self._retry)]
+    def _usable(self, rows: list[Row], run: Run) -> list[Known]:
+        """Of a simulation whose failure is in doubt, the outputs that it did give still serve."""
+        known = []
+        for row, trusted in zip(rows, _trusted(rows), strict=True):
+            key, evaluation = _known(row)
+            sound = {name: v for name, v in evaluation.outputs.items() if math.isfinite(v)}
+            if not row["error"] or (trusted if self._retry is None else not self._retry):
+                known.append((key, evaluation))
+            elif sound and run.case.problem.origin.simulator:
+                known.append((key, evaluation._replace(outputs=sound, error="", fault="")))
+        return known
 
 
 def _store(parcels: list[Parcel], store: Store) -> None:
@@ -102,8 +110,8 @@ def _store(parcels: list[Parcel], store: Store) -> None:
         del parcels[0]
 
 
-def _without_outages(rows: Sequence[Row]) -> list[Row]:
-    """Less the failures of a try that had no success, and any long streak that ended a try."""
+def _trusted(rows: Sequence[Row]) -> list[bool]:
+    """Not the failures of a try that had no success, nor a long streak of them that ended one."""
     last_success: dict[str, int] = defaultdict(int)
     last: dict[str, int] = {}
     for row in rows:
@@ -115,7 +123,7 @@ def _without_outages(rows: Sequence[Row]) -> list[Row]:
         success = last_success[row["attempt"]]
         return row["number"] <= success or (success > 0 and last[row["attempt"]] - success < OUTAGE)
 
-    return list(filter(trusted, rows))
+    return list(map(trusted, rows))
 
 
 def _known(row: Row) -> Known:

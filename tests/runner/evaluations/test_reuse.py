@@ -119,6 +119,12 @@ def test_failures_that_may_be_an_outage_are_made_again_and_others_on_request(fea
     assert failures and len(lines("calls")) == before + failures + 1
 
 
+def test_a_misspelt_output_wastes_no_simulation(feasibly, beam):
+    words = [*beam, "problem.variables.width.min=2", "budget=10"]
+    assert "The nearest is 'mass'" in feasibly(*words, "problem.minimize=mas", status=1).err
+    assert "Reused 10 stored evaluations." in feasibly(*words).err and len(lines("calls")) == 10
+
+
 def test_the_scratch_folders_of_failures_and_of_the_best_design(feasibly, beam):
     said = feasibly(*beam, "problem.keep=[best,failed]").err
     (best,), (run,) = Path(STORE).glob("scratch/best-*"), load().itertuples()
