@@ -29,7 +29,7 @@ INTERNAL = {
     "problems.declared": ("declare",),
     "problems.guards": ("Guarded", "NoResult", "NoValuesYet"),
     "problems.jit": ("Compiled", "Function", "compiled"),
-    "problems.jit.clock": ("compile_clock",),
+    "problems.jit.clock": ("Stopwatch", "compile_clock"),
     "problems.jit.stack": ("on_stack",),
     "problems.model": ("Evaluation", "Fault", "Model", "evaluation_of", "named_rows"),
     "problems.problem": ("BENCHMARK_TOLERANCE", "check_tolerance"),

@@ -78,6 +78,10 @@ class Declaration:
         terms, names = self.terms(lambda name: bool(spelling(name))), self.names
         return {term: spelling(term) for term in terms if term in outputs or term not in names}
 
+    def lacks(self, outputs: Collection[str]) -> bool:
+        """Whether an evaluation gave outputs, but not all that are needed."""
+        return bool(outputs) and None in self.spellings(outputs).values()
+
     def needed(self, outputs: Mapping[str, float]) -> dict[str, float]:
         """The needed outputs of an evaluation. If one failed, none is trusted: all are NaN."""
         found = {n: outputs.get(s or "", math.nan) for n, s in self.spellings(outputs).items()}

@@ -5,7 +5,6 @@ process or by hand, be stored, and serve again under other limits.
 """
 
 import math
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import StrEnum
 from functools import cached_property
@@ -15,7 +14,7 @@ import numpy as np
 
 from problems.calling import expect_counts
 from problems.declaration import Declaration, Limit
-from problems.jit.clock import compile_clock
+from problems.jit.clock import Stopwatch
 from problems.types import Array, Values, ValueSource
 
 
@@ -67,9 +66,9 @@ class Model:
     def run(self, points: Array) -> Iterator[Evaluation]:
         """Evaluate each point, or all at once if it is a `batch`. The function's errors pass."""
         for part in [points] if self.batch else points[:, None]:
-            start = time.perf_counter() - compile_clock.seconds
+            stopwatch = Stopwatch()
             outputs = self._outputs(part)
-            seconds = (time.perf_counter() - compile_clock.seconds - start) / len(part)
+            seconds = stopwatch.seconds / len(part)
             yield from (evaluation_of(named, seconds) for named in outputs)
 
     def named(self, values: Values) -> list[dict[str, float]] | None:

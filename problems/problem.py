@@ -215,7 +215,7 @@ class Problem:
         return caller(self._with_labels(self.function), tuple(self.args)).values
 
     def model(self) -> Model:
-        """Internal: a new caller of the function that gives named outputs, for one run."""
+        """Internal: what gives the function's outputs by name. A simulator is its own."""
         if isinstance(self.function, Model):
             return self.function
         identity = self.function, tuple(self.args), list(self.space.labels.items())

@@ -115,9 +115,14 @@ class Keys:
         return list(map(tuple, rows))
 
 
+def design_of(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Of a stored evaluation: each variable's value, or its label if it has one."""
+    return dict(row["x"]) | dict(row["labels"])
+
+
 def key_of(row: Mapping[str, Any]) -> Key:
     """Of a stored evaluation."""
-    return tuple((dict(row["x"]) | dict(row["labels"])).values())
+    return tuple(design_of(row).values())
 
 
 def folder_name(model: str, key: Key, error: str | None) -> str:

@@ -1,13 +1,12 @@
 """Follows a run while it lasts: its time limit, its callback, and its progress."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from algorithms.core.ledger import Ledger
 from algorithms.core.population import Population
-from problems.jit.clock import compile_clock
+from problems.jit.clock import Stopwatch
 
 LOOK_SECONDS = 0.1  # the clock is read about this often,
 LOOK_EVALUATIONS = 100  # and at least once in so many evaluations
@@ -33,14 +32,14 @@ class Watch:
     callback: Callable[[Moment], object] | None = None
     progress: Callable[[Moment], object] | None = None
     stride: int = 1
-    _start: float = field(default_factory=lambda: time.perf_counter() - compile_clock.seconds)
+    _stopwatch: Stopwatch = field(default_factory=Stopwatch)
     _looked: tuple[int, float] = (0, 0.0)  # the evaluations and seconds at the last look
     _shown: float = 0.0
     _called: tuple[int, tuple[float, float] | None] = (0, None)  # evaluations, and the best's rank
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - compile_clock.seconds - self._start
+        return self._stopwatch.seconds
 
     def look(self, ledger: Ledger) -> str:
         """Show progress and set the stride. Returns why the run must stop, if it must."""

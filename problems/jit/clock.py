@@ -33,3 +33,14 @@ class CompileClock:
 
 
 compile_clock = CompileClock()
+
+
+class Stopwatch:
+    """The time since it was made, less that spent compiling."""
+
+    def __init__(self) -> None:
+        self._start = time.perf_counter() - compile_clock.seconds
+
+    @property
+    def seconds(self) -> float:
+        return max(0.0, time.perf_counter() - compile_clock.seconds - self._start)

@@ -96,8 +96,7 @@ class Simulation(Model):
     def answers(self, evaluation: Evaluation) -> bool:
         if evaluation.fault == Fault.TIMEOUT:
             return evaluation.seconds >= self.timeout
-        lacking = None in self.declared.spellings(evaluation.outputs).values()
-        return super().answers(evaluation) and not (evaluation.outputs and lacking)
+        return super().answers(evaluation) and not self.declared.lacks(evaluation.outputs)
 
     def declaration(self, outputs: Mapping[str, float]) -> Declaration:
         return self.declared

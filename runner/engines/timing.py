@@ -4,26 +4,16 @@ import faulthandler
 import os
 import signal
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import TextIO
 
-from problems.jit.clock import compile_clock
+from problems.jit.clock import Stopwatch
 from runner.engines.runs import Lost
 
 GRACE = 5.0  # seconds past the limit, after which code that cannot be interrupted is killed
 AGAIN = 0.2  # seconds between interruptions, for code that swallows one
-
-
-class Stopwatch:
-    def __init__(self) -> None:
-        self._start = time.perf_counter() - compile_clock.seconds
-
-    @property
-    def seconds(self) -> float:
-        return max(0.0, time.perf_counter() - compile_clock.seconds - self._start)
 
 
 def timed_out(timeout: float) -> Lost:

@@ -16,6 +16,7 @@ from algorithms.core.outcome import Outcome
 from algorithms.core.solving import solve
 from algorithms.core.watch import Moment, Watch
 from problems import Problem
+from problems.jit.clock import Stopwatch
 from problems.model import Evaluation
 from runner.declared import Key
 from runner.engines.evaluating.folders import Folders
@@ -27,7 +28,7 @@ from runner.engines.evaluating.source import ConcurrentSource, Source
 from runner.engines.recording.outbox import Outbox
 from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
 from runner.engines.runs import Attempt, Failed, Lost, Run, failure, success
-from runner.engines.timing import Stopwatch, time_limit
+from runner.engines.timing import time_limit
 from runner.plan.loading import Loader
 from runner.plan.model import Origin
 from runner.plan.usercode.bundle import Bundle

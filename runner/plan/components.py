@@ -92,20 +92,17 @@ class Recipe:
         # The params are hashed sorted, but the order of a YAML's variables is that of x.
         if orders := [[*keys] for keys in draft.params.values() if isinstance(keys, dict)]:
             parts = parts | {f"the order of the keys of {self.name}": repr(orders)}
-        component = self._component(draft.params, parts)
         if self.origin.builtin:
-            return component, problem
+            return self._component(draft.params, parts), problem
         model = problem.model()
-        if installed := model.installed():
-            component = self._component(draft.params, parts | installed)
+        component = self._component(draft.params, parts | model.installed())
         if self.origin.pickled or model.external:
             with self.on_path():
                 key = model_key(problem)
         else:
             key = self._key_of_file(draft.params, parts)
-        return dataclasses.replace(
-            component, model=key, noisy=bool(problem.noisy), cpus=model.cpus
-        ), problem
+        noisy = bool(problem.noisy)
+        return dataclasses.replace(component, model=key, noisy=noisy, cpus=model.cpus), problem
 
     def _key_of_file(self, params: dict[str, Any], parts: dict[str, str]) -> str:
         """As `model_key`: from the user's files alone, and what the problem is made with."""

@@ -16,13 +16,8 @@ from runner.plan.usercode.files import run_file
 from runner.plan.usercode.scope import Scope
 
 KEYS = ("x0", "tolerance")  # the fields of a problem that the command line has a key for
-FIELDS = (
-    "budget",
-    "best_known",
-    "maximize",
-    "noisy",
-    *KEYS,
-)  # those that YAML may set on any problem
+# Those that YAML may set on any problem.
+FIELDS = ("budget", "best_known", "maximize", "noisy", *KEYS)
 
 
 class Loader:

@@ -17,9 +17,8 @@ Axes = dict[str, Sequence[Any]]
 
 _VERBATIM = ("output", "shard", "engine.address")  # may hold what Hydra's grammar has no room for
 _NAMED = ("algorithm", "problem", "suite", "experiment")
-_BEYOND_HYDRA = re.compile(
-    r"\.py|[^\s,'\"\\]'[^,]|^[^']*[^,']'$"
-)  # a file's path, or an apostrophe
+# A file's path, or an apostrophe.
+_BEYOND_HYDRA = re.compile(r"\.py|[^\s,'\"\\]'[^,]|^[^']*[^,']'$")
 
 
 class Pattern:

@@ -1,4 +1,4 @@
-"""One run in this process with a store behind it, or a crew, or both."""
+"""One run in this process with a store behind it."""
 
 import contextlib
 from collections.abc import Iterator

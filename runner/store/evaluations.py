@@ -10,7 +10,7 @@ import shutil
 import tempfile
 import zipfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pyarrow as pa
@@ -61,8 +61,7 @@ class Evaluations:
                     tables.append(files.read_file(file, EVALUATIONS).filter(wanted))
                     if (count := count + len(tables[-1])) >= (most or count + 1):
                         break
-        rows = {_id(row): row for table in tables for row in table.to_pylist()}
-        return sorted(rows.values(), key=lambda row: (row["finished"], row["number"]))
+        return oldest_first(tables)
 
     def declare(self, row: Row) -> None:
         file = self.store / "declarations" / f"{row['case']}.parquet"
@@ -101,6 +100,12 @@ class Evaluations:
 
     def _small(self) -> list[Path]:
         return [file for file, counts in self._index.items() if counts.total() < files.SMALL_ROWS]
+
+
+def oldest_first(tables: Iterable[pa.Table]) -> list[Row]:
+    """The evaluations in the tables, each once."""
+    rows = {_id(row): row for table in tables for row in table.to_pylist()}
+    return sorted(rows.values(), key=lambda row: (row["finished"], row["number"]))
 
 
 def unpack(zipped: bytes, folder: Path) -> None:

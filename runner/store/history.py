@@ -11,7 +11,7 @@ import pandas as pd
 
 from problems.model import named_rows
 from runner.console import counted, listing
-from runner.declared import Declared, folder_name, key_of
+from runner.declared import Declared, design_of, folder_name, key_of
 from runner.store import reader
 from runner.store.schema import Row
 
@@ -25,13 +25,12 @@ def history(stores: list[Path]) -> pd.DataFrame:
         case: Declared.from_json(text).output_titles()
         for case, text in zip(declared["case"], declared["declaration"], strict=True)
     }
-    folders = {path.name: str(path) for store in stores for path in store.glob("scratch/*")}
+    folders = {name: str(path) for name, path in reader.scratch_folders(stores).items()}
     records: list[dict[str, Any]] = []
     variables: dict[str, None] = {}
     for row in [*(r for store in stores for r in _journalled(store)), *reader.evaluations(stores)]:
         record = {name: row.get(name) for name in (*BEFORE, *AFTER)}
-        design = dict(row["x"]) | dict(row["labels"])
-        for name, value in design.items():
+        for name, value in design_of(row).items():
             record[column := f"{name} (variable)" if name in record else name] = value
             variables[column] = None
         for name, value in row["outputs"]:

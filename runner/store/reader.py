@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from runner.console import warn
 from runner.errors import UsageError
+from runner.store.evaluations import oldest_first
 from runner.store.files import Damaged, check_format, listing, locked, read_file
 from runner.store.schema import (
     DECLARATIONS,
@@ -73,8 +74,12 @@ def evaluations(folders: Folders, model: str | None = None) -> list[Row]:
     """Oldest first. A map is a list of pairs."""
     tables = _tables(folders, "evaluations", EVALUATIONS)
     tables = (t if model is None else t.filter(pc.field("model") == model) for t in tables)
-    rows = {(row["attempt"], row["number"]): row for t in tables for row in t.to_pylist()}
-    return sorted(rows.values(), key=lambda row: (row["finished"], row["number"]))
+    return oldest_first(tables)
+
+
+def scratch_folders(folders: Folders) -> dict[str, Path]:
+    """Those that were kept, by name."""
+    return {path.name: path for store in folders for path in Path(store).glob("scratch/*")}
 
 
 def declarations(folders: Folders) -> pd.DataFrame:

@@ -28,13 +28,8 @@ class Record:
     def __init__(self, run: Run, problem: Problem, model: Model, post: Post, slow: bool) -> None:
         self.reused = self.reused_failures = 0
         self.folders = Folders(run.case.problem.model, problem, post)
-        self._run, self._problem, self._model, self._post, self._slow = (
-            run,
-            problem,
-            model,
-            post,
-            slow,
-        )
+        self._run, self._problem, self._model = run, problem, model
+        self._post, self._slow = post, slow
         self._names = list(map(storable, problem.names))
         self._columns = {
             "model": run.case.problem.model,

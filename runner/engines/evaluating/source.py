@@ -5,7 +5,6 @@ depends neither on what was stored, nor on the size of the crew or its timing.
 """
 
 import sys
-import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -13,7 +12,7 @@ from functools import partial
 from problems import Problem
 from problems.calling import keep_rows
 from problems.guards import NoResult
-from problems.jit.clock import compile_clock
+from problems.jit.clock import Stopwatch
 from problems.model import Model, evaluation_of
 from problems.types import Array, Values
 from runner.declared import Key, Keys
@@ -131,9 +130,9 @@ class Source:
                 self._memory.add(order.key, order.evaluation)
 
     def _quickly(self, points: Array) -> Values:
-        start = time.perf_counter() - compile_clock.seconds
+        stopwatch = Stopwatch()
         values = self._model.source(points)
-        seconds = time.perf_counter() - compile_clock.seconds - start
+        seconds = stopwatch.seconds
         # Copies, since an algorithm may write into what it is given.
         made = partial(
             self._as_orders, points.copy(), (values[0].copy(), values[1]), seconds / len(points)

@@ -53,9 +53,8 @@ def _portable(error: BaseException) -> BaseException:
     kind = next(kind for kind in type(error).__mro__ if kind.__module__ == "builtins")
     with contextlib.suppress(Exception):
         ray.cloudpickle.loads(ray.cloudpickle.dumps(error))
-        if not type(error).__module__.startswith(
-            "_feasibly_"
-        ):  # a user's file, run under that name
+        in_users_file = type(error).__module__.startswith("_feasibly_")
+        if not in_users_file:
             return error
     with contextlib.suppress(TypeError):
         return kind(f"{type(error).__name__}: {error}")

@@ -84,19 +84,14 @@ class Designs:
 
     @classmethod
     def of(cls, variant: Variant, stores: Sequence[Path]) -> "Designs":
-        folders = {path.name: path for store in stores for path in store.glob("scratch/*")}
-        return cls(variant, reader.evaluations(stores, variant.model), folders)
+        rows = reader.evaluations(stores, variant.model)
+        return cls(variant, rows, reader.scratch_folders(stores))
 
     def __post_init__(self) -> None:
         self.declared = self.variant.declared
         self.declaration = declaration = self.declared.declaration
         # One that was made before a limit was added may lack that output, and says nothing now.
-        self.rows = [
-            row
-            for row in self.rows
-            if not row["outputs"]
-            or None not in declaration.spellings(dict(row["outputs"])).values()
-        ]
+        self.rows = [row for row in self.rows if not declaration.lacks(dict(row["outputs"]))]
         self.keys = list(map(key_of, self.rows))
         self.x = np.array([self._point(key) for key in self.keys]).reshape(
             -1, len(declaration.names)
@@ -195,16 +190,16 @@ class Designs:
         return int(places[order[0]]) if len(places) else None
 
     def causes(self) -> dict[str, list[int]]:
-        """The failures by their cause, less its quotations and figures; the commonest first."""
+        """The failures by their cause, whatever figures it gives; the commonest first."""
+        errors = {
+            i: self.rows[i]["error"] or "the objective or a limit is not finite"
+            for i in np.flatnonzero(self.failed).tolist()
+        }
         found = defaultdict(list)
-        for i in np.flatnonzero(self.failed).tolist():
-            error = self.rows[i]["error"] or "the objective or a limit is not finite"
+        for i, error in errors.items():
             found[re.sub(r"(?<!status )(?<!signal )(?<![\w.])-?\d[\d.e+-]*", "#", error)].append(i)
         ordered = sorted(found.values(), key=len, reverse=True)
-        return {
-            self.rows[same[0]]["error"] or "the objective or a limit is not finite": same
-            for same in ordered
-        }
+        return {errors[same[0]]: same for same in ordered}
 
     @cached_property
     def boundaries(self) -> list[Boundary]:
