@@ -19,6 +19,8 @@ from problems.types import Array, ValueSource
 
 Algorithm: TypeAlias = Callable[..., object]
 Host: TypeAlias = Callable[["Evaluator", Sequence[Island]], Step]
+# From a run's ledger, once that shows the constraints: earlier points (k, n), and their values.
+Earlier: TypeAlias = Callable[[Ledger], tuple[Array, Array]]
 
 INTERRUPTED = "it was interrupted"
 STOP_ITERATION = "the function raised StopIteration"
@@ -53,6 +55,11 @@ class Evaluator:
         For each variable, its values if it is stepped or listed, and else an empty array.
     x0 : ndarray, shape (k, n)
         The known designs; k is 0 if there are none.
+    noisy : bool
+        Whether the problem is marked as giving other values each time.
+    parallel : int
+        How many points are evaluated at once. It is 1 unless the algorithm has the attribute
+        `fills_slots = True`, by which its result may depend on that number.
 
     Examples
     --------
@@ -71,7 +78,10 @@ class Evaluator:
         source: ValueSource | None = None,
         host: Host = in_process,
         watch: Watch | None = None,
+        parallel: int = 1,
+        earlier: Earlier | None = None,
     ) -> None:
+        self.noisy, self.parallel, self._earlier = bool(problem.noisy), parallel, earlier
         self._space = space = problem.space
         self.lower, self.upper = problem.lower, problem.upper
         self._least = np.where(space.lower > -np.inf, space.lower, -FURTHEST)
@@ -147,6 +157,19 @@ class Evaluator:
         """
         x = np.minimum(np.maximum(points, self._least), self._most)
         return self._space.snap(np.ascontiguousarray(x))
+
+    def earlier(self) -> Population:
+        """The simulations that were given as `start`. They cost nothing, and are never the result.
+
+        Call it after the first evaluation, which shows how many constraints there are.
+
+        Returns
+        -------
+        Population
+            It has no rows if there are none. A value that the table lacks is NaN.
+        """
+        ledger = self.ledger
+        return ledger.rated(*self._earlier(ledger)) if self._earlier else ledger.best()[:0]
 
     def settle(self, islands: Sequence[Island]) -> Step:
         """Place the islands of an island model, in this process or in one actor each.

@@ -99,6 +99,11 @@ class Population:
         return joined((self, other))
 
 
+def rank(point: Population) -> tuple[float, float]:
+    """A single point's violation and f, which sort points by Deb's (2000) feasibility rules."""
+    return point.violation.item(), point.f.item()
+
+
 def joined(parts: Sequence[Population]) -> Population:
     if len(parts) == 1:
         return parts[0]

@@ -34,6 +34,7 @@ def solve(
     source: ValueSource | None = None,
     host: Host = in_process,
     watch: Watch | None = None,
+    parallel: int = 1,
 ) -> Outcome:
     """With a `target`, it ends at the first feasible f that close to the best known.
 
@@ -47,7 +48,8 @@ def solve(
         starts = problem.starts()  # the one that passes goes first, to show the constraints
         starts = np.vstack([entry.x, starts[(starts != entry.x).any(axis=1)]])
         problem = dataclasses.replace(problem, x0=problem.space.design(starts))
-    evaluate = Evaluator(problem, budget, target, source, host, watch)
+    slots = parallel if getattr(algorithm, "fills_slots", False) else 1
+    evaluate = Evaluator(problem, budget, target, source, host, watch, slots)
     ending = _Ending(evaluate)
     try:
         while not _returned(algorithm, evaluate, rng, parameters):

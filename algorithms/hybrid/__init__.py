@@ -5,16 +5,13 @@ docs/algorithms.md has the sources and the pseudocode, whose line numbers the co
 settings        every tuning constant
 local           the five local moves, and whose turn it is
 sqp             one descent: its line search, its end, and the way back to feasibility
-model           the quadratic model that a descent steps on, built from bfgs and merit
-starts          x0, or random points
+model           the quadratic model that a descent steps on, and merit, its measure of progress
 bands           how tightly equalities can be met near the best point
-region          the box to search in, where bounds are open or far too wide
 domain          which constraints mark where the objective cannot be evaluated
 rounding        from relaxed discrete variables to whole ones
 discontinuity   finds a jump in f, and makes it a bound
 mutation        random changes to a few variables
 evolution       the population
-numbering       lets all of the above treat a stepped or listed variable as an integer
 comparison      whether one point improves on another
 
 Throughout, n counts variables, m inequalities and p equalities. A point is a Population of one.
@@ -26,10 +23,10 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.core.evaluator import Evaluator
+from algorithms.core.numbering import numbered
 from algorithms.hybrid import settings
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.local import LocalSearch
-from algorithms.hybrid.numbering import numbered
 
 
 def hybrid(evaluate: Evaluator, rng: Generator) -> None:

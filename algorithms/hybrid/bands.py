@@ -5,9 +5,8 @@ import numpy as np
 from algorithms.core import precision
 from algorithms.core.differences import continuous
 from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
+from algorithms.core.population import Population, rank
 from algorithms.hybrid import settings
-from algorithms.hybrid.comparison import rank
 from problems.types import Array
 
 

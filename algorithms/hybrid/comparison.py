@@ -1,12 +1,7 @@
 """Comparing single points, each a Population of one."""
 
-from algorithms.core.population import Population
+from algorithms.core.population import Population, rank
 from algorithms.hybrid import settings
-
-
-def rank(point: Population) -> tuple[float, float]:
-    """The violation and f, which sort points by Deb's (2000) feasibility rules."""
-    return point.violation.item(), point.f.item()
 
 
 def improves(new: Population, old: Population, gain: float) -> bool:

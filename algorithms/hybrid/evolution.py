@@ -15,9 +15,9 @@ from algorithms.core.evaluator import Evaluator
 from algorithms.core.operators import three_others, uniform
 from algorithms.core.population import Population, better
 from algorithms.core.randomness import Random, below, draw, stochastic
+from algorithms.core.region import Region
 from algorithms.core.violations import DEMOTED, constraint_violation
 from algorithms.hybrid import settings
-from algorithms.hybrid.region import Region
 from problems.jit import compiled
 from problems.types import Array
 

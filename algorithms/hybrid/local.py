@@ -13,16 +13,16 @@ from numpy.random import Generator
 
 from algorithms.core.differences import continuous
 from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
+from algorithms.core.population import Population, rank
+from algorithms.core.region import UNIT_FACTOR, Region
+from algorithms.core.starts import first_starts, random_start
 from algorithms.hybrid import settings
 from algorithms.hybrid.bands import Bands
-from algorithms.hybrid.comparison import improves, rank
+from algorithms.hybrid.comparison import improves
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.mutation import mutants
-from algorithms.hybrid.region import Region
 from algorithms.hybrid.sqp import Descent
-from algorithms.hybrid.starts import first_starts, random_start
 from problems.types import Array, Indices
 
 
@@ -111,7 +111,7 @@ class LocalSearch:
         self._descent(before, self.continuous, self.width, settings.KNOWN_FIRST_STEP)
         if improves(self.best, before, settings.SUCCESS_GAIN):
             moved = np.abs(self.best.x - before.x)[0]
-            region.unit = np.maximum(units, np.minimum(settings.UNIT_FACTOR * moved, other))
+            region.unit = np.maximum(units, np.minimum(UNIT_FACTOR * moved, other))
             region.follow(self.best.x[0])
             self.descend(self.best, settings.KNOWN_FIRST_STEP)
         else:

@@ -14,12 +14,12 @@ import math
 
 import numpy as np
 
+from algorithms.core.bfgs import update_hessian
 from algorithms.core.differences import fine_steps
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population
 from algorithms.core.qp import dependent_rows, dot, inverse_factor, solve_qp
 from algorithms.hybrid import merit, settings
-from algorithms.hybrid.bfgs import update_hessian
 from algorithms.hybrid.domain import Domain
 from problems.jit import compiled
 from problems.types import Array, Indices

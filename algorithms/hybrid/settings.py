@@ -49,25 +49,6 @@ SUCCESS_DISCOUNT = 4
 # [tuned] An infeasible point is improved on by one with less than this share of its violation.
 VIOLATION_GAIN = 0.99
 
-# ---- Open and very wide bounds (region.py)
-
-# [tuned] A variable is loose if its range is over this many times 1, or its size in x0.
-LOOSE_RANGE = 1e5
-# [tuned] A range of this or more is never searched as a whole.
-OPEN_RANGE = 1e15
-# [tuned] The box reaches this many times a loose variable's size to each side.
-REACH = 2.0
-# [tuned] For a later move, the reach grows by an exponential number of decades with this mean,
-REACH_DECADES = 0.5
-# [tuned] or, with this chance, is the whole range.
-WHOLE_RANGE_CHANCE = 0.25
-# [tuned] A unit changes by this factor if it changes the outputs by more, or by less than 1 ÷ this,
-UNIT_FACTOR = 100.0
-# [tuned] at most this many times.
-MAX_UNIT_CHANGES = 8
-# [tuned] A unit below this share of the range, or of 1 if that is open, is doubted.
-TINY_UNIT = 1e-4
-
 # ---- Exact equalities (bands.py, model.py, sqp.py)
 
 # [tuned] Their precision is measured again once a variable has moved by this share of its size.
@@ -88,10 +69,8 @@ DOMAIN_OVERSHOOT = 0.1
 # [tuned] The most steps in which to enter it.
 MAX_ENTRY_STEPS = 20
 
-# ---- Descents from a start (starts.py, local.py)
+# ---- Descents from a start (local.py)
 
-# [tuned] A random start is the best of this many uniform points.
-START_SAMPLE = 3
 # [tuned] The length of a descent's first step from a random start, or with a new scaling;
 LONG_FIRST_STEP = 1.0
 # [tuned] from a mutant of the best point, or from the best member of a population under way;
@@ -244,12 +223,8 @@ VIOLATION_DECAY = 0.5
 # [tuned] Margins leave at least this share of an equality's tolerance band.
 LEAST_BAND = 0.5
 
-# ---- The quadratic model (model.py, bfgs.py, merit.py)
+# ---- The quadratic model (model.py, merit.py)
 
-# [literature: Powell (1978)] Damping keeps at least this share of the curvature along a step.
-DAMPING = 0.2
-# [tuned] Before an update, the Hessian shrinks to no less than this share of itself.
-LEAST_HESSIAN_SHRINK = 0.6
 # [tuned] A penalty weight is at least this many times its constraint's multiplier.
 PENALTY_FACTOR = 1.2
 # [literature: Kraft (1988), SLSQP] A weight that is higher moves this share of the way down to it.

@@ -12,11 +12,10 @@ from numpy.random import Generator
 
 from algorithms.core.differences import EPSILON, central, fine_steps, forward
 from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
+from algorithms.core.population import Population, rank
 from algorithms.core.precision import rough_steps
 from algorithms.core.qp import dot
 from algorithms.hybrid import settings
-from algorithms.hybrid.comparison import rank
 from algorithms.hybrid.discontinuity import bound_at_jump
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.model import Model

@@ -1,14 +1,14 @@
-"""The points that descents start from."""
+"""The points that local searches start from."""
 
 import numpy as np
 from numpy.random import Generator
 
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.operators import uniform
-from algorithms.core.population import Population
-from algorithms.hybrid import settings
-from algorithms.hybrid.comparison import rank
-from algorithms.hybrid.region import Region
+from algorithms.core.population import Population, rank
+from algorithms.core.region import Region
+
+START_SAMPLE = 3  # a random start is the best of this many uniform points
 
 
 def first_starts(evaluate: Evaluator, rng: Generator, region: Region) -> list[Population]:
@@ -18,7 +18,7 @@ def first_starts(evaluate: Evaluator, rng: Generator, region: Region) -> list[Po
         return [random_start(evaluate, rng, region)]
     # The random points show the constraints' usual sizes, and may work where the others fail.
     given = evaluate.x0 if known else region.origin[None]
-    others = uniform(rng, settings.START_SAMPLE - 1, region.lower, region.upper)
+    others = uniform(rng, START_SAMPLE - 1, region.lower, region.upper)
     sample = evaluate(np.vstack([given, others]))
     starts = sorted((sample[i] for i in range(len(given))), key=rank)
     if starts[0].violation[0] == np.inf:
@@ -31,5 +31,5 @@ def first_starts(evaluate: Evaluator, rng: Generator, region: Region) -> list[Po
 
 
 def random_start(evaluate: Evaluator, rng: Generator, region: Region) -> Population:
-    sample = evaluate(uniform(rng, settings.START_SAMPLE, region.lower, region.upper))
+    sample = evaluate(uniform(rng, START_SAMPLE, region.lower, region.upper))
     return sample[sample.best]

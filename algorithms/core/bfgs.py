@@ -7,9 +7,11 @@ Optimization. Shrinking the matrix first is our addition.
 import numpy as np
 
 from algorithms.core.qp import dot
-from algorithms.hybrid import settings
 from problems.jit import compiled
 from problems.types import Array
+
+DAMPING = 0.2  # Powell's: an update keeps at least this share of the curvature along the step
+LEAST_HESSIAN_SHRINK = 0.6  # before an update, the matrix shrinks to no less than this share
 
 
 @compiled
@@ -39,12 +41,12 @@ def update_hessian(
     sy, sBs = dot(s, y), dot(s, Bs)
     if not sBs > 0:
         return
-    shrink = min(max(sy / sBs, settings.LEAST_HESSIAN_SHRINK), 1.0) if sy > 0 else 1.0  # 1
-    if sy < settings.DAMPING * shrink * sBs:  # 2
-        theta = (1 - settings.DAMPING) * shrink * sBs / (shrink * sBs - sy)
+    shrink = min(max(sy / sBs, LEAST_HESSIAN_SHRINK), 1.0) if sy > 0 else 1.0  # 1
+    if sy < DAMPING * shrink * sBs:  # 2
+        theta = (1 - DAMPING) * shrink * sBs / (shrink * sBs - sy)
         for j in range(k):
             y[j] = theta * y[j] + (1 - theta) * shrink * Bs[j]
-        sy = settings.DAMPING * shrink * sBs
+        sy = DAMPING * shrink * sBs
     for i in range(k):  # 3
         for j in range(k):
             hessian[i, j] = shrink * (hessian[i, j] - Bs[i] * Bs[j] / sBs) + y[i] * y[j] / sy

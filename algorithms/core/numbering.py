@@ -24,6 +24,7 @@ class _Numbered(Evaluator):
         self.discrete, self.labelled = evaluate.discrete, evaluate.labelled
         self.lower = np.where(counts, 0.0, evaluate.lower)
         self.upper = np.where(counts, counts - 1.0, evaluate.upper)
+        self.noisy, self.parallel = evaluate.noisy, evaluate.parallel
         self.x0 = self._places(evaluate.x0)
 
     def __call__(self, points: ArrayLike) -> Population:
@@ -43,6 +44,11 @@ class _Numbered(Evaluator):
         best = self._evaluate_listed.best()
         best.x = self._places(best.x)
         return best
+
+    def earlier(self) -> Population:
+        earlier = self._evaluate_listed.earlier()
+        earlier.x = self._places(earlier.x)
+        return earlier
 
     def _places(self, points: Array) -> Array:
         places = points.copy()
