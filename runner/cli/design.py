@@ -63,7 +63,7 @@ def _source(plan: Plan, run: Run, problem: Problem) -> Iterator[ValueSource | No
     if not (plan.output / "declarations" / f"{run.case.id}.parquet").exists():
         yield None
         return
-    keeping = Keeping(plan.output, run, problem)
+    keeping = Keeping(plan.output, run, problem, plan.retry_failed or None)
     with (
         crews_for(1 if plan.address else plan.parallel, plan.bundle) as crews,
         keeping.source(crews.of(run.case.problem, problem.model()) if crews else None) as source,
