@@ -17,7 +17,7 @@ INTERNAL = {
     "algorithms.core.outcome": ("Outcome", "outcome"),
     "algorithms.core.parameters": ("Count", "Positive"),
     "algorithms.core.sensitivity": ("explanation",),
-    "algorithms.core.solving": ("solve",),
+    "algorithms.core.solving": ("slots_of", "solve"),
     "algorithms.core.trace": ("CHECKPOINTS", "ERROR_LEVELS"),
     "algorithms.core.watch": ("Moment", "Watch"),
 }

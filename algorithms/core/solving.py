@@ -48,7 +48,7 @@ def solve(
         starts = problem.starts()  # the one that passes goes first, to show the constraints
         starts = np.vstack([entry.x, starts[(starts != entry.x).any(axis=1)]])
         problem = dataclasses.replace(problem, x0=problem.space.design(starts))
-    slots = parallel if getattr(algorithm, "fills_slots", False) else 1
+    slots = slots_of(algorithm, parallel)
     evaluate = Evaluator(problem, budget, target, source, host, watch, slots)
     ending = _Ending(evaluate)
     try:
@@ -62,6 +62,11 @@ def solve(
             raise
         evaluate.stopped = INTERRUPTED
     return outcome(problem, evaluate, ending.finished, ending.improving)
+
+
+def slots_of(algorithm: object, parallel: int) -> int:
+    """What an algorithm sees of `parallel`, and so the part of it that its result depends on."""
+    return parallel if getattr(algorithm, "fills_slots", False) else 1
 
 
 def _returned(

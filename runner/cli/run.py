@@ -79,7 +79,7 @@ def _print_config(plan: Plan) -> None:
             "target": case.target,
             "output": str(plan.output),
             "engine": {"name": plan.engine, **pool},
-            "parallel": plan.parallel,
+            "parallel": max(plan.parallel, case.slots),
             "timeout": plan.timeout,
             "max_seconds": plan.max_seconds,
             "retries": plan.retries,

@@ -119,7 +119,7 @@ class Worker:
             stopwatch = Stopwatch()
             outcome = solve(
                 algorithm, case.algorithm.arguments(), problem, case.budget, run.seed,
-                case.target, source, host, watch,
+                case.target, source, host, watch, case.slots,
             )  # fmt: skip
             return outcome, stopwatch.seconds
 

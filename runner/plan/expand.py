@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from algorithms.core.solving import slots_of
 from runner.errors import UsageError, unknown
 from runner.plan.components import Recipe, is_file
 from runner.plan.configs import Configs
@@ -49,13 +50,17 @@ def make_plan(overrides: Sequence[str], multirun: bool = True, live: Live | None
             list(_reach_of_overrides(own, recipes, GROUPS))
     seeds = [_seeds(grid.axes, multirun) for grid in grids]
     _check_size(grids, seeds, recipes)
-    cases = [c for g, s in zip(grids, seeds, strict=True) for c in _cases(g, s, recipes, notes)]
+    cases = [
+        case
+        for grid, its_seeds in zip(grids, seeds, strict=True)
+        for case in _cases(grid, its_seeds, recipes, notes, settings["parallel"])
+    ]
     if axes.get("target", [None])[0] is not None and all(c.best_known is None for c in cases):
         raise UsageError("target needs a problem with a best known value: set its best_known")
     if settings["explain"] and multirun:
         raise UsageError("explain is for a single run, or for `check`: leave out -m")
     if settings["parallel"] > 1 and not any(case.problem.model for case in cases):
-        notes.append("parallel is not used: a built-in problem is quicker than a call to an actor")
+        notes.append(_without_actors(cases))
         settings["parallel"] = 1
     return Plan(
         tuple(cases),
@@ -66,6 +71,14 @@ def make_plan(overrides: Sequence[str], multirun: bool = True, live: Live | None
         sources={code: parts for r in recipes.values() for code, parts in r.sources.items()},
         **settings,
     )
+
+
+def _without_actors(cases: Sequence[Case]) -> str:
+    """What becomes of `parallel` where every problem is built in."""
+    why = "a built-in problem is quicker than a call to an actor"
+    if filling := dict.fromkeys(case.algorithm.name for case in cases if case.slots > 1):
+        return f"parallel only sets the points a round of {', '.join(filling)}: {why}"
+    return f"parallel is not used: {why}"
 
 
 def _reach_of_overrides(axes: Axes, recipes: Recipes, groups: Sequence[str]) -> Iterator[str]:
@@ -130,7 +143,9 @@ def _check_size(grids: Sequence[Grid], seeds: Sequence[Sequence[int]], recipes: 
         )
 
 
-def _cases(grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str]) -> Iterator[Case]:
+def _cases(
+    grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str], parallel: int
+) -> Iterator[Case]:
     budgets, targets = (
         [v if v is None else checked(key, HINTS[key], v) for v in grid.axes.get(key, [None])]
         for key in ("budget", "target")
@@ -152,8 +167,9 @@ def _cases(grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str])
         for algorithm, budget, target in itertools.product(algorithms, budgets, targets):
             limits = budget or int(problem.budget), None if best is None else target
             check_population(algorithm.name, algorithm.params, limits[0])
+            slots = slots_of(recipes["algorithm", algorithm.name].loaded, parallel)
             case = Case(
-                algorithm, component, *limits, best, seeds, grid.name, bool(problem.maximize)
+                algorithm, component, *limits, best, seeds, grid.name, bool(problem.maximize), slots
             )
             if case.id not in seen:
                 seen.add(case.id)

@@ -71,14 +71,16 @@ class Case:
     seeds: Sequence[int]
     grid: str = ""  # experiment.grid
     maximize: bool = False  # then `best_known` is negated, as the objective is
+    slots: int = 1  # `parallel`, if the algorithm's result depends on it
 
     @cached_property
     def columns(self) -> dict[str, Any]:
         """The case as the store holds it."""
+        slots = self.slots if self.slots > 1 else None
         return {
             "algorithm": self.algorithm.name,
             "problem": self.problem.name,
-            "params": self.algorithm.json,
+            "params": _json_with(self.algorithm, "parallel", slots),
             "problem_params": self.problem.json,
             "budget": self.budget,
             "target": self.target,
@@ -134,6 +136,14 @@ class Plan:
 
 def size_of(cases: Sequence[Case]) -> int:
     return sum(len(case.seeds) for case in cases)
+
+
+def _json_with(part: Component, key: str, value: object) -> str:
+    """A component's parameters, and beside them a key of the command unless that is None."""
+    if value is None:
+        return part.json
+    name = f"{key} (key)" if key in part.params else key
+    return json.dumps(part.params | {name: value}, sort_keys=True)
 
 
 def _hash(value: Any) -> str:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -47,6 +47,7 @@ def method_of(
             f"{algorithm} has no option {name}: {INSTEAD.get(name, 'write disp=True')}"
         )
 
+    @wraps(recipe.loaded)  # for attributes such as `fills_slots`
     def function(*args: Any, **params: Any) -> None:
         with recipe.on_path():
             recipe.loaded(*args, **params)

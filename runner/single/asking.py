@@ -91,7 +91,7 @@ class WaitingRun:
         self.desk, self._problem, self._keeping = Desk(), problem, keeping
         self.outcome: Outcome | None = None
 
-    def perform(self, method: Method, budget: int, seed: Seed) -> None:
+    def perform(self, method: Method, budget: int, seed: Seed, parallel: int) -> None:
         problem = self._problem
         with contextlib.ExitStack() as stack:
             if self._keeping:
@@ -102,9 +102,12 @@ class WaitingRun:
                 source = ConcurrentSource(problem, model, memory, None, self.desk)
             assert isinstance(source, ConcurrentSource)
             self._source, source.delivered = source, []
-            found = solve(method.function, method.parameters, problem, budget, seed, source=source)
+            found = solve(
+                method.function, method.parameters, problem, budget, seed,
+                source=source, parallel=parallel,
+            )  # fmt: skip
         if self._keeping:
-            self._keeping.add(found, 0.0)
+            self._keeping.add(found, 0.0, parallel)
         self.outcome = found
 
     def known(self) -> list[Order]:

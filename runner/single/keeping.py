@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from algorithms.core.outcome import Outcome
+from algorithms.core.solving import slots_of
 from problems import Problem
 from problems.sources import digest
 from runner.console import counted, listing
@@ -23,6 +24,7 @@ from runner.plan import Case, Component, Plan
 from runner.plan.model import Origin
 from runner.plan.usercode.fingerprints import fingerprint
 from runner.provenance import provenance
+from runner.single.arguments import Method
 from runner.single.wording import warn_caller
 from runner.store import Store, declarations
 from runner.store.history import journals_notice
@@ -106,7 +108,7 @@ class Keeping:
 
 
 def run_of(
-    algorithm: Component, problem: Problem, name: str, model: str, budget: int, seed: int
+    method: Method, problem: Problem, name: str, model: str, budget: int, seed: int, parallel: int
 ) -> Run:
     """The run of a Problem that no plan names."""
     limits = getattr(problem.function, "constraints", ())
@@ -118,4 +120,8 @@ def run_of(
     code = digest({"model": model, "fields": fingerprint(fields).digest})
     part = Component(name, Origin(), {}, code, model=model, noisy=bool(problem.noisy))
     best = None if problem.best_known is None else problem.sign * float(problem.best_known)
-    return Run(Case(algorithm, part, budget, None, best, (seed,), "", bool(problem.maximize)), seed)
+    case = Case(
+        method.component(), part, budget, None, best, (seed,),
+        maximize=bool(problem.maximize), slots=slots_of(method.function, parallel),
+    )  # fmt: skip
+    return Run(case, seed)

@@ -107,7 +107,8 @@ def minimize(
         2 n + 7 evaluations beyond the budget, which `nfev` includes.
     parallel : int, optional
         Evaluate up to so many points at once, on Ray actors, which get a copy of the function. It
-        may exceed the CPUs, and does not change the result.
+        may exceed the CPUs. It changes the result only of an algorithm that proposes so many
+        points a round, as `hybrid` and `surrogate` do.
     output : path, optional
         A store in which to keep every evaluation, and the run. A point that it has for this
         function is not evaluated again, so the same call resumes a run that was cut short.
@@ -178,7 +179,7 @@ def minimize(
                 watch = Watch(max_seconds, call, progress)
                 found = solve(
                     chosen.function, chosen.parameters, problem, request.budget, request.seed,
-                    source=backing.source, watch=watch,
+                    source=backing.source, watch=watch, parallel=request.parallel,
                 )  # fmt: skip
             if backing.keeping:
                 backing.keeping.add(found, watch.seconds, request.parallel)

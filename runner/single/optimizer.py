@@ -23,6 +23,7 @@ from runner.single.arguments import (
     method_of,
     plain,
     seed_of,
+    setting,
     stored_seed,
 )
 from runner.single.asking import WaitingRun
@@ -55,6 +56,9 @@ class Optimizer:
         share their results, so give another experiment another name.
     x0, tolerance, precheck, maximize, noisy, constraint_names : optional
         As for `Problem`.
+    parallel : int
+        How many points you can evaluate at once. `hybrid` and `surrogate` then ask for so many a
+        round. An algorithm with a population asks for a generation in any case.
 
     Raises
     ------
@@ -87,6 +91,7 @@ class Optimizer:
         maximize: bool = False,
         noisy: bool = False,
         constraint_names: Sequence[str] = (),
+        parallel: int = 1,
     ) -> None:
         if isinstance(variables, Iterable) and not any(isinstance(v, Variable) for v in variables):
             variables = box(variables)
@@ -95,18 +100,19 @@ class Optimizer:
             noisy=noisy, constraint_names=constraint_names,
         )  # fmt: skip
         budget, seed = budget_of(budget, problem), seed_of(seed)
+        parallel = setting("parallel", parallel)
         method, keeping = method_of(algorithm, options, problem, budget), None
         if output is not None:
             from runner.single.keeping import Keeping, run_of  # pyarrow is slow to import
 
             seed = stored_seed(seed)
             key = digest({"told": str(name), "variables": json.dumps(problem.names)})
-            run = run_of(method.component(), problem, str(name), key, budget, seed)
+            run = run_of(method, problem, str(name), key, budget, seed, parallel)
             keeping = Keeping(folder_of(output), run, problem, retry=False)
         self._problem, self._budget, self._keeping = problem, budget, keeping
         self._run = WaitingRun(problem, keeping)
         weakref.finalize(self, self._run.desk.abandon).atexit = False
-        self._run.desk.start(partial(self._run.perform, method, budget, seed))
+        self._run.desk.start(partial(self._run.perform, method, budget, seed, parallel))
 
     @property
     def done(self) -> bool:

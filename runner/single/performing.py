@@ -105,7 +105,7 @@ class Request:
             stack.callback(note_side_effects, self.problem, key)
         else:
             key = digest({"name": self.name, "version": self.version})
-        run = run_of(method.component(), self.problem, self.name, key, self.budget, self.seed)
+        run = run_of(method, self.problem, self.name, key, self.budget, self.seed, self.parallel)
         keeping = Keeping(self.output, run, self.problem, self.retry_failed or None)
         if self.problem.noisy:
             keeping.as_a_new_run()

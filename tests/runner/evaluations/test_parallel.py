@@ -54,7 +54,7 @@ def test_ctrl_c_keeps_what_is_done_and_the_run_resumes(feasibly, machine, gated)
 
 
 def test_a_sweep_of_simulations_that_take_every_cpu_has_no_deadlock(feasibly, machine, gated):
-    grid = ["-m", *gated[:3], "algorithm=de,hybrid,vega_islands", "runs=1", "problem.cpus=1000"]
+    grid = ["-m", *gated[:3], "algorithm=de,mdde,vega_islands", "runs=1", "problem.cpus=1000"]
     machine.feasibly(*grid, "parallel=3", "engine.workers=3").finish()
     assert {line.split()[1] for line in lines("seen")} == {"1"}
     feasibly(*grid, "engine=serial", "output=calm")
@@ -88,15 +88,23 @@ def raising(x):
 def crashing(x):
     return os._exit(1) if x[0] == 0.5 else x[0]
 
+def filling(evaluate, rng):
+    evaluate([[evaluate.parallel]])
+
+filling.fills_slots = True
 warnings.simplefilter("ignore")
 box = [feasibly.Real(0, 2), feasibly.Real(0, 1, step=0.25)]
 with session.embedded(2):
     same(feasibly.Problem(design, box), algorithm="mdde", budget=333)
     pids = open("calls").read().split()
     assert len(pids) == 2 * 333 and str(os.getpid()) not in pids[333:]
-    same(feasibly.Problem(design, box, x0=[0, 1], precheck=lambda x: [x[0] - 1.5]), budget=150)
+    guarded = feasibly.Problem(design, box, x0=[0, 1], precheck=lambda x: [x[0] - 1.5])
+    same(guarded, algorithm="de", budget=150)
     batch = feasibly.Problem(lambda x: x.sum(axis=1), box, batch=True)
     same(batch, algorithm="de", budget=170)
+    for engine in "serial", "ray":
+        keys = {"algorithm": filling, "parallel": 2, "engine": engine}
+        assert feasibly.minimize(lambda x: x[0], [(0, 9)], **keys).fun == 2
     try:
         feasibly.minimize(raising, [(0, 1)], parallel=2)
     except Exception as error:
