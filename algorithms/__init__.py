@@ -16,7 +16,7 @@ INTERNAL = {
     "algorithms.core.islands": ("Island", "Step", "in_process"),
     "algorithms.core.outcome": ("Outcome", "outcome"),
     "algorithms.core.parameters": ("Count", "Positive"),
-    "algorithms.core.sensitivity": ("explanation",),
+    "algorithms.core.sensitivity": ("Explanation", "explanation"),
     "algorithms.core.solving": ("slots_of", "solve"),
     "algorithms.core.trace": ("CHECKPOINTS", "ERROR_LEVELS"),
     "algorithms.core.watch": ("Moment", "Watch"),

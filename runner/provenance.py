@@ -32,6 +32,18 @@ def provenance(plan: Plan) -> str:
     )
 
 
+def with_provenance(row: dict[str, Any], text: str) -> dict[str, Any]:
+    """A run's row for the store, which has no column for whether its figures are `estimated`."""
+    if row.get("estimated"):
+        text = json.dumps(json.loads(text) | {"estimated": True})
+    return row | {"provenance": text}
+
+
+def is_estimated(text: object) -> bool:
+    """From a stored run's provenance: whether its objective, g and h are a model's estimates."""
+    return isinstance(text, str) and bool(json.loads(text).get("estimated"))
+
+
 @cache
 def installation() -> dict[str, Any]:
     """What must be the same on two machines for their runs to be the same."""

@@ -39,6 +39,7 @@ class Outcome:
     improving: bool
     stopped: str  # why it ended early, if it did
     warnings: tuple[str, ...]
+    estimated: bool = False  # objective, g and h are a model's estimates at x, an evaluated point
 
 
 def outcome(

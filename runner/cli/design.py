@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
-from algorithms.core.sensitivity import explanation
 from problems import Problem
 from problems.types import Array, ValueSource
 from runner.console import counted, out, say, warn
@@ -16,6 +15,8 @@ from runner.declared import Keys, folder_name
 from runner.engines.runs import Run
 from runner.plan import Plan
 from runner.plan.loading import callable_problem
+from runner.provenance import is_estimated
+from runner.single.explaining import explained
 from runner.single.wording import IMPROVING, stopped_early
 
 # One evaluation shows nothing of a constraint's size, so `check` has only absolute figures.
@@ -29,7 +30,8 @@ def show_run(plan: Plan, row: Any) -> None:
     heading = f"{row.algorithm} on {row.problem}, seed {row.seed}"
     out.print(f"{heading}: {counted(row.evaluations, 'evaluation')}", style="bold", soft_wrap=True)
     with callable_problem(case.problem) as problem:
-        show(problem, row.x, problem.sign * row.objective, row.g, row.h, row.tolerance, row.active)
+        f, estimated = problem.sign * row.objective, is_estimated(row.provenance)
+        show(problem, row.x, f, row.g, row.h, row.tolerance, row.active, estimated)
         if plan.explain and row.feasible:
             with _source(plan, Run(case, int(row.seed)), problem) as source:
                 show_explanation(problem, row.x, source)
@@ -51,7 +53,7 @@ def show_run(plan: Plan, row: Any) -> None:
 
 
 def show_explanation(problem: Problem, x: Array, source: ValueSource | None = None) -> None:
-    out.print(f"\n{explanation(problem, np.array(x), source=source)}", soft_wrap=True)
+    out.print(f"\n{explained(problem, np.array(x), source=source)}", soft_wrap=True)
 
 
 @contextmanager
@@ -72,7 +74,14 @@ def _source(plan: Plan, run: Run, problem: Problem) -> Iterator[ValueSource | No
 
 
 def show(
-    problem: Problem, x: Array, f: float, g: Array, h: Array, bands: Any = None, active: Any = None
+    problem: Problem,
+    x: Array,
+    f: float,
+    g: Array,
+    h: Array,
+    bands: Any = None,
+    active: Any = None,
+    estimated: bool = False,
 ) -> None:
     """`f` has its own sign. The `bands` of the h's, and which g's are `active`, are a run's."""
     names = problem.names_of_constraints(len(g), len(h))
@@ -105,10 +114,8 @@ def show(
     if names:
         out.print()
     known = "" if problem.best_known is None else f"best known {problem.best_known:.11g}"
-    line("objective", f"{f:.11g}", ", ".join(filter(None, ["maximised" * problem.maximize, known])))
+    remarks = ["maximised" * problem.maximize, "estimated" * estimated, known]
+    line("objective", f"{f:.11g}", ", ".join(filter(None, remarks)))
     violation = violation or (0.0 if math.isfinite(f) else math.inf)
-    line(
-        "violation",
-        f"{violation:.6g}",
-        *(("infeasible", "red") if violation else ("feasible", "green")),
-    )
+    verdict, style = ("infeasible", "red") if violation else ("feasible", "green")
+    line("violation", f"{violation:.6g}", verdict + ", by the estimates" * estimated, style)

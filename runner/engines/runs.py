@@ -10,6 +10,7 @@ from algorithms.core.outcome import Outcome
 from problems import Problem
 from runner.declared import storable
 from runner.plan import Case
+from runner.provenance import is_estimated
 
 Row = dict[str, Any]
 
@@ -74,6 +75,7 @@ def success(run: Run, problem: Problem, outcome: Outcome, seconds: float) -> Row
         "skipped_evaluations": outcome.skipped_evaluations,
         "improving": bool(outcome.improving),
         "warnings": list(map(storable, outcome.warnings)),
+        "estimated": bool(outcome.estimated),  # which the store keeps in the provenance
     }
 
 
@@ -85,6 +87,7 @@ def outcome_of(row: Any) -> Outcome:
         int(row.evaluations), int(row.failed_evaluations), trace, int(row.skipped_evaluations),
         row.tolerance, row.active, bool(row.improving),
         row.error if row.status == "stopped" else "", tuple(row.warnings),
+        estimated=is_estimated(row.provenance),
     )  # fmt: skip
 
 

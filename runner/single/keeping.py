@@ -23,7 +23,7 @@ from runner.errors import UsageError
 from runner.plan import Case, Component, Plan
 from runner.plan.model import Origin
 from runner.plan.usercode.fingerprints import fingerprint
-from runner.provenance import provenance
+from runner.provenance import provenance, with_provenance
 from runner.single.arguments import Method
 from runner.single.wording import warn_caller
 from runner.store import Store, declarations
@@ -99,7 +99,7 @@ class Keeping:
         plan = Plan((self.run.case,), self.store.folder, "serial", parallel=parallel)
         row = success(self.run, self._problem, outcome, seconds)
         try:
-            self.store.add([row | {"provenance": provenance(plan)}])
+            self.store.add([with_provenance(row, provenance(plan))])
         except UsageError as error:
             warn_caller(str(error))
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from algorithms.core.evaluator import INTERRUPTED, Algorithm
 from algorithms.core.outcome import Outcome
-from algorithms.core.sensitivity import explanation
 from algorithms.core.solving import solve
 from algorithms.core.watch import Watch
 from problems import Problem
@@ -19,6 +18,7 @@ from runner.engines.evaluating.source import Source
 from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
 from runner.errors import UsageError
 from runner.single.arguments import budget_of, folder_of, method_of, seed_of, setting, stored_seed
+from runner.single.explaining import explained
 from runner.single.keywords import CONVERGENCE, INSTEAD, with_scipy_keywords
 from runner.single.performing import Backing, Request
 from runner.single.wording import warn_caller
@@ -129,7 +129,8 @@ def minimize(
         `message` says all that. `maxcv` is the largest g or |h|, `tolerance` has the band of each
         equality, and `active` marks the g's at their limit. `nfev` counts the evaluations, among
         them the `failed`, those `skipped` by the precheck and those `reused` from `output`.
-        `explanation` is there if asked for.
+        `explanation` is there if asked for. If `estimated` is true, as it can be on a noisy
+        problem, `fun`, `g` and `h` are a model's estimates at `x`, and not one draw.
 
     Raises
     ------
@@ -249,7 +250,7 @@ def _result(
         source.record if source else None,
     )
     if explain and result.success and found.stopped != INTERRUPTED:
-        result.explanation = explanation(problem, found.x, repeated, source)
+        result.explanation = explained(problem, found.x, repeated, source)
         result.nfev += result.explanation.evaluations
     return result
 

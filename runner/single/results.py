@@ -24,6 +24,8 @@ def result_of(problem: Problem, found: Outcome, record: Record | None = None) ->
         sentences = ["Every point gave NaN or infinity."]
     elif not success:
         sentences = ["No feasible point was found; x is the least violating one."]
+    elif found.estimated:
+        sentences = ["x is the best point that is estimated to be feasible."]
     if found.stopped:
         sentences.append(stopped_early(found.stopped))
     elif found.improving:
@@ -45,6 +47,7 @@ def result_of(problem: Problem, found: Outcome, record: Record | None = None) ->
         active=found.active,
         stopped=bool(found.stopped),
         improving=bool(found.improving),
+        estimated=bool(found.estimated),
         failed=int(found.failed_evaluations),
         skipped=int(found.skipped_evaluations),
         reused=record.reused if record else 0,

@@ -35,7 +35,8 @@ class Folders:
 
     def note_best(self, x: Array) -> None:
         (key,) = self._keys.of(x[None])
-        if key in self._waiting:
+        # A noisy design may be evaluated again, and then keeps the folder that it has.
+        if key in self._waiting and not (self._best and self._best[0] == key):
             former, self._best = self._best, (key, self._waiting.pop(key))
             self._send(key, "", self._best[1])
             if former:

@@ -17,6 +17,7 @@ from runner.engines.recording.outbox import Message
 from runner.engines.recording.progress import Progress
 from runner.engines.runs import Row, Run
 from runner.errors import UsageError
+from runner.provenance import with_provenance
 from runner.store import Store
 
 FLUSH_SECONDS = 1.0
@@ -60,7 +61,7 @@ class Recorder:
 
     def add(self, finished: Iterable[tuple[Run, Row]]) -> None:
         for run, row in finished:
-            self._rows.append(row | {"provenance": self._provenance})
+            self._rows.append(with_provenance(row, self._provenance))
             self.progress.advance(run, row)
         if len(self._rows) >= FLUSH_ROWS:
             self._due.set()

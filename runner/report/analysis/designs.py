@@ -15,6 +15,7 @@ from problems.text import fold
 from problems.types import Array
 from problems.variables import labels_of
 from runner.declared import Declared, folder_name, key_of
+from runner.provenance import is_estimated
 from runner.store import reader
 from runner.store.schema import Row
 
@@ -23,7 +24,7 @@ EXACT = 1e-9  # of an equality's usual size: its band, if it has no tolerance an
 EARLY = 20  # the first evaluations, which show a limit's usual size
 TELLING = 0.8  # a side of a variable tells of failure if so many there failed, and failed there
 RUN_COLUMNS = ["run_id", "status", "objective", "violation", "x", "tolerance", "evaluations"]
-RUN_COLUMNS += ["finished", "improving", "warnings", "error"]
+RUN_COLUMNS += ["finished", "improving", "warnings", "error", "g", "h", "provenance"]
 
 
 class Variant(NamedTuple):
@@ -109,12 +110,24 @@ class Designs:
         self.values = declaration.rows(self._named)
         self.failed: Any = ~np.isfinite(self.values).all(axis=1)
         self.sign = -1.0 if declaration.maximize else 1.0
+        if self.estimated:  # the precheck's g's, which come last, are not among the limits
+            run, m = self.best_run, declaration.inequalities
+            self.values[self._reported] = [self.sign * run.objective, *run.g[:m], *run.h]
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def quantity(self, text: str | float) -> Array:
         return np.broadcast_to(self.declaration.value(text, self._named), len(self))
+
+    def limited(self, j: int) -> Array:
+        """The quantity that limit j is about, with the estimate in place of a draw."""
+        limit = self.declaration.limits[j]
+        y, bound = self.quantity(limit.quantity).copy(), self.quantity(limit.value)
+        if self.estimated:
+            i, way = self._reported, -1 if limit.relation == ">=" else 1
+            y[i] = bound[i] + way * self.values[i, 1 + j]
+        return y
 
     def unit(self, text: str) -> str:
         return next((unit for row in self.rows for name, unit in row["units"] if name == text), "")
@@ -126,8 +139,23 @@ class Designs:
 
     @cached_property
     def best_run(self) -> Any:
-        runs = self.variant.runs.sort_values(["violation", "objective"])
-        return next(runs.itertuples(), None)
+        """A lucky draw would beat an honest estimate, so runs with estimates go first."""
+        runs = self.variant.runs
+        runs = runs.assign(drawn=[not is_estimated(text) for text in runs["provenance"]])
+        return next(runs.sort_values(["violation", "drawn", "objective"]).itertuples(), None)
+
+    @cached_property
+    def estimated(self) -> bool:
+        """Whether the best design's `values` are its run's estimates, and not one draw."""
+        return self._reported is not None
+
+    @cached_property
+    def _reported(self) -> int | None:
+        """An evaluation of the design for which the best run has estimates."""
+        if not self.best_run or self.best_run.drawn:
+            return None
+        places = np.flatnonzero((self.x == self.best_run.x).all(axis=1) & ~self.failed)
+        return int(places[-1]) if len(places) else None
 
     @cached_property
     def sizes(self) -> Array:
@@ -178,6 +206,8 @@ class Designs:
     @cached_property
     def best(self) -> int | None:
         """A run's own result if there is one, since only a run knows the steps and the precheck."""
+        if self.estimated:
+            return self._reported
         candidates = self.unfinished.copy()
         if self.best_run:
             same = (self.x == self.best_run.x).all(axis=1)

@@ -75,6 +75,7 @@ def _lead(designs: Designs) -> list[str]:
         return [f"All {len(designs):,} evaluations failed."]
     f, margins = designs.values[:, 0], designs.margins[best]
     value = f"{objective} = {_number(f[best])} {designs.unit(objective)}".strip()
+    value += " by its run's estimates" * designs.estimated
     if broken := [t for t, m in zip(designs.declared.titles, margins, strict=True) if m < 0]:
         lead = [
             "No design meets every limit.",
@@ -110,7 +111,12 @@ def _warnings(designs: Designs) -> list[str]:
             found.append(f"Its run stopped early, since {run.error}")
         elif run.improving:
             found.append("The search was still improving when its budget ended")
-    if designs.declared.noisy:
+    if designs.estimated:
+        found.append(
+            "The problem is noisy. The best design's objective and margins are its run's "
+            "estimates, and every other figure is one draw"
+        )
+    elif designs.declared.noisy:
         found.append("The problem is noisy, and the best design's figures are from one lucky draw")
     if failed := int(designs.failed.sum()):
         found.append(f"{failed:,} of {len(designs):,} evaluations failed")
@@ -163,7 +169,7 @@ def _margins(designs: Designs, best: int) -> Table:
     for j, (limit, title) in enumerate(
         zip(declaration.limits, designs.declared.titles, strict=True)
     ):
-        y, bound = designs.quantity(limit.quantity), designs.quantity(limit.value)[best]
+        y, bound = designs.limited(j), designs.quantity(limit.value)[best]
         rule = f"{_RELATIONS[limit.relation]} {_number(bound)}"
         rule += f" ± {formats.known(designs.bands[j], 2)}" * (limit.relation == "=")
         rule += f" ({limit.value})" * isinstance(limit.value, str)

@@ -55,7 +55,8 @@ def progress(designs: Designs) -> Figure:
     note = (
         "Every stored evaluation, of all runs, under these limits. Far outliers are off the axis."
     )
-    return Figure("progress", "The search", draw, [note], (7.0, 3.0))
+    lucky = "The line follows the luckiest draws, and the star is the best design's estimate."
+    return Figure("progress", "The search", draw, [note, *[lucky] * designs.estimated], (7.0, 3.0))
 
 
 def failures(designs: Designs) -> Figure:
