@@ -8,6 +8,7 @@ seed: null  # one seed or a sweep of them, in place of runs
 budget: null  # evaluations a run; the problem's own
 target: null  # stop at the first feasible point this close to the best known
 x0: null  # a known design, or a list of them; the problem's own
+start: null  # a table or a store of earlier simulations
 tolerance: null  # the band on equalities: one number, or a list; the problem's own
 output: outputs/default
 engine: null  # a file in engine/; ray with -m, else serial

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import StrEnum
 from functools import cached_property
+from itertools import count, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,11 +46,12 @@ class Model:
     """That of a Python function, whose outputs are f, g1, … and h1, ….
 
     external: it is a program, so it is always slow, and one process can wait for several.
+    lettered: its outputs are the objective and the constraints themselves, with no limits to apply.
     cpus: what one evaluation occupies, if that is known.
     keep: which scratch folders are wanted, of "failed" and "best".
     """
 
-    external = False
+    external, lettered = False, True
     cpus: float | None = None
     keep: Sequence[str] = ()
     _counts: tuple[int, int] | None = None
@@ -90,12 +92,21 @@ class Model:
         limits = [Limit(name, "<=" if name[0] == "g" else "=", 0.0) for name in list(outputs)[1:]]
         return Declaration([], "f", False, limits, None)
 
+    def needs(self, has: Callable[[str], bool]) -> list[str]:
+        """Its outputs, in order. Where only a call could count them, those that a table `has`."""
+        return ["f", *numbered("g{}", 1, has), *numbered("h{}", 1, has)]
+
     def installed(self) -> dict[str, str]:
         """Checksums of what it runs that is neither the user's file nor ours."""
         return {}
 
     def _outputs(self, points: Array) -> list[dict[str, float]]:
         return named_rows(self.source(points))
+
+
+def numbered(pattern: str, first: int, has: Callable[[str], bool]) -> list[str]:
+    """Such as g1, g2, and so on, up to the first that is missing."""
+    return list(takewhile(has, map(pattern.format, count(first))))
 
 
 def evaluation_of(outputs: dict[str, float], seconds: float) -> Evaluation:

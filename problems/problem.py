@@ -203,6 +203,12 @@ class Problem:
             given[own:own] = [f"precheck {j + 1}" for j in range(m - own)]
         return given if len(given) == m + p and self.constraint_names else letters
 
+    def names_of_outputs(self, m: int, p: int) -> list[str]:
+        """Internal: those given to the function's own m g's and p h's; [] if they do not fit."""
+        names = list(self.constraint_names)
+        fit = len(names) == m + p or (self.precheck and len(names) > m + p)
+        return names[:m] + names[len(names) - p :] if fit else []
+
     def starts(self) -> Array:
         """Internal: `x0` as snapped points, shape (k, n), with k = 0 if there is none."""
         if self.x0 is None:

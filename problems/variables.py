@@ -206,6 +206,10 @@ class Space:
         _snap(points, self.lower, self.upper, self.integer, self._levels, self._starts)
         return points
 
+    def holds(self, x: Array) -> np.ndarray:
+        """Which of the points (k, n) are inside the bounds."""
+        return np.asarray(((self.lower <= x) & (x <= self.upper)).all(axis=1))
+
     def design(self, x: Array) -> np.ndarray:
         """A snapped point (n,), or several (k, n), with labels. Floats, unless a label is none."""
         if not self.labels:

@@ -25,7 +25,8 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
     *overrides : str
         As on the command line, such as "algorithm=de,mdde".
     **settings
-        Each is one more override, with a list for a sweep; `x0` is one value.
+        Each is one more override, with a list for a sweep; `x0` is one value, and so
+        is `start`, which may be a DataFrame.
         `config_dir` is `--config-dir`.
         `problem` and `algorithm` also take Problems and functions, lambdas and closures too: one,
         a list, or a dict that names them.
@@ -60,11 +61,13 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
             words += [f"{key}={','.join(value)}"] * bool(value)
         elif key == "x0":
             words.append(f"x0={_spelt(value, inner=True)}")
+        elif key == "start":
+            words += [f"start={os.fspath(value)}"] if isinstance(value, str | os.PathLike) else []
         elif key == "config_dir":
             words += ["--config-dir", os.fspath(value)]
         else:
             words.append(f"{key}={_spelt(value)}")
-    plan = make_plan(words, live=live)
+    plan = make_plan(words, live=live, start=settings.get("start"))
     execute(plan)
     frame = results(plan).drop(columns="grid").drop_duplicates("run_id")
     return frame.sort_values(

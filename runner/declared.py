@@ -16,6 +16,9 @@ from problems.types import Array
 from problems.variables import Variable, labels_of
 
 Key = tuple[float | str, ...]  # a design, with each label as text
+# The columns of a history, around those of the variables and the outputs.
+BEFORE = ["problem", "algorithm", "seed"]
+AFTER = ["seconds", "error", "finished", "run_id", "model", "folder"]
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,7 @@ class Declared:
         own, keys = model.declaration(outputs), Keys(problem)
         m, p = own.inequalities, len(own.limits) - own.inequalities
         bands = [0.0] * m + np.resize(problem.tolerance or 0.0, p).tolist()
-        names = list(problem.constraint_names)
-        titles = list(map(str, own.limits))
-        if len(names) == m + p or (problem.precheck and len(names) > m + p):
-            titles = names[:m] + names[len(names) - p :]
+        titles = problem.names_of_outputs(m, p) or list(map(str, own.limits))
         declaration = replace(
             own,
             variables=[

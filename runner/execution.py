@@ -18,6 +18,7 @@ from runner.engines.recording.recorder import Recorder
 from runner.plan import Case, Plan
 from runner.plan.model import size_of
 from runner.plan.shards import distinct, share
+from runner.plan.starts.pins import pin
 from runner.provenance import provenance
 from runner.store.history import journals_notice
 
@@ -67,6 +68,7 @@ def prepare(plan: Plan) -> tuple[store.Store, list[Case]]:
     missing = missing_from(target, plan)
     if missing:
         target.check_writable()
+        pin(plan.cases, target.folder)
         if notice := journals_notice(target.folder):
             say(notice)
         target.add_sources(stale.source_rows(plan))

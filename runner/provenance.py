@@ -41,7 +41,7 @@ def with_provenance(row: dict[str, Any], text: str) -> dict[str, Any]:
 
 def is_estimated(text: object) -> bool:
     """From a stored run's provenance: whether its objective, g and h are a model's estimates."""
-    return isinstance(text, str) and bool(json.loads(text).get("estimated"))
+    return isinstance(text, str) and bool(json.loads(text or "{}").get("estimated"))
 
 
 @cache

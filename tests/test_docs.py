@@ -36,6 +36,13 @@ def test_the_page_on_expensive_runs_runs(tmp_path, monkeypatch):
     assert len(names["evaluations"]) == 150 and "stress" in names["evaluations"]
 
 
+def test_the_page_on_response_surfaces_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, names = (ROOT / "docs/response-surfaces.md").read_text(), {"__name__": "__main__"}
+    exec(*re.findall(r"```python\n(.*?)```", page, re.S), names)
+    assert "Starting from 40 earlier simulations" in names["second"].message
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):

@@ -1,18 +1,21 @@
 """One run of any algorithm on any problem, from before its first point to its outcome."""
 
 import dataclasses
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from algorithms.core import finishing, precision
+from algorithms.core.earlier import EarlierRows
 from algorithms.core.evaluator import INTERRUPTED, Algorithm, Evaluator, Host, Stop
 from algorithms.core.islands import in_process
 from algorithms.core.ledger import SEARCH_BAND
 from algorithms.core.outcome import Outcome, outcome, still_improving
 from algorithms.core.watch import Watch
 from problems import Problem
+from problems.start import Start
 from problems.types import ValueSource
 
 PRECHECK_TRIES = 100_000  # points at which to try the precheck, in search of one that passes
@@ -35,12 +38,17 @@ def solve(
     host: Host = in_process,
     watch: Watch | None = None,
     parallel: int = 1,
+    start: Start | None = None,
+    alert: Callable[[str], None] | None = None,
 ) -> Outcome:
     """With a `target`, it ends at the first feasible f that close to the best known.
 
-    With a `watch`, Ctrl-C stops it too, and is not raised.
+    With a `watch`, Ctrl-C stops it too, and is not raised. The best row of a `start` joins x0.
+    If that shows the start to be of no use, `alert` hears at once what the outcome warns of.
     """
     rng = np.random.default_rng(seed)
+    if earlier := EarlierRows(problem, start, alert) if start else None:
+        problem = earlier.with_best()
     if problem.precheck:
         entry = _pass_the_precheck(algorithm, parameters, problem, rng)
         if entry.violation:
@@ -49,8 +57,10 @@ def solve(
         starts = np.vstack([entry.x, starts[(starts != entry.x).any(axis=1)]])
         problem = dataclasses.replace(problem, x0=problem.space.design(starts))
     slots = slots_of(algorithm, parallel)
-    evaluate = Evaluator(problem, budget, target, source, host, watch, slots)
+    evaluate = Evaluator(problem, budget, target, source, host, watch, slots, earlier)
     ending = _Ending(evaluate)
+    if earlier:
+        evaluate.pause_at(0, lambda: earlier.confirm(evaluate))
     try:
         while not _returned(algorithm, evaluate, rng, parameters):
             pass
@@ -61,7 +71,9 @@ def solve(
         if not (watch and evaluate.used):
             raise
         evaluate.stopped = INTERRUPTED
-    return outcome(problem, evaluate, ending.finished, ending.improving)
+    found = outcome(problem, evaluate, ending.finished, ending.improving)
+    doubts = earlier.warnings(evaluate.ledger) if earlier else []
+    return dataclasses.replace(found, warnings=(*doubts, *found.warnings)) if doubts else found
 
 
 def slots_of(algorithm: object, parallel: int) -> int:

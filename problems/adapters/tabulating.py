@@ -11,7 +11,7 @@ import numpy as np
 
 from problems.calling import keep_rows
 from problems.declaration import Declaration, Limit
-from problems.model import Evaluation, Model
+from problems.model import Evaluation, Model, numbered
 from problems.problem import Problem
 from problems.returns import ProblemError, number, numbers
 from problems.types import Array, Indices, Returned, Values, ValueSource
@@ -68,6 +68,8 @@ class Translated(Problem):
 class _Components(Model):
     """Its outputs are f, and c1, c2[0], c2[1], … as the constraints return them, with no limits."""
 
+    lettered = False
+
     def __init__(self, functions: Functions) -> None:
         identity = (
             functions.objective,
@@ -93,6 +95,14 @@ class _Components(Model):
         relations = [">=" if sign < 0 else "<=" if j <= m else "=" for j, sign in enumerate(signs)]
         limits = map(Limit, [list(outputs)[j] for j in columns], relations, map(float, values))
         return Declaration([], "f", False, list(limits)[1:], None)
+
+    def needs(self, has: Callable[[str], bool]) -> list[str]:
+        names = ["f"]
+        for j, constraint in enumerate(self._tabulator.constraints, 1):
+            size = len(constraint.lower)
+            size = size if size > 1 else len(numbered(f"c{j}[{{}}]", 0, has))
+            names += [f"c{j}[{i}]" for i in range(size)] or [f"c{j}"]
+        return names
 
     def _outputs(self, points: Array) -> list[dict[str, float]]:
         rows, names = self._tabulator.components(points).tolist(), ["f"]

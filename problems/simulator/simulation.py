@@ -8,7 +8,7 @@ import signal
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -57,7 +57,7 @@ class Simulation(Model):
     keep: Sequence[str]
     _units: dict[str, str] = field(default_factory=dict)
 
-    external, batch = True, False
+    external, lettered, batch = True, False, False
 
     def __call__(self, design: Array) -> Returned:
         evaluation = self._simulate(self._point(design))
@@ -100,6 +100,9 @@ class Simulation(Model):
 
     def declaration(self, outputs: Mapping[str, float]) -> Declaration:
         return self.declared
+
+    def needs(self, has: Callable[[str], bool]) -> list[str]:
+        return self.declared.outputs(has)
 
     @cached_property
     def _space(self) -> Space:

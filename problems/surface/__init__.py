@@ -105,14 +105,14 @@ def _samples(
     warnings = []
     if not complete.all():
         lacking = " or ".join(name for name, e in zip(names, empty.T, strict=True) if e.any())
-        warnings.append(f"left out {_rows(rows[~complete])}, with no value for {lacking}.")
+        warnings.append(f"left out {row_numbers(rows[~complete])}, with no value for {lacking}.")
     for variable, column in zip(declaration.variables, values.T, strict=False):
         # Far outside is more often a slip of the hand or of units than a wider design.
         margin = (variable.upper - variable.lower) / 2 or math.inf
         far = complete & ((column < variable.lower - margin) | (column > variable.upper + margin))
         if far.any():
             warnings.append(
-                f"{variable.name} is far outside its declared range in {_rows(rows[far])}, "
+                f"{variable.name} is far outside its declared range in {row_numbers(rows[far])}, "
                 "which the fit still uses."
             )
     # A repeated row would predict its twin, and flatter the cross-validation.
@@ -120,7 +120,7 @@ def _samples(
     return distinct[:, :n], distinct[:, n:], warnings
 
 
-def _rows(numbers: Sequence[int] | np.ndarray) -> str:
+def row_numbers(numbers: Sequence[int] | np.ndarray) -> str:
     more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
     return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
 

@@ -10,6 +10,18 @@ from problems.returns import ProblemError
 _MISSING = frozenset(("", "-", "–", "—", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"))
 
 
+class Unclear(ProblemError):
+    """The message's fix is in the table's YAML file. `otherwise` is for a table that has none."""
+
+    otherwise = ""
+
+    @classmethod
+    def of(cls, cause: str, fix: str, other_fix: str) -> "Unclear":
+        error = cls(f"{cause}. {fix}")
+        error.otherwise = f"{cause}. {other_fix}"
+        return error
+
+
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{other} '’])\d{{3}}(?:(?P=gap)\d{{3}})*"
     plain = rf"(?:\d+[{mark}]?\d*|[{mark}]\d+)(?:[eEdD][+-]?\d+)?"
@@ -51,10 +63,11 @@ def to_numbers(
             elif len(in_table) == 1 and min(in_table) in cell:
                 values.append(readings[min(in_table)])
             else:
-                raise ProblemError(
+                raise Unclear.of(
                     f"{_at(row, name, cell)} could be {min(readings.values(), key=abs):g} or "
-                    f"{max(readings.values(), key=abs):g}. State the decimal mark in the YAML: "
-                    '`decimal: "."` or `decimal: ","`'
+                    f"{max(readings.values(), key=abs):g}",
+                    'State the decimal mark in the YAML: `decimal: "."` or `decimal: ","`',
+                    "Write it with one more decimal, or save the table as xlsx",
                 )
         numbers.append(values)
     return numbers

@@ -25,13 +25,9 @@ class Sheet(NamedTuple):
     delimiter: str = ""
 
 
-def sheets(file: Path, names: Sequence[str], sheet: str | None) -> Iterator[Sheet]:
-    """The content tells the format, since people rename files."""
-    try:
-        _check_size(file.stat().st_size, "")
-        data = file.read_bytes()
-    except OSError as error:
-        raise ProblemError(f"cannot read it: {error.strerror}") from None
+def sheets(file: Path | bytes, names: Sequence[str], sheet: str | None) -> Iterator[Sheet]:
+    """Of a file, or of its content. That tells the format, since people rename files."""
+    data = file if isinstance(file, bytes) else _content(file)
     if data.startswith(_OLD_EXCEL):
         raise ProblemError("it is an .xls file, or has a password. Save it as plain xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
@@ -42,6 +38,14 @@ def sheets(file: Path, names: Sequence[str], sheet: str | None) -> Iterator[Shee
     for text in map(with_plain_header, decodings(data, names)):
         for delimiter in ",;\t| ":
             yield Sheet(_text_rows(text, delimiter), delimiter=delimiter)
+
+
+def _content(file: Path) -> bytes:
+    try:
+        _check_size(file.stat().st_size, "")
+        return file.read_bytes()
+    except OSError as error:
+        raise ProblemError(f"cannot read it: {error.strerror}") from None
 
 
 def _check_size(size: int, state: str) -> None:

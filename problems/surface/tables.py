@@ -1,8 +1,9 @@
 """Finds a table's header, and reads the named columns under it."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 
 from problems.declared import nearest
 from problems.returns import ProblemError
-from problems.surface.cells import is_missing, to_numbers
+from problems.surface.cells import Unclear, is_missing, to_numbers
 from problems.surface.exports import COMMENT, HEADER_ROWS
 from problems.surface.sheets import Sheet, sheets
 from problems.text import fold, tidy
@@ -27,6 +28,12 @@ _NUMERIC = re.compile(r"(?!\[1\]$|\(1\)$)\W*\d(?!/)")  # but 1/s and [1] are uni
 class Columns(NamedTuple):
     rows: list[int]  # numbered as a spreadsheet shows them
     values: Array  # (rows, names); NaN where a cell is empty
+
+
+class Cells(NamedTuple):
+    rows: list[int]
+    columns: dict[str, dict[int, Any]]  # by name, and then by row
+    delimiter: str
 
 
 class _Header(NamedTuple):
@@ -47,13 +54,24 @@ def read_table(
     """With `gaps`, a row is kept even if it has a value in none of these columns."""
     try:
         header = _find_header(sheets(file, names, sheet), names)
-        rows = dict(islice(_data_rows(header, gaps), most_rows + 1))
-        if len(rows) > most_rows:
-            raise ProblemError(f"it has over {most_rows:,} rows, which is the limit. Keep fewer")
-        columns = {name: {r: cells[j] for r, cells in rows.items()} for j, name in enumerate(names)}
-        return Columns(list(rows), np.array(to_numbers(columns, decimal, header.sheet.delimiter)).T)
+        rows, columns, delimiter = _cells(header, names, most_rows, gaps)
+        return Columns(rows, np.array(to_numbers(columns, decimal, delimiter)).T)
     except ProblemError as error:
         raise ProblemError(f"{file}: {error}") from None
+
+
+def read_cells(
+    file: Path | bytes, names: Sequence[str], texts: Sequence[str], most_rows: int
+) -> Cells:
+    """The named columns as they are written. Those among `texts` are expected to hold words."""
+    header = _find_header(sheets(file, names, None), names)
+    return _cells(header, names, most_rows, False, texts)
+
+
+def column_test(file: Path | bytes, names: Sequence[str]) -> Callable[[str], bool]:
+    """Tells whether the header that comes nearest to having `names` has some other column."""
+    cells = max(_headers(sheets(file, names, None), names), key=_matches).cells
+    return cache(lambda name: name in _places(cells, [name], names))
 
 
 def has_columns(file: Path, names: Sequence[str], sheet: str | None = None) -> bool:
@@ -64,19 +82,42 @@ def has_columns(file: Path, names: Sequence[str], sheet: str | None = None) -> b
     return False
 
 
-def _find_header(candidates: Iterator[Sheet], names: Sequence[str]) -> _Header:
-    """The first row with every name. That also decides the encoding and the delimiter."""
-    headers = []
+def _cells(
+    header: _Header, names: Sequence[str], most_rows: int, gaps: bool, texts: Sequence[str] = ()
+) -> Cells:
+    rows = dict(islice(_data_rows(header, gaps, texts), most_rows + 1))
+    if len(rows) > most_rows:
+        raise ProblemError(f"it has over {most_rows:,} rows, which is the limit. Keep fewer")
+    columns = {name: {r: cells[j] for r, cells in rows.items()} for j, name in enumerate(names)}
+    return Cells(list(rows), columns, header.sheet.delimiter)
+
+
+def _headers(candidates: Iterator[Sheet], names: Sequence[str]) -> list[_Header]:
+    """The best row of each way to read the file, up to a text that has every name."""
+    headers = [_Header(Sheet(iter(())), 0, [], {})]  # a workbook may have no visible sheet
     for sheet in candidates:
         headers.append(_best_row(sheet, names))
         if sheet.delimiter and len(headers[-1].places) == len(names):
             break
+    return headers
+
+
+def _matches(header: _Header) -> tuple[int, int]:
+    """Of two sheets with the same names, the wider: the other may hold the design alone."""
+    return len(header.places), len(header.cells) * (not header.sheet.delimiter)
+
+
+def _find_header(candidates: Iterator[Sheet], names: Sequence[str]) -> _Header:
+    """The first row with every name. That also decides the encoding and the delimiter."""
+    headers = _headers(candidates, names)
     complete = [header for header in headers if len(header.places) == len(names)]
     if not complete:
-        raise ProblemError(_no_header(headers, names))
+        raise _no_header(headers, names)
     if len(complete) > 1:
         titles = " and ".join(repr(header.sheet.name) for header in complete)
-        raise ProblemError(f"sheets {titles} each have the columns. Choose with `sheet:`")
+        raise Unclear.of(
+            f"sheets {titles} each have the columns", "Choose with `sheet:`", "Hide all but one"
+        )
     return _unambiguous(complete[0])
 
 
@@ -89,9 +130,10 @@ def _unambiguous(header: _Header) -> _Header:
                 f"{name!r}. Rename one"
             )
         if rivals := [other for other in names if other != name and header.places[other] == places]:
-            raise ProblemError(
-                f"row {header.row}, column {places[0] + 1} could be {name!r} or {rivals[0]!r}. "
-                "Give each a column, spelt as in the YAML"
+            raise Unclear.of(
+                f"row {header.row}, column {places[0] + 1} could be {name!r} or {rivals[0]!r}",
+                "Give each a column, spelt as in the YAML",
+                "Give each a column, spelt just so",
             )
     return header
 
@@ -110,9 +152,14 @@ def _best_row(sheet: Sheet, names: Sequence[str]) -> _Header:
     return best
 
 
-def _places(cells: list[str], names: Sequence[str]) -> dict[str, list[int]]:
-    """The exact spelling goes first, since d and D may be two variables. A [unit] may follow."""
-    spelt = {tidy(name) for name in names}
+def _places(
+    cells: list[str], names: Sequence[str], others: Sequence[str] = ()
+) -> dict[str, list[int]]:
+    """The exact spelling goes first, since d and D may be two variables. A [unit] may follow.
+
+    A cell that spells one of `others` is not taken for a name that is only like it.
+    """
+    spelt = {tidy(name) for name in (*names, *others)}
     folded = {j: fold(cell.lstrip("#%")) for j, cell in enumerate(cells) if cell not in spelt}
     parameters = [(j, _PARAMETER.fullmatch(cells[j])) for j in folded]
     aliases = sorted(
@@ -136,10 +183,10 @@ def _places(cells: list[str], names: Sequence[str]) -> dict[str, list[int]]:
     return places
 
 
-def _no_header(headers: list[_Header], names: Sequence[str]) -> str:
-    best = max(headers, key=lambda header: len(header.places), default=None)
-    if best is None or not best.places:
-        return (
+def _no_header(headers: list[_Header], names: Sequence[str]) -> ProblemError:
+    best = max(headers, key=lambda header: len(header.places))
+    if not best.places:
+        return ProblemError(
             f"none of its first {HEADER_ROWS} rows is a header. Expected one with the columns "
             + ", ".join(names)
         )
@@ -147,15 +194,23 @@ def _no_header(headers: list[_Header], names: Sequence[str]) -> str:
     used = {j for places in best.places.values() for j in places}
     spare = [cell for j, cell in enumerate(best.cells) if cell and j not in used]
     close = nearest(missing[0], spare, cutoff=0.4)
-    hint = f"Is it {close!r}? Spell it alike here and in the YAML" if close else "Add it"
-    return f"row {best.row}, the header, has no column {' or '.join(map(repr, missing))}. {hint}"
+    cause = f"row {best.row}, the header, has no column {' or '.join(map(repr, missing))}"
+    if not close:
+        return ProblemError(f"{cause}. Add it")
+    return Unclear.of(
+        cause,
+        f"Is it {close!r}? Spell it alike here and in the YAML",
+        f"Add it, or if it is {close!r}, rename that",
+    )
 
 
-def _data_rows(header: _Header, gaps: bool) -> Iterator[tuple[int, list[Any]]]:
+def _data_rows(
+    header: _Header, gaps: bool, texts: Sequence[str]
+) -> Iterator[tuple[int, list[Any]]]:
     """Each row that holds a sample: its number, and its cells in the order of the names."""
     places = [place for (place,) in header.places.values()]
     width = max(j for j, cell in enumerate(header.cells) if cell) + 1
-    sampled = False
+    sampled, worded = False, {header.places[name][0] for name in texts}
     for number, row in enumerate(header.sheet.rows, header.row + 1):
         if not any(row) and 0 not in row:
             continue
@@ -166,7 +221,7 @@ def _data_rows(header: _Header, gaps: bool) -> Iterator[tuple[int, list[Any]]]:
         words = not any(_NUMERIC.match(str(cell)) for cell in wanted)
         if (comment or words) and (real := _real_header(header, number, cells, sampled)):
             if real is not header:
-                yield from _data_rows(real, gaps)
+                yield from _data_rows(real, gaps, texts)
                 return
             continue
         missing = all(map(is_missing, wanted))
@@ -181,7 +236,7 @@ def _data_rows(header: _Header, gaps: bool) -> Iterator[tuple[int, list[Any]]]:
             )
         if header.sheet.delimiter == " " and len([c for c in cells if c]) < width:
             raise ProblemError(f"row {number} lacks a cell, and spaces do not show which. Use NaN")
-        label = next(cell for cell in cells if cell != "")
+        label = next((c for j, c in enumerate(cells) if c != "" and j not in worded), "")
         if isinstance(label, str) and _SUMMARY.fullmatch(label):
             raise ProblemError(f"row {number} ({label!r}) is a summary, not a sample. Remove it")
         yield number, wanted
@@ -199,7 +254,7 @@ def _real_header(header: _Header, number: int, row: list[Any], sampled: bool) ->
         if whole:
             return _unambiguous(other)
         if len(other.places) > len(names) / 2:  # fewer may be units, as m is
-            raise ProblemError(_no_header([other], names))
+            raise _no_header([other], names)
     if whole and not (commented and header.sheet.delimiter == " " and _is_shifted(other, header)):
         raise ProblemError(
             f"rows {header.row} and {number} are rival headers, with the columns in different "

@@ -47,6 +47,7 @@ Keys                                                                 Default
   budget            evaluations a run                                the problem's own
   target            stop this close to the best known, if feasible   off
   x0                a known design, as in 'x0=[1,2]', or several     the problem's own
+  start             a table or a store of earlier simulations
   tolerance         the band on equalities: a number, or a list      the problem's own
   max_seconds       stop a run then, and keep its best point         off
   explain           true: a single run's multipliers                 false

@@ -77,6 +77,7 @@ def _print_config(plan: Plan) -> None:
             **_seeds(case.seeds),
             "budget": case.budget,
             "target": case.target,
+            **({"start": case.start.name} if case.start else {}),
             "output": str(plan.output),
             "engine": {"name": plan.engine, **pool},
             "parallel": max(plan.parallel, case.slots),

@@ -116,10 +116,12 @@ class Worker:
             time_limit(self._timeout, self.expendable),
             self._watch(run, problem, folders) as watch,
         ):
+            # A simulator's run is long, and its user may want to end it.
+            alert = _print_warning if self._screen and case.problem.origin.simulator else None
             stopwatch = Stopwatch()
             outcome = solve(
                 algorithm, case.algorithm.arguments(), problem, case.budget, run.seed,
-                case.target, source, host, watch, case.slots,
+                case.target, source, host, watch, case.slots, case.start, alert,
             )  # fmt: skip
             return outcome, stopwatch.seconds
 
@@ -164,7 +166,7 @@ class Worker:
         with unlisted_data(origin.folders, listed, self._scratch) as warnings:
             yield
         for warning in warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+            _print_warning(warning)
 
     @contextmanager
     def _source(self, run: Run, problem: Problem, recalled: Recalled) -> Iterator[Source | None]:
@@ -186,3 +188,7 @@ class Worker:
 
     def _host(self, run: Run, recalled: Recalled) -> Host:
         return in_process
+
+
+def _print_warning(warning: str) -> None:
+    print(f"warning: {warning}", file=sys.stderr)

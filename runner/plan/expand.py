@@ -16,6 +16,7 @@ from runner.plan.model import Case, Plan
 from runner.plan.overrides import MAX_CASES, MAX_RUNS, Axes, Pattern, parse, take_config_dirs
 from runner.plan.parameters import checked
 from runner.plan.settings import HINTS, check_keys, plan_settings, single
+from runner.plan.starts import with_start
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.files import is_users
 
@@ -23,12 +24,19 @@ Recipes = dict[tuple[str, str], Recipe]
 GROUPS = ("algorithm", "problem")
 
 
-def make_plan(overrides: Sequence[str], multirun: bool = True, live: Live | None = None) -> Plan:
-    """`overrides` may hold --config-dir too. `live` adds objects to the algorithms and problems."""
+def make_plan(
+    overrides: Sequence[str], multirun: bool = True, live: Live | None = None, start: Any = None
+) -> Plan:
+    """`overrides` may hold --config-dir too. `live` adds objects to the algorithms and problems.
+
+    `start` is the value of that key as Python gives it, which may be a DataFrame.
+    """
     live = live or {}
     folders, rest = take_config_dirs(overrides)
     configs, axes = Configs(folders), parse(rest)
     check_keys(axes)
+    if start is not None:
+        axes["start"] = [start]
     multirun = multirun or "suite" in axes or "experiment" in axes
     for key, values in axes.items():
         if not multirun and (len(values) > 1 or isinstance(values[0], Pattern)):
@@ -53,7 +61,7 @@ def make_plan(overrides: Sequence[str], multirun: bool = True, live: Live | None
     cases = [
         case
         for grid, its_seeds in zip(grids, seeds, strict=True)
-        for case in _cases(grid, its_seeds, recipes, notes, settings["parallel"])
+        for case in _cases(grid, its_seeds, recipes, notes, settings)
     ]
     if axes.get("target", [None])[0] is not None and all(c.best_known is None for c in cases):
         raise UsageError("target needs a problem with a best known value: set its best_known")
@@ -144,7 +152,7 @@ def _check_size(grids: Sequence[Grid], seeds: Sequence[Sequence[int]], recipes: 
 
 
 def _cases(
-    grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str], parallel: int
+    grid: Grid, seeds: Sequence[int], recipes: Recipes, notes: list[str], settings: dict[str, Any]
 ) -> Iterator[Case]:
     budgets, targets = (
         [v if v is None else checked(key, HINTS[key], v) for v in grid.axes.get(key, [None])]
@@ -164,13 +172,19 @@ def _cases(
         best = None if problem.best_known is None else problem.sign * float(problem.best_known)
         if best is None and targets != [None]:
             notes.append(f"{recipe.name} has no best known value, so no target: it uses its budget")
+        cases = []
         for algorithm, budget, target in itertools.product(algorithms, budgets, targets):
             limits = budget or int(problem.budget), None if best is None else target
             check_population(algorithm.name, algorithm.params, limits[0])
-            slots = slots_of(recipes["algorithm", algorithm.name].loaded, parallel)
+            slots = slots_of(recipes["algorithm", algorithm.name].loaded, settings["parallel"])
             case = Case(
                 algorithm, component, *limits, best, seeds, grid.name, bool(problem.maximize), slots
             )
             if case.id not in seen:
                 seen.add(case.id)
-                yield case
+                cases.append(case)
+        if cases and (start := grid.axes.get("start", [None])[0]) is not None:
+            cases = with_start(cases, start, problem, settings["output"])
+            for found in dict.fromkeys(case.start for case in cases if case.start):
+                notes += [found.summary, *(f"Warning: {d}" for d in found.doubts)]
+        yield from cases

@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from problems.start import Start
 from runner.plan.model import Case, Component, Origin, Plan
 from runner.plan.usercode.bundle import Bundle, Packed
 
@@ -15,11 +16,15 @@ _CASES = "cells"  # the key in the plans that users have stored
 def freeze(plan: Plan) -> str:
     parts = list(dict.fromkeys(c for case in plan.cases for c in (case.algorithm, case.problem)))
     index = {part: i for i, part in enumerate(parts)}
+    starts = {case.start.digest: case.start for case in plan.cases if case.start}
     cases = [
-        _fields(case) | {"algorithm": index[case.algorithm], "problem": index[case.problem]}
+        _fields(case)
+        | {"algorithm": index[case.algorithm], "problem": index[case.problem]}
+        | {"start": case.start and case.start.digest}
         for case in plan.cases
     ]
     settings = {key: value for key, value in _fields(plan).items() if key != "cases"}
+    settings["starts"] = {digest: start.plain() for digest, start in starts.items()}
     return json.dumps(settings | {_CASES: cases, "parts": parts}, default=_plain)
 
 
@@ -27,8 +32,10 @@ def thaw(text: str) -> Plan:
     keys = json.loads(text)
     parts = [Component(**part | {"origin": _origin(part["origin"])}) for part in keys.pop("parts")]
     files = tuple(Packed(**f | {"content": _bytes(f["content"])}) for f in keys["bundle"]["files"])
+    starts = {digest: Start.from_plain(plain) for digest, plain in keys.pop("starts", {}).items()}
     cases = keys.pop(_CASES)
     for case in cases:
+        case["start"] = starts.get(case.get("start"))
         seeds = case["seeds"]
         case["seeds"] = range(*seeds["range"]) if isinstance(seeds, dict) else tuple(seeds)
         case["algorithm"], case["problem"] = parts[case["algorithm"]], parts[case["problem"]]

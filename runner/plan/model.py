@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from problems.start import Start
 from runner.plan.usercode.bundle import Bundle
 
 
@@ -72,6 +73,7 @@ class Case:
     grid: str = ""  # experiment.grid
     maximize: bool = False  # then `best_known` is negated, as the objective is
     slots: int = 1  # `parallel`, if the algorithm's result depends on it
+    start: Start | None = None  # earlier simulations
 
     @cached_property
     def columns(self) -> dict[str, Any]:
@@ -81,7 +83,7 @@ class Case:
             "algorithm": self.algorithm.name,
             "problem": self.problem.name,
             "params": _json_with(self.algorithm, "parallel", slots),
-            "problem_params": self.problem.json,
+            "problem_params": _json_with(self.problem, "start", self.start and self.start.digest),
             "budget": self.budget,
             "target": self.target,
             "code": _hash([self.algorithm.code, self.problem.code]),

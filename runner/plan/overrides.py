@@ -15,7 +15,8 @@ MAX_CASES = 1_000_000
 
 Axes = dict[str, Sequence[Any]]
 
-_VERBATIM = ("output", "shard", "engine.address")  # may hold what Hydra's grammar has no room for
+# These may hold what Hydra's grammar has no room for.
+_VERBATIM = ("output", "start", "shard", "engine.address")
 _NAMED = ("algorithm", "problem", "suite", "experiment")
 # A file's path, or an apostrophe.
 _BEYOND_HYDRA = re.compile(r"\.py|[^\s,'\"\\]'[^,]|^[^']*[^,']'$")

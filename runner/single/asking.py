@@ -17,6 +17,7 @@ from algorithms.core.solving import solve
 from problems import Problem
 from problems.model import Evaluation
 from problems.problem import check_tolerance
+from problems.start import Start
 from runner.engines.evaluating.memory import Recalled, memory_for
 from runner.engines.evaluating.orders import Order
 from runner.engines.evaluating.source import ConcurrentSource
@@ -90,8 +91,11 @@ class WaitingRun:
     def __init__(self, problem: Problem, keeping: "Keeping | None") -> None:
         self.desk, self._problem, self._keeping = Desk(), problem, keeping
         self.outcome: Outcome | None = None
+        self.alerts: list[str] = []  # the warnings that need not wait for the outcome
 
-    def perform(self, method: Method, budget: int, seed: Seed, parallel: int) -> None:
+    def perform(
+        self, method: Method, budget: int, seed: Seed, parallel: int, start: Start | None
+    ) -> None:
         problem = self._problem
         with contextlib.ExitStack() as stack:
             if self._keeping:
@@ -104,7 +108,7 @@ class WaitingRun:
             self._source, source.delivered = source, []
             found = solve(
                 method.function, method.parameters, problem, budget, seed,
-                source=source, parallel=parallel,
+                source=source, parallel=parallel, start=start, alert=self.alerts.append,
             )  # fmt: skip
         if self._keeping:
             self._keeping.add(found, 0.0, parallel)
@@ -134,4 +138,5 @@ class WaitingRun:
         problem = dataclasses.replace(self._problem, x0=None)
         evaluate = Evaluator(problem, len(orders) + 1, source=lambda _: (rows, m))
         evaluate(points)
-        return dataclasses.replace(outcome(problem, evaluate), improving=False)
+        found = outcome(problem, evaluate)
+        return dataclasses.replace(found, improving=False, warnings=(*self.alerts, *found.warnings))

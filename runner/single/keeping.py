@@ -10,6 +10,7 @@ from algorithms.core.outcome import Outcome
 from algorithms.core.solving import slots_of
 from problems import Problem
 from problems.sources import digest
+from problems.start import Start
 from runner.console import counted, listing
 from runner.engines.evaluating.memory import memory_for
 from runner.engines.evaluating.orders import Crew
@@ -22,6 +23,8 @@ from runner.engines.runs import Run, success
 from runner.errors import UsageError
 from runner.plan import Case, Component, Plan
 from runner.plan.model import Origin
+from runner.plan.starts import with_start
+from runner.plan.starts.pins import pin
 from runner.plan.usercode.fingerprints import fingerprint
 from runner.provenance import provenance, with_provenance
 from runner.single.arguments import Method
@@ -58,6 +61,14 @@ class Keeping:
             rescued = self.keeper.rescue()
             if self.keeper.error:
                 warn_caller(f"{self.keeper.error}{rescued}")
+
+    def start_from(self, given: Any) -> Start | None:
+        """Make the earlier simulations that were `given` a part of the run, and of its id."""
+        if given is not None:
+            (case,) = with_start([self.run.case], given, self._problem, self.store.folder)
+            pin([case], self.store.folder)
+            self.run = self.run._replace(case=case)
+        return self.run.case.start
 
     def flush(self) -> None:
         """Return only when the store has every evaluation so far."""

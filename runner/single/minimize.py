@@ -24,6 +24,7 @@ from runner.single.performing import Backing, Request
 from runner.single.wording import warn_caller
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
     from scipy.optimize import OptimizeResult
 
 
@@ -53,6 +54,7 @@ def minimize(
     noisy: bool | None = None,
     version: str | None = None,
     retry_failed: bool = False,
+    start: "str | os.PathLike[str] | DataFrame | None" = None,
 ) -> "OptimizeResult":
     """Minimise one problem, given as a Problem or with SciPy's bounds and constraints.
 
@@ -119,6 +121,10 @@ def minimize(
         stored evaluations serve for as long as you give the same text.
     retry_failed : bool
         Make stored evaluations that failed again.
+    start : path or pandas.DataFrame, optional
+        Earlier simulations: a table with a column for each variable, for `f` and for each
+        constraint, named as by `history`; or the folder of a store. The best one inside the bounds
+        joins `x0`. The rest cost no budget, and `hybrid` and `surrogate` learn from them.
 
     Returns
     -------
@@ -164,6 +170,7 @@ def minimize(
         1 if parallel is None else setting("parallel", parallel),
         None if output is None else folder_of(output),
         None if version is None else str(version), setting("retry_failed", retry_failed),
+        start,
     )  # fmt: skip
     if setting("engine", engine) == "ray":
         if callback is not None:
@@ -181,10 +188,13 @@ def minimize(
                 found = solve(
                     chosen.function, chosen.parameters, problem, request.budget, request.seed,
                     source=backing.source, watch=watch, parallel=request.parallel,
+                    start=backing.start,
                 )  # fmt: skip
             if backing.keeping:
                 backing.keeping.add(found, watch.seconds, request.parallel)
             result = _result(problem, found, explain, backing.source)
+        if backing.start:
+            result.message += f" {backing.start.summary}"
     for warning in (*found.warnings, *backing.warnings):
         warn_caller(warning)
     return result

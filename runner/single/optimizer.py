@@ -17,6 +17,7 @@ from problems.sources import digest
 from problems.types import Array
 from problems.variables import Variable
 from runner.plan.parameters import checked
+from runner.plan.starts import start_of
 from runner.single.arguments import (
     budget_of,
     folder_of,
@@ -28,8 +29,10 @@ from runner.single.arguments import (
 )
 from runner.single.asking import WaitingRun
 from runner.single.telling import matched
+from runner.single.wording import warn_caller
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
     from scipy.optimize import OptimizeResult
 
 
@@ -59,6 +62,9 @@ class Optimizer:
     parallel : int
         How many points you can evaluate at once. `hybrid` and `surrogate` then ask for so many a
         round. An algorithm with a population asks for a generation in any case.
+    start : path or pandas.DataFrame, optional
+        Earlier results, as for `minimize`. The best one is asked for once more, unless `output`
+        has it.
 
     Raises
     ------
@@ -92,6 +98,7 @@ class Optimizer:
         noisy: bool = False,
         constraint_names: Sequence[str] = (),
         parallel: int = 1,
+        start: "str | os.PathLike[str] | DataFrame | None" = None,
     ) -> None:
         if isinstance(variables, Iterable) and not any(isinstance(v, Variable) for v in variables):
             variables = box(variables)
@@ -102,17 +109,24 @@ class Optimizer:
         budget, seed = budget_of(budget, problem), seed_of(seed)
         parallel = setting("parallel", parallel)
         method, keeping = method_of(algorithm, options, problem, budget), None
-        if output is not None:
+        key = digest({"told": str(name), "variables": json.dumps(problem.names)})
+        if output is None:
+            earlier = None if start is None else start_of(start, problem, lambda: key)
+        else:
             from runner.single.keeping import Keeping, run_of  # pyarrow is slow to import
 
             seed = stored_seed(seed)
-            key = digest({"told": str(name), "variables": json.dumps(problem.names)})
             run = run_of(method, problem, str(name), key, budget, seed, parallel)
             keeping = Keeping(folder_of(output), run, problem, retry=False)
+            earlier = keeping.start_from(start)
+        for doubt in earlier.doubts if earlier else ():
+            warn_caller(doubt)
         self._problem, self._budget, self._keeping = problem, budget, keeping
         self._run = WaitingRun(problem, keeping)
         weakref.finalize(self, self._run.desk.abandon).atexit = False
-        self._run.desk.start(partial(self._run.perform, method, budget, seed, parallel))
+        self._run.desk.start(partial(self._run.perform, method, budget, seed, parallel, earlier))
+        self._alerted = 0
+        self._pass_on_alerts()
 
     @property
     def done(self) -> bool:
@@ -179,6 +193,12 @@ class Optimizer:
             self._run.desk.hand_in(list(told))
         if self._keeping:
             self._keeping.flush()
+        self._pass_on_alerts()
+
+    def _pass_on_alerts(self) -> None:
+        new, self._alerted = self._run.alerts[self._alerted :], len(self._run.alerts)
+        for alert in new:
+            warn_caller(alert)
 
 
 def _by_hand(x: Array) -> None:

@@ -15,6 +15,7 @@ from algorithms.core.evaluator import Algorithm
 from algorithms.core.outcome import Outcome
 from problems import Problem
 from problems.sources import digest
+from problems.start import Start
 from runner.engines.evaluating.memory import Replay
 from runner.engines.evaluating.orders import Crew
 from runner.engines.evaluating.source import ConcurrentSource, Source
@@ -23,6 +24,7 @@ from runner.errors import UsageError
 from runner.plan import make_plan
 from runner.plan.components import Recipe
 from runner.plan.configs import Configs
+from runner.plan.starts import start_of
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.dependencies import unlisted_data
 from runner.plan.usercode.files import is_users
@@ -40,6 +42,7 @@ class Backing:
 
     source: Source | None = None
     keeping: "Keeping | None" = None
+    start: Start | None = None
     warnings: list[str] = dataclasses.field(default_factory=list)
 
 
@@ -53,12 +56,19 @@ class Request:
     output: Path | None
     version: str | None
     retry_failed: bool
+    start: Any  # as it was given
 
     @contextlib.contextmanager
     def backed(self, method: Method) -> Iterator[Backing]:
         backing, problem = Backing(), self.problem
         with contextlib.ExitStack() as stack:
             keeping = backing.keeping = self._keeping(method, stack) if self.output else None
+            if keeping:
+                backing.start = keeping.run.case.start
+            elif self.start is not None:
+                backing.start = start_of(self.start, problem, self._model_key)
+            for doubt in backing.start.doubts if backing.start else ():
+                warn_caller(doubt)
             crew = stack.enter_context(self._crew()) if self.parallel > 1 else None
             if keeping:
                 backing.source = stack.enter_context(keeping.source(crew))
@@ -90,23 +100,28 @@ class Request:
         else:
             live["algorithm"] = {"algorithm": algorithm}
         with tempfile.TemporaryDirectory() as spare:
-            execute(plan := make_plan([*words, f"output={self.output or spare}"], live=live))
+            words.append(f"output={self.output or spare}")
+            execute(plan := make_plan(words, live=live, start=self.start))
             (row,) = results(plan, traces=True).itertuples()
         if row.status == "failed":
             raise RuntimeError(f"the run failed:\n{row.error}")
         return outcome_of(row)
 
+    def _model_key(self) -> str:
+        if self.version is None:
+            return model_key(self.problem)
+        return digest({"name": self.name, "version": self.version})
+
     def _keeping(self, method: Method, stack: contextlib.ExitStack) -> "Keeping":
         from runner.single.keeping import Keeping, run_of  # pyarrow is slow to import
 
         assert self.output and isinstance(self.seed, int)
+        key = self._model_key()
         if self.version is None:
-            key = model_key(self.problem)
             stack.callback(note_side_effects, self.problem, key)
-        else:
-            key = digest({"name": self.name, "version": self.version})
         run = run_of(method, self.problem, self.name, key, self.budget, self.seed, self.parallel)
         keeping = Keeping(self.output, run, self.problem, self.retry_failed or None)
+        keeping.start_from(self.start)
         if self.problem.noisy:
             keeping.as_a_new_run()
         for notice in keeping.notices(versioned=self.version is not None):

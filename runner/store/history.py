@@ -11,12 +11,9 @@ import pandas as pd
 
 from problems.model import named_rows
 from runner.console import counted, listing
-from runner.declared import Declared, design_of, folder_name, key_of
+from runner.declared import AFTER, BEFORE, Declared, design_of, folder_name, key_of
 from runner.store import reader
 from runner.store.schema import Row
-
-BEFORE = ["problem", "algorithm", "seed"]
-AFTER = ["seconds", "error", "finished", "run_id", "model", "folder"]
 
 
 def history(stores: list[Path]) -> pd.DataFrame:
@@ -26,9 +23,17 @@ def history(stores: list[Path]) -> pd.DataFrame:
         for case, text in zip(declared["case"], declared["declaration"], strict=True)
     }
     folders = {name: str(path) for name, path in reader.scratch_folders(stores).items()}
+    rows = [*(row for store in stores for row in _journalled(store)), *reader.evaluations(stores)]
+    return frame_of(rows, titles, folders)
+
+
+def frame_of(
+    rows: list[Row], titles: dict[str, dict[str, str]], folders: dict[str, str]
+) -> pd.DataFrame:
+    """`titles` rename outputs, by case. `folders` has the kept scratch folders' paths, by name."""
     records: list[dict[str, Any]] = []
     variables: dict[str, None] = {}
-    for row in [*(r for store in stores for r in _journalled(store)), *reader.evaluations(stores)]:
+    for row in rows:
         record = {name: row.get(name) for name in (*BEFORE, *AFTER)}
         for name, value in design_of(row).items():
             record[column := f"{name} (variable)" if name in record else name] = value

@@ -105,6 +105,8 @@ with session.embedded(2):
     for engine in "serial", "ray":
         keys = {"algorithm": filling, "parallel": 2, "engine": engine}
         assert feasibly.minimize(lambda x: x[0], [(0, 9)], **keys).fun == 2
+    open("earlier.csv", "w").write("x1,f\\n1,1\\n5,5")
+    assert feasibly.minimize(lambda x: x[0], [(0, 9)], start="earlier.csv", **keys).fun == 1
     try:
         feasibly.minimize(raising, [(0, 1)], parallel=2)
     except Exception as error:

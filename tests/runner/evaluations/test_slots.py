@@ -55,6 +55,7 @@ def test_an_optimizer_asks_for_so_many_points():
     for algorithm, parallel, asked in ("filling", 5, 5), ("filling", 1, 1), ("plain", 5, 1):
         keys = {"algorithm": f"mine.py:{algorithm}", "parallel": parallel, "output": "lab"}
         search = Optimizer([Real(0, 1)], seed=parallel + asked, **keys)
-        assert len(points := search.ask()) == asked
+        points = search.ask()
+        assert len(points) == asked
         search.tell(points, points[:, 0])
     assert sorted(load("lab").params) == ['{"parallel": 5}', "{}", "{}"]

@@ -1,0 +1,54 @@
+"""Keeps in a store what runs took from it as their start, so that they resume with the same."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from problems.start import Start
+from runner.errors import UsageError
+from runner.plan.model import Case
+
+FOLDER = "starts"
+AS_BEFORE = (
+    "That is the store as it was when this run first began: another seed or budget starts from "
+    "all that it has now."
+)
+
+
+def pin(cases: Sequence[Case], store: Path) -> None:
+    """A file has one start, and the seeds of each case that has it, by its id without a start."""
+    from runner.store import files  # pyarrow is slow to import
+
+    seeds: dict[Start, dict[str, list[int]]] = defaultdict(dict)
+    for case in cases:
+        if case.start and case.start.in_output:
+            seeds[case.start].setdefault(replace(case, start=None).id, []).extend(case.seeds)
+    for start, runs in seeds.items():
+        tag = hashlib.sha256(repr((start.digest, runs)).encode()).hexdigest()[:16]
+        if not any(store.glob(f"{FOLDER}/*-{tag}.json")):
+            file = (store / FOLDER / files.new_name(tag)).with_suffix(".json")
+            with files.writing(store):
+                file.parent.mkdir(exist_ok=True)
+                files.write_file(file, json.dumps({"runs": runs, "start": start.plain()}).encode())
+
+
+def found(cases: Sequence[Case], store: Path) -> dict[str, Start]:
+    """By the id of each case, which has no start yet: the first that any of its runs had."""
+    starts: dict[str, Start] = {}
+    for file in sorted(store.glob(f"{FOLDER}/[0-9]*.json")):
+        try:
+            keys = json.loads(file.read_bytes())
+            runs = {case.id: set(keys["runs"].get(case.id, ())) for case in cases}
+            if ids := [case.id for case in cases if not runs[case.id].isdisjoint(case.seeds)]:
+                start = Start.from_plain(keys["start"])
+                summary = f"{start.summary.removesuffix(f' {AS_BEFORE}')} {AS_BEFORE}"
+                starts = dict.fromkeys(ids, replace(start, summary=summary)) | starts
+        except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+            raise UsageError(
+                f"cannot read {file}: {error}. Remove it. The runs that it was for then start "
+                "anew, from all that the store has"
+            ) from None
+    return starts
