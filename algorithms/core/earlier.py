@@ -17,7 +17,7 @@ ROUNDING = 0.01  # the share by which a table's figure may be off: twice that of
 NOISE = 0.1  # the same for a noisy problem, on top of the scatter of its rows
 NEIGHBOURS, SCATTER = 5, 3  # that scatter: so many times the median change to the nearest rows
 LEAST_SIZE = 0.01  # a variable near 0 counts as this share of its spread in size
-STEEP = 0.75  # the quantile of the slopes to other rows that stands for an output's own slope
+UNSEEN = 1e-3  # no slope is fitted along a direction in which the rows spread this much less
 MOST_DECIMALS = 12
 UNUSED = "So the search was given none of its rows"
 
@@ -163,13 +163,15 @@ class EarlierRows:
             allowance += np.nan_to_num(np.abs(change))
         others = np.isfinite(values).all(axis=1) & (np.arange(len(values)) != i)
         size = np.maximum(np.abs(points[i]), LEAST_SIZE * np.ptp(points, axis=0))
-        distance = (np.abs(points[others] - points[i]) / np.where(size > 0, size, 1)).max(axis=1)
-        changes = np.abs(values[others] - values[i])
+        steps = (points[others] - points[i]) / np.where(size > 0, size, 1)
+        changes, distance = values[others] - values[i], np.abs(steps).max(axis=1)
         if (apart := distance > 0).any():  # the variables may be rounded too
-            slopes = changes[apart] / distance[apart, None]
-            allowance += ROUNDING * np.quantile(slopes, STEEP, axis=0)
+            lengths = distance[apart, None]  # so that a far row weighs no more than a near one
+            slopes = np.linalg.lstsq(steps[apart] / lengths, changes[apart] / lengths, UNSEEN)[0]
+            allowance += ROUNDING / 2 * np.abs(slopes).sum(axis=0)
         if self._problem.noisy and others.any():
-            allowance += SCATTER * np.median(changes[distance.argsort()[:NEIGHBOURS]], axis=0)
+            nearest = distance.argsort()[:NEIGHBOURS]
+            allowance += SCATTER * np.median(np.abs(changes[nearest]), axis=0)
         return allowance
 
     def _refuse(self, fault: str) -> None:

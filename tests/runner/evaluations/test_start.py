@@ -92,6 +92,10 @@ def test_rounding_and_noise_are_no_disagreement():
     history("kept").to_csv("rounded.csv", float_format="%.3g")
     assert len(given(BEAM, "rounded.csv")[0]) == len(history("kept"))
 
+    # A row on the limit has a g of 0, which its rounded variables do not give again.
+    on_limit = frame("width,height,f,stress\n1,5.48,5.48,0\n2,3.87,7.75,0\n3,3.16,9.49,1e-9")
+    assert len(given(BEAM, pd.concat([on_limit, frame()[:1]]))[0]) == 4
+
     rng = np.random.default_rng(0)
     noisy = Problem(lambda x: x @ x + 0.1 * rng.normal(), [Real(-1, 1)], noisy=True)
     minimize(noisy, algorithm="de", budget=50, output="noisy", version="1")
