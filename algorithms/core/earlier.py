@@ -168,7 +168,8 @@ class EarlierRows:
         if (apart := distance > 0).any():  # the variables may be rounded too
             lengths = distance[apart, None]  # so that a far row weighs no more than a near one
             slopes = np.linalg.lstsq(steps[apart] / lengths, changes[apart] / lengths, UNSEEN)[0]
-            allowance += ROUNDING / 2 * np.abs(slopes).sum(axis=0)
+            errors = [_rounding(column, s) for column, s in zip(points.T, size, strict=True)]
+            allowance += np.where(self._problem.space.discrete, 0, errors) @ np.abs(slopes)
         if self._problem.noisy and others.any():
             nearest = distance.argsort()[:NEIGHBOURS]
             allowance += SCATTER * np.median(np.abs(changes[nearest]), axis=0)
@@ -192,6 +193,16 @@ def _prechecks(problem: Problem, points: Array) -> tuple[Array, np.ndarray]:
     for i, row in found.items():
         cheap[i] = row
     return cheap, np.isin(np.arange(len(points)), list(found))
+
+
+def _rounding(column: Array, size: float) -> float:
+    """How far a variable may have been rounded, as a share of its `size`: at most to three digits.
+
+    The column's figures show it, whether they were cut to so many digits or to so many decimals.
+    """
+    digits = max(len(np.format_float_scientific(abs(v)).partition("e")[0]) - 1 for v in column)
+    last_digit = max(10.0 ** (1 - digits), _last_decimal(column) / (size or 1))
+    return min(ROUNDING / 2, last_digit)  # a whole digit, since the fitted slopes are rough
 
 
 def _last_decimal(column: Array) -> float:

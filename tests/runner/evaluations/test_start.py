@@ -77,7 +77,7 @@ def test_no_algorithm_ends_worse_than_the_best_row(algorithm):
         (lambda t: t.assign(f=t.f * 1000), "the objective is 8000 there and 8 now"),
         (lambda t: t.assign(f=t.f / 1000), "the objective is 0.008 there"),
         (lambda t: t.assign(f=t.f * 1.2), "the objective is 9.6 there"),
-        (lambda t: t.assign(stress=t.stress - 5), "the constraint stress is -6.25 there"),
+        (lambda t: t.assign(stress=t.stress - 20), "the constraint stress is -21.25 there"),
         (lambda t: t.assign(width=t.height, height=t.width), "at width = 4, height = 2"),
     ],
 )
