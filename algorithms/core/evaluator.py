@@ -8,7 +8,7 @@ from numpy import array  # `np.` is a slow look-up, and this is the hot path
 from numpy.typing import ArrayLike
 
 from algorithms.core.islands import Island, Step, in_process
-from algorithms.core.ledger import Ledger
+from algorithms.core.ledger import Ledger, Recommended
 from algorithms.core.population import Population, joined
 from algorithms.core.watch import Watch
 from problems.calling import finished_rows
@@ -82,6 +82,7 @@ class Evaluator:
         earlier: Earlier | None = None,
     ) -> None:
         self.noisy, self.parallel, self._earlier = bool(problem.noisy), parallel, earlier
+        self.has_earlier = earlier is not None
         self._space = space = problem.space
         self.lower, self.upper = problem.lower, problem.upper
         self._least = np.where(space.lower > -np.inf, space.lower, -FURTHEST)
@@ -209,6 +210,10 @@ class Evaluator:
     def best(self) -> Population:
         """Internal: the best point so far."""
         return self.ledger.best()
+
+    def recommend(self, x: Array, estimates: Array, confident: bool) -> None:
+        """Internal: report this evaluated point, with these values, in place of the luckiest."""
+        self.ledger.recommended = Recommended(x, estimates, confident)
 
     def pause_at(self, count: int, action: Callable[[], None]) -> None:
         """Internal: call `action`, which may evaluate, before the call that would pass `count`."""

@@ -52,7 +52,7 @@ def finish(evaluate: Evaluator) -> Finished | None:
     ledger, free = evaluate.ledger, continuous(evaluate)
     point, exact = ledger.best(), ledger.exact.any()
     on_edge = evaluate.margin and not point.violation[0] and _on_edge(evaluate, point)
-    if not (len(free) and point.f[0] < np.inf and (exact or on_edge)):
+    if ledger.recommended or not (len(free) and point.f[0] < np.inf and (exact or on_edge)):
         return None
     if not (on_edge or point.violation[0] or point.h[0, ledger.exact].any()):  # they are exactly 0
         precision.presume_exact(evaluate)

@@ -1,6 +1,6 @@
 """A run's account: how many points it evaluated, how each ranks, and the best ones on the way."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import empty  # `np.` is a slow look-up, and this is the hot path
@@ -20,6 +20,14 @@ SPARE_ROWS = 1024  # the improvements that may be added before the rows are thin
 SEARCH_BAND, TIGHT_BAND = 1e-4, 1e-10
 
 
+class Recommended(NamedTuple):
+    """A point x, estimates of its [f, g..., h...], and whether they are clear of the limits."""
+
+    x: Array
+    values: Array
+    confident: bool
+
+
 class Ledger:
     """Holds a row [evaluations, f, violation, x..., f, g..., h...] for each improvement.
 
@@ -31,6 +39,7 @@ class Ledger:
     presumed_band: if not 0, their band beforehand, in place of one from the first batch.
     usual: the usual size of each constraint in the first batch, shape (m + p,).
     failed, skipped: the points with a NaN or infinity, and those that failed the precheck.
+    recommended: on a noisy problem, the point that the algorithm holds to be the best, if any.
     """
 
     def __init__(self, problem: Problem, target: float | None, guard: Guarded) -> None:
@@ -38,6 +47,7 @@ class Ledger:
         self.used = self.failed = self.skipped = self.inequalities = self.prechecks = 0
         self.tolerance, self.exact, self.usual = empty(0), np.zeros(0, bool), empty(0)
         self.presumed_band = self.rough_step = 0.0
+        self.recommended: Recommended | None = None
         self._given, self._n = problem.tolerance, len(problem.variables)
         space = problem.space
         self.measured = bool((space.discrete | (space.lower == space.upper)).all())

@@ -25,6 +25,7 @@ class _Numbered(Evaluator):
         self.lower = np.where(counts, 0.0, evaluate.lower)
         self.upper = np.where(counts, counts - 1.0, evaluate.upper)
         self.noisy, self.parallel = evaluate.noisy, evaluate.parallel
+        self.has_earlier = evaluate.has_earlier
         self.x0 = self._places(evaluate.x0)
 
     def __call__(self, points: ArrayLike) -> Population:
@@ -49,6 +50,10 @@ class _Numbered(Evaluator):
         earlier = self._evaluate_listed.earlier()
         earlier.x = self._places(earlier.x)
         return earlier
+
+    def recommend(self, x: Array, estimates: Array, confident: bool) -> None:
+        listed = _look_up(x[None], self._lists, self._firsts, self._levels)[0]
+        self._evaluate_listed.recommend(listed, estimates, confident)
 
     def _places(self, points: Array) -> Array:
         places = points.copy()

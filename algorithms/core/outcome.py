@@ -6,7 +6,7 @@ import numpy as np
 
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.finishing import Finished
-from algorithms.core.population import Population
+from algorithms.core.population import Population, rank
 from algorithms.core.violations import DEMOTED, DEMOTION
 from problems import Problem
 from problems.problem import BENCHMARK_TOLERANCE
@@ -52,7 +52,10 @@ def outcome(
     ledger.close_first_batch()
     best, trace, sizes = ledger.best(), ledger.trace(), ledger.usual
     improving = improving or (finished is None and still_improving(evaluate))
-    if finished:
+    if recommended := ledger.recommended:
+        best, improving = ledger.rated(recommended.x[None], recommended.values[None]), False
+        trace = _ending_at(trace, best)
+    elif finished:
         sizes = np.where(finished.sizes[1:] > 0, finished.sizes[1:], sizes)
         improving |= bool(best.f[0] < finished.point.f[0] - GAIN * abs(best.f[0]))
         point = ledger.rated(finished.point.x, finished.point.values)  # the bands may have changed
@@ -70,7 +73,7 @@ def outcome(
         best.x[0], float(best.values[0, 0]), violation, best.g[0], best.h[0],
         ledger.used, ledger.failed, trace, ledger.skipped, ledger.tolerance,
         np.abs(best.g[0]) <= ACTIVE * sizes[:m], improving, evaluate.stopped,
-        tuple(_warnings(problem, evaluate, best, sizes[m:])),
+        tuple(_warnings(problem, evaluate, best, sizes[m:])), recommended is not None,
     )  # fmt: skip
 
 
@@ -85,6 +88,15 @@ def still_improving(evaluate: Evaluator) -> bool:
     # An f that is falling to 0 is measured against all that it has fallen.
     fallen = trace[trace[:, 2] == 0][0, 1] - f
     return bool(old_f - f > GAIN * max(abs(f), GAIN * fallen))
+
+
+def _ending_at(trace: Array, point: Population) -> Array:
+    """The trace up to where a draw first did as well as `point`, which takes that draw's place."""
+    violation, f = rank(point)
+    behind = (trace[:, 2] > violation) | ((trace[:, 2] == violation) & (trace[:, 1] > f))
+    trace = trace[: behind.sum() + 1]
+    trace[-1, 1:] = f, violation
+    return trace
 
 
 def _is_worth_its_price(
@@ -105,6 +117,16 @@ def _warnings(problem: Problem, evaluate: Evaluator, best: Population, sizes: Ar
     ledger, found = evaluate.ledger, []
     if error := evaluate.guard.first_error:
         found.append(f"the function raised {error}. Such points count as failed evaluations")
+    if ledger.recommended and not problem.noisy:
+        found.append(
+            "the function gave different values at one point, so the best design's figures are "
+            "estimates. Mark the problem as noisy"
+        )
+    if ledger.recommended and not (ledger.recommended.confident or best.violation[0]):
+        found.append(
+            "the best design is within the noise of a limit, so it may be infeasible. "
+            "Give the run more evaluations"
+        )
     names = problem.names_of_constraints(best.g.size, best.h.size)[best.g.size :]
     # A benchmark's best known value was found with its band, which is part of its definition.
     protocol = problem.best_known is not None and problem.tolerance == BENCHMARK_TOLERANCE

@@ -1,0 +1,119 @@
+"""The points that have been evaluated, and what is believed of their outputs."""
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population
+from algorithms.surrogate import settings
+from algorithms.surrogate.encoding import Encoding
+from problems.types import Array, Indices
+
+FAILURE = -1  # the last output: 1 where a point failed for no known cause, and -1 where it worked
+
+
+class Archive:
+    """N points `x`, shape (N, n). Their outputs are f, g..., h... and the FAILURE, NaN if unknown.
+
+    observed: the outputs as they were evaluated, shape (N, 2 + m + p).
+    values: the same, or the models' estimates if there is noise.
+    errors: the standard errors of those estimates. They are infinite until there is one.
+    own: which points this run evaluated, as against those that it was given.
+    """
+
+    def __init__(self, evaluate: Evaluator) -> None:
+        self._ledger, self._bounds = evaluate.ledger, np.array([evaluate.lower, evaluate.upper])
+        self._continuous, self.noisy, self.added = ~evaluate.discrete, evaluate.noisy, 0
+        self.planned: list[Array] = []
+        self.x, self.own = np.empty((0, len(evaluate.lower))), np.empty(0, bool)
+        self.observed = self.values = self.errors = np.empty((0, 2 + len(self._ledger.usual)))
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def add(self, points: Population, own: bool = True) -> None:
+        y = np.column_stack([points.values, -np.ones(len(points))])
+        y[~np.isfinite(y)] = y[points.f == np.inf, 0] = np.nan
+        self.x, self.own = np.vstack([self.x, points.x]), np.r_[self.own, np.full(len(y), own)]
+        self.observed, self.values = np.vstack([self.observed, y]), np.vstack([self.values, y])
+        self.errors = np.vstack([self.errors, np.full(y.shape, np.inf)])
+        self.added += len(y)
+        self._explain_failures()
+
+    def _explain_failures(self) -> None:
+        """The cause may be a bound, or a violated inequality, that no point has survived."""
+        failed, n = np.isnan(self.observed[:, 0]), self.x.shape[1]
+        on_bounds = (self.x[:, None] == self._bounds) & self._continuous
+        violated = self.observed[:, 1 : 1 + self._ledger.inequalities] > 0
+        signs = np.hstack([on_bounds.reshape(-1, 2 * n), violated])
+        suspects = signs[failed].any(axis=0) & ~signs[~failed].any(axis=0)
+        self.fatal_bounds = suspects[: 2 * n].reshape(2, n)
+        labels = np.select([~failed, (signs & suspects).any(axis=1)], [-1, np.nan], 1)
+        self.observed[:, FAILURE] = self.values[:, FAILURE] = labels
+
+    def thin(self, centre: int, encoding: Encoding, rng: Generator) -> int:
+        """Forget all but the points nearest to the best, and some others. Returns the new `centre`."""
+        best, count = self.best(), settings.THINNED_SIZE
+        distances = encoding.distances(self.x, encoding.features(self.x[best]))
+        order = np.argsort(distances, kind="stable")
+        others = rng.permutation(order[count:])[:count]
+        kept = np.unique(np.r_[centre, best, order[:count], others])
+        self.x, self.own, self.observed = self.x[kept], self.own[kept], self.observed[kept]
+        self.values, self.errors = self.values[kept], self.errors[kept]
+        return int(kept.searchsorted(centre))
+
+    def gap(self, u: Array, encoding: Encoding) -> float:
+        """How far the features u are from the nearest point, evaluated or planned, on any axis."""
+        return float(np.abs(np.vstack([encoding.features(self.x), *self.planned]) - u).max(1).min())
+
+    def limits(self, aim: bool = False) -> tuple[Array, Array]:
+        """The least and greatest feasible value of each output. An exact equality's `aim` is 0."""
+        ledger = self._ledger
+        bands, m = ledger.tolerance * ~(ledger.exact & aim), ledger.inequalities
+        low = np.concatenate([np.full(1 + m, -np.inf), -bands, [-np.inf]])
+        return low, np.concatenate([[np.inf], np.zeros(m), bands, [0.0]])
+
+    def excess(self, y: Array) -> Array:
+        """How far each output in y, shape (..., 2 + m + p), is outside its limits."""
+        low, high = self.limits()
+        return np.fmax(np.fmax(low - y, y - high), 0)
+
+    def feasible(self, y: Array) -> bool:
+        return bool(y[FAILURE] < 0 and not self.excess(y).any())
+
+    def violation(self, y: Array) -> Array:
+        """Σ log(1 + excess / usual size) over the constraints: no one of them drowns the rest."""
+        return np.log1p(self.excess(y)[..., 1:FAILURE] / self._ledger.usual).sum(axis=-1)
+
+    def order(self, y: Array, penalties: Array | None = None) -> Indices:
+        """The rows of y from best to worst: by the feasibility rules, or by f + Σ penalty × excess.
+
+        Those without an objective come last. Penalty weights hold only nearby, so they do not save
+        a row whose violation is far above the least.
+        """
+        failure, f, violation = np.fmax(y[:, FAILURE], -1 + np.isnan(y[:, 0])), y[:, 0], self.violation(y)
+        if penalties is None:
+            return np.lexsort((f, violation, failure))
+        merit = np.nan_to_num(f) + (self.excess(y) * penalties).sum(axis=1)
+        limit = settings.VIOLATION_GROWTH * violation.min() + settings.VIOLATION_LEEWAY
+        return np.lexsort((merit, np.maximum(violation, limit), failure))
+
+    def best(self) -> int:
+        """The best of this run's points."""
+        rows = np.flatnonzero(self.own)
+        return int(rows[self.order(self.values[rows])[0]])
+
+    @property
+    def minor_gain(self) -> float:
+        """A share of the best f, or of the spread of f if that is less, as where f has an offset."""
+        f = self.values[:, 0][~np.isnan(self.values[:, 0])]
+        if not len(f):
+            return 0.0
+        size = min(abs(self.values[self.best(), 0]), settings.SPREADS * f.std())
+        return float(settings.MINOR_GAIN * size)
+
+    def clearly_better(self, y: Array, other: Array) -> bool:
+        if self.feasible(other):
+            return self.feasible(y) and y[0] < other[0] - self.minor_gain
+        works = y[FAILURE] < 0 and not other[FAILURE] < 0
+        return bool(works or self.violation(y) < settings.VIOLATION_GAIN * self.violation(other))

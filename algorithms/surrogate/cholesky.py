@@ -1,0 +1,67 @@
+"""Cholesky's factorisation K = Uᵀ U, and what it solves. U is upper triangular.
+
+These are plain loops, so that no BLAS library or thread count affects a result.
+"""
+
+import math
+
+import numpy as np
+
+from problems.jit import compiled
+from problems.types import Array
+
+JITTER = 1e-13  # this share of each diagonal entry is added to it, against rounding errors
+
+
+@compiled
+def factorise(matrix: Array) -> None:
+    """Overwrite the upper triangle of a covariance matrix with U."""
+    for i in range(len(matrix)):
+        row = matrix[i, i:]
+        least = JITTER * row[0]
+        for k in range(i):
+            _subtract(row, matrix[k, i], matrix[k, i:])
+        root = math.sqrt(max(row[0], 0.0) + least)
+        for k in range(len(row)):
+            row[k] /= root
+        row[0] = root
+
+
+@compiled
+def whiten(factor: Array, b: Array) -> None:
+    """b becomes U⁻ᵀ b. If it is shorter than U, that has only so many rows and columns."""
+    for i in range(len(b)):
+        b[i] /= factor[i, i]
+        _subtract(b[i + 1 :], b[i], factor[i, i + 1 :])
+
+
+@compiled
+def unwhiten(factor: Array, b: Array) -> None:
+    """b becomes U⁻¹ b. After `whiten`, that makes K⁻¹ b."""
+    for i in range(len(b) - 1, -1, -1):
+        total = b[i]
+        for k in range(i + 1, len(b)):
+            total -= factor[i, k] * b[k]
+        b[i] = total / factor[i, i]
+
+
+@compiled
+def inverse(factor: Array) -> Array:
+    """K⁻¹, from the last row up, by U K⁻¹ = U⁻ᵀ."""
+    n = len(factor)
+    result = np.zeros((n, n))
+    for i in range(n - 1, -1, -1):
+        row, diagonal = result[i, i + 1 :], 1 / factor[i, i]
+        for k in range(i + 1, n):
+            _subtract(row, factor[i, k] / factor[i, i], result[k, i + 1 :])
+        for k in range(i + 1, n):
+            result[k, i] = result[i, k]
+            diagonal -= factor[i, k] * result[i, k]
+        result[i, i] = diagonal / factor[i, i]
+    return result
+
+
+@compiled
+def _subtract(a: Array, times: float, b: Array) -> None:
+    for k in range(len(a)):
+        a[k] -= times * b[k]

@@ -1,0 +1,52 @@
+"""The first points: just enough for linear models."""
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.core import precision
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population
+from algorithms.core.starts import first_starts
+from algorithms.surrogate import settings
+from algorithms.surrogate.archive import Archive
+from algorithms.surrogate.encoding import Encoding
+from algorithms.surrogate.sharing import Shared
+
+
+def first_archive(evaluate: Evaluator, encoding: Encoding, rng: Generator) -> Archive:
+    """The known designs, any earlier simulations, and a Latin hypercube to make up the number.
+
+    That lies about the best known design, or else over the whole box. It fills its last round.
+    """
+    found: list[Population] = []
+    shared, known = Shared(evaluate, found.append), evaluate.x0[:1]
+    if encoding.region.any_loose:
+        known = first_starts(shared, rng, encoding.region)[0].x
+        encoding.region.follow(known[0])
+    elif len(evaluate.x0) > 1 or evaluate.has_earlier:
+        count = _whole_rounds(len(evaluate.x0), evaluate)
+        first = shared(_hypercube(encoding, rng, known, count))
+        known = first[first.best].x
+    earlier = evaluate.earlier() if found else None
+    lacking = encoding.d + settings.SPARE_DESIGN_POINTS - (len(earlier) if earlier else 0)
+    if (lacking := lacking - sum(map(len, found))) > 0:
+        shared(_hypercube(encoding, rng, known, _whole_rounds(lacking, evaluate)))
+    precision.presume_exact(evaluate)
+    archive = Archive(evaluate)
+    for points in found:
+        points.x = evaluate.snap(points.x)
+        archive.add(points)
+    if earlier:
+        archive.add(earlier, own=False)
+    return archive
+
+
+def _whole_rounds(count: int, evaluate: Evaluator) -> int:
+    return max(count + -count % evaluate.parallel, 1)
+
+
+def _hypercube(encoding: Encoding, rng: Generator, known: np.ndarray, count: int) -> np.ndarray:
+    box = encoding.box(np.zeros(encoding.d), 1.0)
+    if len(known):
+        box = encoding.box(encoding.features(known[0]), settings.DESIGN_REACH)
+    return encoding.points(encoding.latin(rng, count, *box))

@@ -1,0 +1,108 @@
+"""A Gaussian process for each output that matters, fitted to some of the archive's points."""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.surrogate import posterior, settings
+from algorithms.surrogate.archive import Archive
+from algorithms.surrogate.encoding import Encoding
+from algorithms.surrogate.fitting import Hyperparameters
+from algorithms.surrogate.kernel import unwarp, warp_each
+from algorithms.surrogate.likelihood import BEND, Sample
+from problems.types import Array, Indices
+
+
+class Models:
+    """After a `fit`, it models the M `outputs` of the archive, of which the first is f.
+
+    Predictions are in warped units, in which each output's values span [0, 1].
+
+    estimates, errors: the true values at the N points, and their standard errors, shape (N, M).
+    noise: the standard deviation of one evaluation there. These three are in the outputs' units.
+    """
+
+    def __init__(self, archive: Archive, encoding: Encoding, rng: Generator) -> None:
+        self.archive, self.encoding, self.rng, d = archive, encoding, rng, encoding.d
+        self.most_points = max(settings.MOST_POINTS, 2 * (d + 1))
+        self._hyperparameters = defaultdict[int, Hyperparameters](lambda: Hyperparameters(d))
+
+    def fit(self, rows: Indices, centre: Array, radius: float, work: float) -> None:
+        """Fit to the archive's `rows`, for use within `radius` of the features `centre`."""
+        encoding, noisy = self.encoding, self.archive.noisy
+        u, count = encoding.features(self.archive.x[rows]), encoding.d + 2
+        pivots = encoding.latin(self.rng, settings.PIVOTS * count, *encoding.box(centre, radius))
+        self.rows, self.outputs = rows, self._that_matter(rows, u, centre)
+        y = self.archive.observed[np.ix_(rows, self.outputs)]
+        if np.isnan(y[:, 0]).all():
+            y[:, 0] = 0
+        y = self._fenced(y, u, centre)
+        self.posterior = posterior.empty(len(self.outputs), len(centre), len(u) + len(pivots))
+        self._least = np.fmin.reduce(y)
+        span = np.fmax.reduce(y) - self._least
+        self._span = np.where(span > 0, span, np.where(self._least, np.abs(self._least), 1.0))
+        self._bends = np.zeros(len(span))
+        found = np.full((3, *y.shape), np.nan)
+        spread = np.sqrt(((u - centre) ** 2).mean(axis=0))
+        spread = np.maximum(spread / (np.sqrt((spread**2).mean()) or 1), settings.LEAST_SPREAD)
+        for i, known in enumerate(~np.isnan(y.T)):
+            least, span = self._least[i], self._span[i]
+            sample = Sample(
+                u[known].T.copy(), centre, spread**settings.ANISOTROPY,
+                (y[known, i] - least) / span, np.abs(y[known, i]) / span,
+            )  # fmt: skip
+            fitted = self._hyperparameters[self.outputs[i]]
+            theta = fitted.fit(sample, least, span, noisy, work / len(self.outputs))
+            others = np.vstack([pivots, u[~known]]).T.copy()
+            found[:, known, i] = posterior.condition(self.posterior, i, sample, theta, others, noisy)
+            self._bends[i] = theta[BEND]
+        self.estimates = self.unwarped(found[0])
+        self.errors, self.noise = found[1:] * self._span
+
+    def use_mean(self, objective: bool = True) -> None:
+        """Predict the posterior mean from now on. Without the `objective`, that is flat."""
+        posterior.draw(self.posterior, np.zeros_like(self.posterior.weights))
+        self.posterior.weights[0] *= objective
+
+    def use_draw(self) -> None:
+        """Predict a random draw from the posterior from now on, as in Thompson sampling."""
+        posterior.draw(self.posterior, self.rng.standard_normal(self.posterior.weights.shape))
+
+    def warped(self, y: Array) -> tuple[Array, Array]:
+        """One value of each output in warped units, and the warps' slopes there."""
+        t, slopes = warp_each((y - self._least) / self._span, self._bends)
+        return np.where(np.isinf(y), y, t), slopes / self._span
+
+    def unwarped(self, t: Array) -> Array:
+        return self._least + self._span * unwarp(t, self._bends)
+
+    def _fenced(self, y: Array, u: Array, centre: Array) -> Array:
+        """Outliers, as from a pole or a broken mesh, are moved in to a fence about the centre."""
+        first = self.archive.observed[: len(centre) + 2, self.outputs]
+        nearest = np.argsort(np.abs(u - centre).sum(axis=1), kind="stable")
+        here = y[nearest[np.isnan(y[nearest]).argmin(axis=0)], np.arange(y.shape[1])]
+        usual = np.fmax(_median(np.abs(y - here)), _median(np.abs(first - _median(first))))
+        usual[1:] = np.fmax(usual, np.abs(here))[1:]
+        reach = np.where(usual > 0, settings.FENCE * usual, np.inf)
+        return np.clip(y, here - reach, here + reach)
+
+    def _that_matter(self, rows: Indices, u: Array, centre: Array) -> Indices:
+        """f, and the constraints that come near their limits at these points, nearest first."""
+        y, (low, high) = self.archive.observed[rows], self.archive.limits()
+        most, span = np.fmax.reduce(y), np.fmax.reduce(y) - np.fmin.reduce(y)
+        few = len(rows) < settings.FEW_POINTS * len(centre)
+        reach = settings.EARLY_REACH if few else settings.CONSTRAINT_REACH
+        near = (most + reach * span > high) | ((low > -np.inf) & (span > 0))
+        constraints = 1 + np.flatnonzero(near[1:])
+        # Of too many, those matter that are violated about the centre or at the latest points.
+        closest = np.argsort(np.abs(u - centre).sum(axis=1), kind="stable")[: len(centre)]
+        watched = np.fmax.reduce(np.vstack([y[closest], y[-settings.LATEST_POINTS :]]))
+        slack = np.where(low > -np.inf, -np.inf, (high - watched) / span)[constraints]
+        count = max(settings.MOST_CONSTRAINTS, 2 * len(centre))
+        return np.r_[0, np.sort(constraints[np.argsort(slack, kind="stable")[:count]])]
+
+
+def _median(y: Array) -> Array:
+    """The upper median of each column's known values."""
+    return np.sort(y, axis=0)[(~np.isnan(y)).sum(axis=0) // 2, np.arange(y.shape[1])]

@@ -1,0 +1,71 @@
+"""Notices rough outputs, and deals with noise: in the values, the bands and the reported design."""
+
+import numpy as np
+
+from algorithms.core import precision
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.ledger import TIGHT_BAND
+from algorithms.surrogate import settings
+from algorithms.surrogate.archive import FAILURE, Archive
+from algorithms.surrogate.models import Models
+from problems.types import Array
+
+
+class Roughness:
+    """Counts the short steps whose outputs were far from what the models had predicted."""
+
+    def __init__(self, archive: Archive) -> None:
+        first = archive.observed[:, :FAILURE]
+        self._spread, self._count = np.fmax.reduce(first) - np.fmin.reduce(first), 0
+
+    def shown_by(self, step: float, predicted: Array, observed: Array) -> bool:
+        """Whether this step is the one that settles it. That is so at most once in a run."""
+        misses = np.abs(observed - predicted)[:FAILURE]
+        allowed = settings.ROUGH_MISS * max(step, settings.LEAST_TELLING_STEP) * self._spread
+        rough = step < settings.SHORT_STEP and bool((misses > allowed).any())
+        self._count += rough
+        return rough and self._count == settings.ROUGH_STEPS
+
+
+def examine(evaluate: Evaluator, archive: Archive, row: int) -> None:
+    """Tell random noise from other roughness, by evaluating a point again.
+
+    If it is not random, and keeps the exact equalities from being met, measure their bands.
+    """
+    ledger, again = evaluate.ledger, evaluate(archive.x[row])
+    if again.f[0] < np.inf and (again.values[0] != archive.observed[row, :FAILURE]).any():
+        archive.noisy = True
+        archive.add(again)
+    elif ledger.exact.any() and ledger.best().violation[0] and again.f[0] < np.inf:
+        precision.tighten(evaluate, again, precision.sizes(evaluate, again.x[0]))
+
+
+def smooth(evaluate: Evaluator, archive: Archive, models: Models, centre: int) -> None:
+    """Let the models' estimates stand for their points' values.
+
+    An exact equality's band becomes the standard deviation of its noise at the `centre`.
+    """
+    ledger, outputs = evaluate.ledger, models.outputs
+    real = outputs < archive.values.shape[1] + FAILURE
+    cells = np.ix_(models.rows, outputs[real])
+    archive.errors[models.rows] = 0  # a constraint that has no model is far from its limit
+    archive.values[cells], archive.errors[cells] = models.estimates[:, real], models.errors[:, real]
+    if ledger.exact.any():
+        noise, m = np.zeros(archive.values.shape[1]), ledger.inequalities
+        noise[outputs] = models.noise[np.abs(models.rows - centre).argmin()]
+        ledger.set_bands(np.fmax(noise[1 + m : FAILURE], TIGHT_BAND * ledger.usual[m:]))
+
+
+def recommend(evaluate: Evaluator, archive: Archive) -> None:
+    """Report the best point that is feasible with confidence, or else the best by the estimates."""
+    rows = np.flatnonzero(archive.own & (archive.errors[:, 0] < np.inf))
+    if not len(rows):
+        return
+    values, m = archive.values[rows], evaluate.ledger.inequalities
+    cautious = values.copy()
+    cautious[:, 0] += archive.errors[rows, 0]
+    cautious[:, 1 : 1 + m] += settings.CONFIDENCE * archive.errors[rows, 1 : 1 + m]
+    i = archive.order(cautious)[0]
+    if not (confident := archive.feasible(cautious[i])):
+        i = archive.order(values)[0]
+    evaluate.recommend(archive.x[rows[i]], values[i, :FAILURE], confident)

@@ -1,0 +1,104 @@
+"""From fitted models to a point that is worth evaluating."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.surrogate import settings
+from algorithms.surrogate.archive import FAILURE, Archive
+from algorithms.surrogate.encoding import Encoding
+from algorithms.surrogate.models import Models
+from algorithms.surrogate.posterior import predict, uncertainty
+from algorithms.surrogate.subproblem import LEAST_SLOPE, minimise
+from problems.types import Array
+
+UNFORESEEN = 1e100  # the penalty weight of a constraint that had no model
+
+
+class Proposal(NamedTuple):
+    """The features u of a point, its predicted outputs, their penalty weights and violation."""
+
+    u: Array
+    predicted: Array
+    penalties: Array
+    violation: float
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation < settings.PREDICTED_FEASIBLE
+
+
+class Proposer:
+    """Finds optima of the models, as they predict at present, within `radius` of the `centre`.
+
+    margin: how many standard deviations inside each constraint to aim.
+    shift: what to add to each prediction.
+    box: the least and the greatest features. It stops short of a bound on which points fail.
+    """
+
+    def __init__(self, models: Models, centre: Array, radius: float, margin: float) -> None:
+        self.models, self.archive, self.encoding = models, models.archive, models.encoding
+        self.rng, self.margin, self.shift = models.rng, margin, np.zeros(len(models.outputs))
+        lower, upper = self.encoding.box(centre, radius)
+        low, high = settings.BOUND_CLEARANCE * self.archive.fatal_bounds[:, self.encoding.variable]
+        self.box = np.maximum(lower, low * centre), np.minimum(upper, 1 - high * (1 - centre))
+
+    def gap(self, u: Array) -> float:
+        return self.archive.gap(u, self.encoding)
+
+    def best_of(self, found: list[Proposal], apart: float) -> Proposal:
+        """The best by its predictions, of those that are so far `apart` from the known points."""
+        found = [one for one in found if self.gap(one.u) > apart] or found
+        return min(found, key=lambda one: (0 if one.feasible else one.violation, one.predicted[0]))
+
+    def near(self, start: Array) -> list[Proposal]:
+        """Optima from `start`: one, or one for each of some values of the discrete variables."""
+        encoding, rng = self.encoding, self.rng
+        if not encoding.discrete.any():
+            return [self.holding(start)]
+        others = encoding.neighbours(start, rng, settings.NEIGHBOURS)
+        found = [self.holding(u) for u in [start, *others]]
+        if encoding.whole.any():
+            found += [self.relaxing(start) for _ in range(settings.DIVES)]
+        return found
+
+    def holding(self, start: Array) -> Proposal:
+        """The optimum that has the discrete variables of `start`."""
+        held = self.encoding.discrete
+        u = self._minimise(start, held, 0.0)[0] if self.margin else start
+        margins = self.margin * uncertainty(self.models.posterior, u) + settings.LEAST_MARGIN
+        return self._proposal(*self._minimise(u, held, margins))
+
+    def relaxing(self, start: Array) -> Proposal:
+        """The optimum as if integers were continuous, which are then rounded a group at a time."""
+        encoding, u = self.encoding, start
+        held, whole = ~encoding.ordered, self.rng.permutation(np.flatnonzero(encoding.whole))
+        for group in np.array_split(whole, min(len(whole), settings.DIVE_GROUPS)) if len(whole) else ():
+            u, held[group] = self._minimise(u, held, 0.0)[0], True
+            offsets = self.rng.uniform(*settings.ROUNDING_OFFSETS, len(group))
+            u[group] = np.floor(u[group] * encoding.width[group] + offsets) / encoding.width[group]
+        return self.holding(u)
+
+    def _minimise(self, u: Array, held: np.ndarray, margins: Array | float) -> tuple[Array, ...]:
+        models = self.models
+        low, high = (
+            models.warped(limit[models.outputs])[0] - self.shift
+            for limit in self.archive.limits(aim=True)
+        )
+        margins = np.minimum(margins, (high - low) / 2)
+        box = np.where(held, u, self.box[0]), np.where(held, u, self.box[1])
+        return minimise(models.posterior, u, *box, (low + margins)[1:], (high - margins)[1:])
+
+    def _proposal(self, u: Array, t: Array, multipliers: Array) -> Proposal:
+        """A penalty weight is at least what makes its constraint as steep as f."""
+        models, width = self.models, self.archive.values.shape[1]
+        y = models.unwarped(t + self.shift)
+        steepness = np.sqrt((predict(models.posterior, u)[1] ** 2).sum(axis=1)) + LEAST_SLOPE
+        weights = np.maximum(settings.PENALTY * np.abs(multipliers), steepness[0] / steepness[1:])
+        predicted, penalties = np.full(width, np.nan), np.full(width, UNFORESEEN)
+        slopes = models.warped(y)[1]
+        predicted[FAILURE] = -1
+        predicted[models.outputs], penalties[models.outputs[1:]] = y, weights * slopes[1:] / slopes[0]
+        violation = self.archive.violation(predicted) + max(predicted[FAILURE], 0)
+        return Proposal(u, predicted, penalties, float(violation))

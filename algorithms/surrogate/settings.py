@@ -1,0 +1,111 @@
+"""Every tuning constant of `surrogate`'s search. The values are our own.
+
+docs/choosing.md says on what they were tried. Below, d is the number of features, and a length is a
+share of the search box. A change to any of these changes results: measure it with
+`python -m benchmarks.expensive`. The compiled routines keep their constants beside them.
+"""
+
+# ---- The first points (design.py)
+
+SPARE_DESIGN_POINTS = 2  # there are d and this many
+DESIGN_REACH = 0.3  # how far they lie to each side of a known design
+
+# ---- The kinds of step (search.py)
+
+# After a round's first step, and for all its steps once the trust region is spent, in turn:
+CYCLES = {
+    "gaining": ("draw", "draw", "draw", "distant draw", "draw", "draw", "draw"),
+    "spent": ("distant draw", "gap", "optimum", "distant draw", "draw", "restart"),
+    "stuck": ("distant draw", "restart"),  # spent, with no feasible point
+    "ending": ("optimum", "optimum", "draw"),
+    "noisy ending": ("safe",),
+}
+MINOR_GAIN = 1e-3  # a gain is minor below this share of the best f,
+SPREADS = 3  # or of this many standard deviations of all f's, if that is less
+AT_THE_EDGE = 0.9  # the radius held a step back if it used this share of it
+STUCK_VIOLATION = 0.95  # a search is stuck if its step would leave this share of the violation,
+STUCK_ROUNDS = 4  # and it has been idle for this many rounds
+LAST_SHARE = 0.1  # the ending is this share of the budget,
+LAST_ROUNDS = 3  # or this many rounds if that is more
+MARGIN = 0.5  # a step aims this many standard deviations inside each constraint,
+SAFE_MARGIN = 2.0  # and a restoration this many. A round's later steps go up to that
+NOISY_MARGIN = 3.0  # the same in the ending of a noisy run
+REACH_DOUBLINGS = (-1.0, 1.5)  # a round's later steps have the radius times 2 to such a power
+APART = 1e-9  # a point that is nearer than this to a known one repeats it
+
+# ---- Large budgets (search.py, archive.py)
+
+MODELLED = 50  # the models get every round for this many times d + 1,
+MOST_MODELLED = 2000  # but for no more than this
+RANDOM_BATCHES = 20  # a batch of random steps is then the evaluations so far over this
+RANDOM_STEP_DECADES = (-6.0, 0.0)  # such a step's length is about 10 to a power in this range
+ARCHIVE_SIZE = 3000  # an archive of more points is thinned,
+THINNED_SIZE = 1000  # to this many nearest to the best, and as many others
+
+# ---- The trust region (trust.py, archive.py)
+
+FIRST_RADIUS, LEAST_RADIUS, MOST_RADIUS = 0.2, 1e-9, 0.35
+RADIUS_SHRINK = 0.7  # each round multiplies the radius by this,
+RADIUS_OVER_STEP = 2.0  # but leaves at least this many times the step that the centre took
+PATIENCE = 8  # it is stale after d and this many idle rounds
+VIOLATION_GAIN = 0.7  # an infeasible point is clearly beaten by this share of its violation
+VIOLATION_GROWTH = 1.5  # the centre's violation may grow by this factor,
+VIOLATION_LEEWAY = 0.5  # and by this much more
+
+# ---- The points that are modelled (local.py, distant.py, models.py)
+
+LOCAL_REACH = 4.0  # local models take the points within this many radii,
+LEAST_POINTS = 5  # but at least this many times d + 1,
+LEAST_NOISY_POINTS = 5  # or this many if there is noise
+MOST_POINTS = 150  # no model has more, unless 2 (d + 1) is more
+THINNING = 1e-3  # models of the whole box take no two points that are nearer than this
+FENCE = 30.0  # an outlier is this many times further from the centre's value than is usual
+CONSTRAINT_REACH = 0.2  # a constraint has a model if within this share of its span of its limit,
+EARLY_REACH = 9.0  # or within this many spans,
+FEW_POINTS = 3  # while there are fewer than this many times d points
+MOST_CONSTRAINTS = 40  # no more have one, unless 2 d is more
+LATEST_POINTS = 8  # those that so many of the latest points violate are then preferred
+PIVOTS = 2  # a draw is random at this many times d + 2 points
+ANISOTROPY = 0.5  # a feature's scale goes with this power of how far the points spread along it,
+LEAST_SPREAD = 0.05  # which counts as at least this share of the usual
+
+# ---- Hyperparameters (fitting.py). Their priors are normal: a mean and a standard deviation.
+
+AMPLITUDE_PRIORS = ((-2.0, 4.0), (-6.0, 4.0), (-4.0, 4.0), (-1.0, 4.0))  # of kernel.py's log a
+RELEVANCE_PRIOR = (-1.0, 2.0)  # of log(√d / length²)
+NOISE_PRIOR, NOISY_PRIOR = (-14.0, 6.0), (-10.0, 6.0)  # of each log variance, over the kernel's
+FEATURE_BEND_PRIOR, OUTPUT_BEND_PRIOR = (0.0, 1.5), (0.0, 3.0)
+LOG_RANGE, BEND_RANGE = (-50.0, 12.0), (-16.0, 16.0)
+# The most noise, as shares of the output's span and of its value. Else a misfit passes for noise.
+MOST_NOISE, MOST_NOISY = (0.3, 1e-3), (1.0, 0.03)
+FEWEST_LEVELS = 5  # an output with fewer different values is not warped
+WORK = 4e6  # what all fits may spend for each evaluation, about 15 ms
+WORK_FEATURES = 10  # an iteration on N points costs N² (d + this)
+LEAST_ITERATIONS, MOST_ITERATIONS = 3, 6  # of a fit that goes on from the last
+WARM_STEP, FRESH_STEP = 0.05, 0.5  # its least first step, and that of a fresh fit
+FRESH_BENDS = ((0.0, 0.0), (2.0, 3.0), (2.0, -3.0))  # the features' and the output's, at their starts
+FRESH_ITERATIONS = 20  # of each
+FRESH_GROWTH = 1.4  # they are tried again when the fits have grown by this factor in number
+
+# ---- From models to points (proposals.py, distant.py)
+
+LEAST_MARGIN = 1e-10  # in warped units, against rounding errors
+PENALTY = 2.0  # a penalty weight is at least this many times its multiplier
+PREDICTED_FEASIBLE = 1e-6  # a predicted violation below this is none
+BOUND_CLEARANCE = 0.05  # a step leaves this share of the way to a bound on which points fail
+NEIGHBOURS = 6  # the changes of one discrete variable that a step tries,
+DIVES = 2  # and the relaxations
+DIVE_GROUPS = 4  # which are rounded in at most this many groups,
+ROUNDING_OFFSETS = (0.25, 0.75)  # down, after a number from this range is added
+DISTANT_STARTS = 6  # of the search for a distant point
+DISTANT = 0.02  # the least distance of a distant draw from the known points
+INFEASIBLE_WORTH = 0.1  # a gap counts for this share of its size if it is predicted infeasible
+LEAST_GAP = 0.005  # with no larger gap, a point ignores the constraints
+
+# ---- Noise (noise.py)
+
+CONFIDENCE = 2.5  # the reported design is this many standard errors inside each inequality
+SHORT_STEP = 0.01  # a step this short shows roughness if a prediction misses
+ROUGH_MISS = 0.2  # by this share of the step's length times the output's spread
+ROUGH_STEPS = 2  # after so many, the centre is evaluated again
+LEAST_TELLING_STEP = 1e-6  # a shorter step counts as this long: its miss is the model's rounding
