@@ -13,7 +13,7 @@ from problems.types import Array
 JITTER = 1e-13  # this share of each diagonal entry is added to it, against rounding errors
 
 
-@compiled
+@compiled(allocates=False)
 def factorise(matrix: Array) -> None:
     """Overwrite the upper triangle of a covariance matrix with U."""
     for i in range(len(matrix)):
@@ -27,7 +27,7 @@ def factorise(matrix: Array) -> None:
         row[0] = root
 
 
-@compiled
+@compiled(allocates=False)
 def whiten(factor: Array, b: Array) -> None:
     """b becomes U⁻ᵀ b. If it is shorter than U, that has only so many rows and columns."""
     for i in range(len(b)):
@@ -35,14 +35,11 @@ def whiten(factor: Array, b: Array) -> None:
         _subtract(b[i + 1 :], b[i], factor[i, i + 1 :])
 
 
-@compiled
+@compiled(allocates=False)
 def unwhiten(factor: Array, b: Array) -> None:
     """b becomes U⁻¹ b. After `whiten`, that makes K⁻¹ b."""
     for i in range(len(b) - 1, -1, -1):
-        total = b[i]
-        for k in range(i + 1, len(b)):
-            total -= factor[i, k] * b[k]
-        b[i] = total / factor[i, i]
+        b[i] = (b[i] - inner(b[i + 1 :], factor[i, i + 1 :])) / factor[i, i]
 
 
 @compiled
@@ -61,7 +58,20 @@ def inverse(factor: Array) -> Array:
     return result
 
 
-@compiled
+@compiled(allocates=False)
+def inner(a: Array, b: Array) -> float:
+    """a·b over the length of `a`, in four sums that need not wait for each other."""
+    first = second = third = fourth = 0.0
+    for quarter in range(len(a) // 4):
+        k = 4 * quarter
+        first, second = first + a[k] * b[k], second + a[k + 1] * b[k + 1]
+        third, fourth = third + a[k + 2] * b[k + 2], fourth + a[k + 3] * b[k + 3]
+    for k in range(len(a) - len(a) % 4, len(a)):
+        first += a[k] * b[k]
+    return first + second + third + fourth
+
+
+@compiled(allocates=False)
 def _subtract(a: Array, times: float, b: Array) -> None:
     for k in range(len(a)):
         a[k] -= times * b[k]

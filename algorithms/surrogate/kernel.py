@@ -14,6 +14,7 @@ import math
 
 import numpy as np
 
+from algorithms.surrogate.cholesky import inner
 from problems.jit import compiled
 from problems.types import Array
 
@@ -52,23 +53,25 @@ def unwarp(t: Array, bends: Array) -> Array:
     return (np.expm1(held) + (t * bends - held) * np.exp(held)) / np.expm1(bends)
 
 
-@compiled
-def covariances(nodes: Array, w: Array, relevance: Array, amplitudes: Array, parts: Array) -> None:
-    """Fill `parts`, shape (ROWS, P). Row TOTAL gets the covariance of w with each node."""
+@compiled(allocates=False)
+def covariances(
+    nodes: Array, w: Array, relevance: Array, amplitudes: Array, parts: Array, count: int
+) -> None:
+    """Fill `parts`, shape (ROWS, P), for the first `count` nodes. Row TOTAL is the covariance."""
     squares, powers, dot, distance, total = parts[0], parts[1], parts[DOT], parts[3], parts[TOTAL]
-    for k in range(len(total)):
+    for k in range(count):
         squares[k], powers[k], dot[k], distance[k], total[k] = 0.0, 0.0, 0.0, 0.0, 1.0
     for j in range(len(w)):
         here, others, weight = w[j], nodes[j], relevance[j]
-        for k in range(len(total)):
+        for k in range(count):
             total[k] += here * others[k]
             dot[k] += weight * here * others[k]
             distance[k] += weight * (here - others[k]) * (here - others[k])
-        for k in range(len(total)):
+        for k in range(count):
             q = weight * here * others[k]
             squares[k] += q * q
             powers[k] += q * q * q * (1 + q)
-    for k in range(len(total)):
+    for k in range(count):
         r = math.sqrt(distance[k])
         decay = math.exp(-r)
         parts[2, k], parts[3, k] = dot[k] * dot[k], (1 + r + r * r / 3) * decay
@@ -77,21 +80,20 @@ def covariances(nodes: Array, w: Array, relevance: Array, amplitudes: Array, par
             total[k] += amplitudes[term] * parts[term, k]
 
 
-@compiled
+@compiled(allocates=False)
 def slopes(
     nodes: Array, w: Array, relevance: Array, amplitudes: Array, parts: Array, weights: Array,
     j: int,
 ) -> tuple[float, float]:  # fmt: skip
     """The slope by w_j of Σ weights_k covariance(w, node k): of its linear term, and of the rest.
 
-    `parts` is as `covariances` left it.
+    `parts` is as `covariances` left it, but for the row TOTAL, which is overwritten.
     """
-    here, others, linear, rest = w[j], nodes[j], 0.0, 0.0
+    here, others, weight = w[j], nodes[j], relevance[j]
     squares, powers, quadratic = 2 * amplitudes[0], amplitudes[1], 2 * amplitudes[2]
+    dot, matern, smooth, rest = parts[DOT], parts[MATERN_SLOPE], amplitudes[3], parts[TOTAL]
     for k in range(len(weights)):
-        q = relevance[j] * here * others[k]
-        polynomial = q * (squares + powers * q * (3 + 4 * q)) + quadratic * parts[DOT, k]
-        matern = amplitudes[3] * parts[MATERN_SLOPE, k] * (here - others[k])
-        linear += weights[k] * others[k]
-        rest += weights[k] * (polynomial * others[k] + matern)
-    return linear, relevance[j] * rest
+        q = weight * here * others[k]
+        polynomial = q * (squares + powers * q * (3 + 4 * q)) + quadratic * dot[k]
+        rest[k] = polynomial * others[k] + smooth * matern[k] * (here - others[k])
+    return inner(weights, others), weight * inner(weights, rest)

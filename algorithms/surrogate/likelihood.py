@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.core.qp import dot
 from algorithms.surrogate import cholesky, kernel
+from algorithms.surrogate.cholesky import inner
 from algorithms.surrogate.kernel import ROWS, TERMS, TOTAL, warp
 from problems.jit import compiled
 from problems.types import Array
@@ -50,7 +50,7 @@ def warped_feature(sample: Sample, j: int, bend: float, w: Array) -> tuple[float
     offset = warp(sample.centre[j], bend)[0]
     for k in range(len(w)):
         w[k] = warp(sample.u[j, k], bend)[0] - offset
-    length = math.sqrt(dot(w, w) / len(w))
+    length = math.sqrt(inner(w, w) / len(w))
     scale = sample.spread[j] / length if length > 0 else 1.0
     for k in range(len(w)):
         w[k] *= scale
@@ -70,19 +70,22 @@ def warped_output(sample: Sample, theta: Array, bend: float) -> tuple[Array, Arr
 
 
 @compiled
-def factored(nodes: Array, noise: Array, scales: Array, parts: Array) -> Array:
-    """Cholesky's factor of the nodes' covariance. `scales` is e^θ. It fills parts[i] for node i."""
+def factor_covariance(nodes: Array, noise: Array, scales: Array, parts: Array, factor: Array) -> None:
+    """Fill Cholesky's `factor` of the covariance of the P nodes. `scales` is e^θ.
+
+    `parts` has shape (P, ROWS, P), for each node's with all others, or (1, ROWS, P) to keep none.
+    """
     d, count = nodes.shape
-    factor, w = np.zeros((count, count)), np.zeros(d)
+    w, kept, relevance = np.zeros(d), len(parts) > 1, scales[FEATURES : FEATURES + d]
     for i in range(count):
         for j in range(d):
             w[j] = nodes[j, i]
-        kernel.covariances(nodes, w, scales[FEATURES : FEATURES + d], scales, parts[i])
-        for k in range(i, count):
-            factor[i, k] = parts[i, TOTAL, k]
+        row = parts[i if kept else 0]
+        kernel.covariances(nodes, w, relevance, scales, row, count if kept else i + 1)
+        for k in range(i + 1):
+            factor[k, i] = row[TOTAL, k]
         factor[i, i] += noise[0, i] + noise[1, i] if i < noise.shape[1] else 0.0
     cholesky.factorise(factor)
-    return factor
 
 
 @compiled
@@ -97,9 +100,10 @@ def log_likelihood(sample: Sample, theta: Array, gradient: Array, parts: Array) 
         warped_feature(sample, j, theta[FEATURES + d + j] + NUDGE, nudged[j])
     t, noise, jacobian = warped_output(sample, theta, theta[BEND])
     nudged_t, nudged_noise, nudged_jacobian = warped_output(sample, theta, theta[BEND] + NUDGE)
-    factor, alpha = factored(nodes, noise, scales, parts), t.copy()
+    factor, alpha = np.empty((count, count)), t.copy()
+    factor_covariance(nodes, noise, scales, parts, factor)
     cholesky.whiten(factor, alpha)
-    variance = dot(alpha, alpha) / count + LEAST_VARIANCE
+    variance = inner(alpha, alpha) / count + LEAST_VARIANCE
     cholesky.unwhiten(factor, alpha)
     value = jacobian - count * math.log(variance) / 2
     gradient[BEND] = (nudged_jacobian - jacobian) / NUDGE
@@ -111,7 +115,7 @@ def log_likelihood(sample: Sample, theta: Array, gradient: Array, parts: Array) 
             v[k] = (alpha[i] * alpha[k] / variance - v[k]) / 2
         value -= math.log(factor[i, i])
         for term in range(TERMS):
-            gradient[term] += scales[term] * dot(v, parts[i, term])
+            gradient[term] += scales[term] * inner(v, parts[i, term])
         gradient[BEND] -= alpha[i] / variance * (nudged_t[i] - t[i]) / NUDGE
         for kind in range(2):
             gradient[NOISE + kind] += v[i] * noise[kind, i]
@@ -133,7 +137,7 @@ def climb(sample: Sample, theta: Array, steps: Array, prior: Array, iterations: 
     greatest value. For the noise, the greatest is that of θ + the logarithm of the variance.
     """
     count = len(sample.y)
-    parts, trial, best = np.zeros((count, ROWS, count)), theta.copy(), -np.inf
+    parts, trial, best = np.empty((count, ROWS, count)), theta.copy(), -np.inf
     gradient, earlier = np.zeros(len(theta)), np.zeros(len(theta))
     for _ in range(iterations):
         value, variance = log_likelihood(sample, trial, gradient, parts)

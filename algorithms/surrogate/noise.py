@@ -8,7 +8,7 @@ from algorithms.core.ledger import TIGHT_BAND
 from algorithms.surrogate import settings
 from algorithms.surrogate.archive import FAILURE, Archive
 from algorithms.surrogate.models import Models
-from problems.types import Array
+from problems.types import Array, Indices
 
 
 class Roughness:
@@ -56,9 +56,9 @@ def smooth(evaluate: Evaluator, archive: Archive, models: Models, centre: int) -
         ledger.set_bands(np.fmax(noise[1 + m : FAILURE], TIGHT_BAND * ledger.usual[m:]))
 
 
-def recommend(evaluate: Evaluator, archive: Archive) -> None:
-    """Report the best point that is feasible with confidence, or else the best by the estimates."""
-    rows = np.flatnonzero(archive.own & (archive.errors[:, 0] < np.inf))
+def recommend(evaluate: Evaluator, archive: Archive, rows: Indices) -> None:
+    """Report the best of `rows` that is feasible with confidence, or else the best by the estimates."""
+    rows = rows[archive.own[rows] & (archive.errors[rows, 0] < np.inf)]
     if not len(rows):
         return
     values, m = archive.values[rows], evaluate.ledger.inequalities

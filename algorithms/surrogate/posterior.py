@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.core.qp import dot
 from algorithms.surrogate import cholesky, kernel
+from algorithms.surrogate.cholesky import inner
 from algorithms.surrogate.kernel import ROWS, TOTAL, warp
 from algorithms.surrogate.likelihood import (
     BEND,
     FEATURES,
     Sample,
-    factored,
+    factor_covariance,
     warped_feature,
     warped_output,
 )
@@ -43,7 +43,7 @@ class Posterior(NamedTuple):
 
 def empty(outputs: int, d: int, nodes: int) -> Posterior:
     shapes = (3, d), (FEATURES + 2 * d,), (d, nodes), (nodes, nodes), (nodes,), (), (nodes,)
-    return Posterior(np.zeros(outputs, np.int64), *(np.zeros((outputs, *s)) for s in shapes))
+    return Posterior(np.zeros(outputs, np.int64), *(np.empty((outputs, *s)) for s in shapes))
 
 
 @compiled
@@ -66,19 +66,18 @@ def condition(
         for k in range(count, total):
             nodes[j, k] = (warp(pivots[j, k - count], bend)[0] - offset) * scale
     t, noise, _ = warped_output(sample, theta, theta[BEND])
-    factor = factored(nodes, noise, post.scales[i], np.zeros((total, ROWS, total)))
+    factor = post.factors[i]
+    factor_covariance(nodes, noise, post.scales[i], np.zeros((1, ROWS, total)), factor)
     for k in range(total):
         whitened[k] = t[k] if k < count else 0.0
-        for other in range(k, total):
-            post.factors[i, k, other] = factor[k, other]
     cholesky.whiten(factor, whitened[:count])
-    post.deviations[i] = math.sqrt(dot(whitened, whitened) / count)
+    post.deviations[i] = math.sqrt(inner(whitened, whitened) / count)
     found = np.zeros((3, count))
     if estimate:
         inverse = cholesky.inverse(factor[:count, :count].copy())
         for k in range(count):
             variance = noise[0, k] + noise[1, k]
-            found[0, k] = t[k] - variance * dot(inverse[k], t)
+            found[0, k] = t[k] - variance * inner(inverse[k], t)
             deviation = post.deviations[i] * math.sqrt(variance) / warp(sample.y[k], theta[BEND])[1]
             found[1, k] = deviation * math.sqrt(max(1 - variance * inverse[k, k], 1 / count))
             found[2, k] = deviation
@@ -105,8 +104,8 @@ def predict(post: Posterior, u: Array) -> tuple[Array, Array]:
         nodes, scales, weights = post.nodes[i], post.scales[i], post.weights[i]
         relevance = scales[FEATURES : FEATURES + d]
         _map(post.maps[i], u, w, slopes[i])
-        kernel.covariances(nodes, w, relevance, scales, parts)
-        values[i] = dot(weights, parts[TOTAL])
+        kernel.covariances(nodes, w, relevance, scales, parts, total)
+        values[i] = inner(weights, parts[TOTAL])
         for j in range(d):
             linear, rest = kernel.slopes(nodes, w, relevance, scales, parts, weights, j)
             slopes[i, j] *= linear + rest
@@ -120,13 +119,13 @@ def uncertainty(post: Posterior, u: Array) -> Array:
     found, parts, own = np.zeros(outputs), np.zeros((ROWS, total)), np.zeros((ROWS, 1))
     w, unused = np.zeros(d), np.zeros(d)
     for i in range(outputs):
-        scales = post.scales[i]
+        scales, relevance = post.scales[i], post.scales[i, FEATURES : FEATURES + d]
         _map(post.maps[i], u, w, unused)
-        kernel.covariances(w.reshape(d, 1), w, scales[FEATURES : FEATURES + d], scales, own)
-        kernel.covariances(post.nodes[i], w, scales[FEATURES : FEATURES + d], scales, parts)
+        kernel.covariances(w.reshape(d, 1), w, relevance, scales, own, 1)
+        kernel.covariances(post.nodes[i], w, relevance, scales, parts, post.counts[i])
         explained = parts[TOTAL, : post.counts[i]]
         cholesky.whiten(post.factors[i], explained)
-        variance = max(own[TOTAL, 0] - dot(explained, explained), cholesky.JITTER)
+        variance = max(own[TOTAL, 0] - inner(explained, explained), cholesky.JITTER)
         found[i] = post.deviations[i] * math.sqrt(variance)
     return found
 

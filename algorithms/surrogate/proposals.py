@@ -40,6 +40,8 @@ class Proposer:
     def __init__(self, models: Models, centre: Array, radius: float, margin: float) -> None:
         self.models, self.archive, self.encoding = models, models.archive, models.encoding
         self.rng, self.margin, self.shift = models.rng, margin, np.zeros(len(models.outputs))
+        limits = self.archive.limits(aim=True)
+        self._limits = np.array([models.warped(limit[models.outputs])[0] for limit in limits])
         lower, upper = self.encoding.box(centre, radius)
         low, high = settings.BOUND_CLEARANCE * self.archive.fatal_bounds[:, self.encoding.variable]
         self.box = np.maximum(lower, low * centre), np.minimum(upper, 1 - high * (1 - centre))
@@ -66,7 +68,9 @@ class Proposer:
     def holding(self, start: Array) -> Proposal:
         """The optimum that has the discrete variables of `start`."""
         held = self.encoding.discrete
-        u = self._minimise(start, held, 0.0)[0] if self.margin else start
+        u, t, multipliers = self._minimise(start, held, 0.0)
+        if not self.margin:
+            return self._proposal(u, t, multipliers)
         margins = self.margin * uncertainty(self.models.posterior, u) + settings.LEAST_MARGIN
         return self._proposal(*self._minimise(u, held, margins))
 
@@ -82,13 +86,11 @@ class Proposer:
 
     def _minimise(self, u: Array, held: np.ndarray, margins: Array | float) -> tuple[Array, ...]:
         models = self.models
-        low, high = (
-            models.warped(limit[models.outputs])[0] - self.shift
-            for limit in self.archive.limits(aim=True)
-        )
+        low, high = self._limits - self.shift
         margins = np.minimum(margins, (high - low) / 2)
         box = np.where(held, u, self.box[0]), np.where(held, u, self.box[1])
-        return minimise(models.posterior, u, *box, (low + margins)[1:], (high - margins)[1:])
+        tolerance = settings.FINE_TOLERANCE if np.any(margins) else settings.COARSE_TOLERANCE
+        return minimise(models.posterior, u, *box, (low + margins)[1:], (high - margins)[1:], tolerance)
 
     def _proposal(self, u: Array, t: Array, multipliers: Array) -> Proposal:
         """A penalty weight is at least what makes its constraint as steep as f."""

@@ -100,7 +100,8 @@ class Search:
     def _fit(self) -> None:
         if self._local.fit(self._work) and self.archive.noisy:
             noise.smooth(self.evaluate, self.archive, self._local.models, self.trust.centre)
-            noise.recommend(self.evaluate, self.archive)
+            if self.trust.distance(self.archive.best()) <= self.trust.radius:
+                noise.recommend(self.evaluate, self.archive, self._local.models.rows)
 
     def _is_spent(self, optimum: Proposal) -> bool:
         """Whether the trust region promises no clear gain on the best point."""
@@ -136,18 +137,20 @@ class Search:
         settled = abs(optimum.predicted[0] - centre[0]) < gain or self._ending
         ahead = centre[0] < best[0] - gain or not feasible
         restorable = optimum.feasible and trust.failures < 2 and not archive.feasible(centre)
-        if settled and ahead and restorable:
+        if self._ending and feasible and archive.noisy:
+            yield "safe"
+        elif settled and ahead and restorable:
             yield "restoration"
         elif not spent:
             yield "draw" if trust.failures and trust.failures % 2 == 0 else "optimum"
         elif count > 1:
             yield "optimum"
         if self._ending and feasible:
-            cycle = "noisy ending" if archive.noisy else "ending"
+            cycle = "ending"
         else:
             cycle = "gaining" if not spent else "spent" if feasible else "stuck"
         while True:
-            yield next(self._cycles[cycle])
+            yield next(self._cycles.get("noisy " * archive.noisy + cycle, self._cycles[cycle]))
 
     def _step(self, kind: str, optimum: Proposal, place: int) -> tuple[str, Proposal]:
         """A step of this kind, or of another if that would repeat a point."""

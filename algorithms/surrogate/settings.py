@@ -16,6 +16,7 @@ DESIGN_REACH = 0.3  # how far they lie to each side of a known design
 CYCLES = {
     "gaining": ("draw", "draw", "draw", "distant draw", "draw", "draw", "draw"),
     "spent": ("distant draw", "gap", "optimum", "distant draw", "draw", "restart"),
+    "noisy spent": ("safe", "distant draw", "gap", "optimum", "distant draw", "draw", "restart"),
     "stuck": ("distant draw", "restart"),  # spent, with no feasible point
     "ending": ("optimum", "optimum", "draw"),
     "noisy ending": ("safe",),
@@ -45,6 +46,7 @@ THINNED_SIZE = 1000  # to this many nearest to the best, and as many others
 # ---- The trust region (trust.py, archive.py)
 
 FIRST_RADIUS, LEAST_RADIUS, MOST_RADIUS = 0.2, 1e-9, 0.35
+LEAST_NOISY_RADIUS = 0.02  # steps much shorter than this would show nothing but the noise
 RADIUS_SHRINK = 0.7  # each round multiplies the radius by this,
 RADIUS_OVER_STEP = 2.0  # but leaves at least this many times the step that the centre took
 PATIENCE = 8  # it is stale after d and this many idle rounds
@@ -56,7 +58,7 @@ VIOLATION_LEEWAY = 0.5  # and by this much more
 
 LOCAL_REACH = 4.0  # local models take the points within this many radii,
 LEAST_POINTS = 5  # but at least this many times d + 1,
-LEAST_NOISY_POINTS = 5  # or this many if there is noise
+LEAST_NOISY_POINTS = 15  # or this many if there is noise
 MOST_POINTS = 150  # no model has more, unless 2 (d + 1) is more
 THINNING = 1e-3  # models of the whole box take no two points that are nearer than this
 FENCE = 30.0  # an outlier is this many times further from the centre's value than is usual
@@ -79,7 +81,7 @@ LOG_RANGE, BEND_RANGE = (-50.0, 12.0), (-16.0, 16.0)
 # The most noise, as shares of the output's span and of its value. Else a misfit passes for noise.
 MOST_NOISE, MOST_NOISY = (0.3, 1e-3), (1.0, 0.03)
 FEWEST_LEVELS = 5  # an output with fewer different values is not warped
-WORK = 4e6  # what all fits may spend for each evaluation, about 15 ms
+WORK = 1e6  # what all fits may spend for each evaluation, about 3 ms
 WORK_FEATURES = 10  # an iteration on N points costs N² (d + this)
 LEAST_ITERATIONS, MOST_ITERATIONS = 3, 6  # of a fit that goes on from the last
 WARM_STEP, FRESH_STEP = 0.05, 0.5  # its least first step, and that of a fresh fit
@@ -91,7 +93,8 @@ FRESH_GROWTH = 1.4  # they are tried again when the fits have grown by this fact
 
 LEAST_MARGIN = 1e-10  # in warped units, against rounding errors
 PENALTY = 2.0  # a penalty weight is at least this many times its multiplier
-PREDICTED_FEASIBLE = 1e-6  # a predicted violation below this is none
+COARSE_TOLERANCE, FINE_TOLERANCE = 1e-4, 1e-7  # of the models' optimum, without and with margins
+PREDICTED_FEASIBLE = 1e-4  # a predicted violation below this is none
 BOUND_CLEARANCE = 0.05  # a step leaves this share of the way to a bound on which points fail
 NEIGHBOURS = 6  # the changes of one discrete variable that a step tries,
 DIVES = 2  # and the relaxations

@@ -14,21 +14,23 @@ from algorithms.surrogate.posterior import Posterior, predict
 from problems.jit import compiled
 from problems.types import Array
 
-ITERATIONS, BACKTRACKS = 50, 12  # the most of each
+ITERATIONS, BACKTRACKS = 40, 8  # the most of each
 BACKTRACK = 0.35  # the share of a step that a backtrack keeps
 SUFFICIENT_DECREASE = 0.01  # the share of its predicted reduction that a step must achieve
 PENALTY_FACTOR = 1.5  # a penalty weight is at least this many times its multiplier
 MULTIPLIER_CAP = 1e4  # a constraint gives way at this many times the objective's slope
-SHORTEST_STEP = 1e-7  # as a share of the box
+LEAST_STEEPNESS = 1e-7  # a flatter objective counts as this steep
 LEAST_SLOPE = 1e-9  # across the box, of a warped output: a smaller one is rounding error
 
 
 @compiled
 def minimise(
-    post: Posterior, start: Array, lower: Array, upper: Array, low: Array, high: Array
-) -> tuple[Array, Array, Array]:
+    post: Posterior, start: Array, lower: Array, upper: Array, low: Array, high: Array,
+    tolerance: float,
+) -> tuple[Array, Array, Array]:  # fmt: skip
     """From `start`, with each constraint's model in [low, high], shape (M - 1,).
 
+    It ends at a step below `tolerance`, as a share of the box.
     Returns the point, the outputs there, and the constraints' multipliers.
     """
     d, m = len(start), len(low)
@@ -40,7 +42,7 @@ def minimise(
     hessian, penalties, multipliers = np.zeros((d, d)), np.zeros(m), np.zeros(m)
     rows, norms = np.zeros((m + d, d)), np.zeros(m)
     least, most, caps = np.zeros(m + d), np.zeros(m + d), np.zeros(m + d)
-    steepness = max(math.sqrt(dot(slopes[0], slopes[0])), SHORTEST_STEP)
+    steepness = max(math.sqrt(dot(slopes[0], slopes[0])), LEAST_STEEPNESS)
     for j in range(d):
         hessian[j, j], rows[m + j, j], caps[m + j] = steepness, 1.0, np.inf
     for _ in range(ITERATIONS):
@@ -78,7 +80,7 @@ def minimise(
                 u, values, slopes, accepted = trial, new_values, new_slopes, True
                 break
             alpha *= BACKTRACK
-        if not accepted or alpha * math.sqrt(dot(step, step)) < SHORTEST_STEP:
+        if not accepted or alpha * math.sqrt(dot(step, step)) < tolerance:
             break
     return u, values, multipliers
 

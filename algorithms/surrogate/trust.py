@@ -48,7 +48,8 @@ class TrustRegion:
         if resize or self.failures:
             radius = self.radius * settings.RADIUS_SHRINK**weight
             radius = max(radius, settings.RADIUS_OVER_STEP * self.distance(winner))
-            self.radius = min(max(radius, settings.LEAST_RADIUS), settings.MOST_RADIUS)
+            least = settings.LEAST_NOISY_RADIUS if archive.noisy else settings.LEAST_RADIUS
+            self.radius = min(max(radius, least), settings.MOST_RADIUS)
         self.centre, best = winner, values[archive.order(values)[0]]
         if self._record is None or archive.clearly_better(best, self._record):
             self._record, self.idle = best, 0.0
