@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.surrogate import settings
-from algorithms.surrogate.archive import Archive
+from algorithms.surrogate.archive import FAILURE, Archive
 from algorithms.surrogate.encoding import Encoding
 from algorithms.surrogate.models import Models
 from algorithms.surrogate.posterior import predict
@@ -59,6 +59,8 @@ class LocalSteps:
         models.use_mean()
         proposer = Proposer(models, trust.u, reach * trust.radius, margin)
         if not archive.noisy:
-            seen = models.warped(archive.observed[trust.centre, models.outputs])[0]
+            seen = archive.observed[trust.centre].copy()
+            seen[FAILURE] = np.nan
+            seen = models.warped(seen[models.outputs])[0]
             proposer.shift = np.nan_to_num(seen - predict(models.posterior, trust.u)[0])
         return proposer

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.surrogate import posterior, settings
-from algorithms.surrogate.archive import Archive
+from algorithms.surrogate import failures, posterior, settings
+from algorithms.surrogate.archive import FAILURE, Archive
 from algorithms.surrogate.encoding import Encoding
 from algorithms.surrogate.fitting import Hyperparameters
 from algorithms.surrogate.kernel import unwarp, warp_each
@@ -38,6 +38,8 @@ class Models:
         if np.isnan(y[:, 0]).all():
             y[:, 0] = 0
         y = self._fenced(y, u, centre)
+        if self.outputs[-1] == self.archive.values.shape[1] + FAILURE and radius < 1:
+            y[:, FAILURE] = failures.sides(u, y[:, FAILURE], centre)
         self.posterior = posterior.empty(len(self.outputs), len(centre), len(u) + len(pivots))
         self._least = np.fmin.reduce(y)
         span = np.fmax.reduce(y) - self._least
@@ -88,19 +90,22 @@ class Models:
         return np.clip(y, here - reach, here + reach)
 
     def _that_matter(self, rows: Indices, u: Array, centre: Array) -> Indices:
-        """f, and the constraints that come near their limits at these points, nearest first."""
+        """f, and the constraints that come near their limits at these points."""
         y, (low, high) = self.archive.observed[rows], self.archive.limits()
         most, span = np.fmax.reduce(y), np.fmax.reduce(y) - np.fmin.reduce(y)
         few = len(rows) < settings.FEW_POINTS * len(centre)
         reach = settings.EARLY_REACH if few else settings.CONSTRAINT_REACH
         near = (most + reach * span > high) | ((low > -np.inf) & (span > 0))
         constraints = 1 + np.flatnonzero(near[1:])
-        # Of too many, those matter that are violated about the centre or at the latest points.
-        closest = np.argsort(np.abs(u - centre).sum(axis=1), kind="stable")[: len(centre)]
-        watched = np.fmax.reduce(np.vstack([y[closest], y[-settings.LATEST_POINTS :]]))
-        slack = np.where(low > -np.inf, -np.inf, (high - watched) / span)[constraints]
         count = max(settings.MOST_CONSTRAINTS, 2 * len(centre))
-        return np.r_[0, np.sort(constraints[np.argsort(slack, kind="stable")[:count]])]
+        if len(constraints) > count:  # take each point's most violated, then its second most...
+            excess = np.fmax(y - high, low - y)[:, constraints] / span[constraints]
+            places = np.argsort(-excess, axis=1, kind="stable").argsort(axis=1)
+            nearness = np.abs(u - centre).sum(axis=1).argsort(kind="stable").argsort()
+            turns = ((1 + places) * (len(centre) + nearness[:, None])).min(axis=0)
+            turns[(low > -np.inf)[constraints]] = 0
+            constraints = np.sort(constraints[np.argsort(turns, kind="stable")[:count]])
+        return np.r_[0, constraints]
 
 
 def _median(y: Array) -> Array:

@@ -121,7 +121,8 @@ class Search:
     def _goes_home(self, optimum: Proposal) -> bool:
         """Take a spent trust region back to the best point, unless it may still draw level."""
         archive, trust, best = self.archive, self.trust, self.archive.best()
-        level = optimum.predicted[0] < archive.values[best, 0] and not (trust.stale or self._ending)
+        away = trust.distance(best) > trust.radius and (trust.stale or self._ending)
+        level = optimum.predicted[0] < archive.values[best, 0] and not away
         if level or trust.centre == best or not archive.feasible(archive.values[best]):
             return False
         if trust.return_to(best):
@@ -135,7 +136,7 @@ class Search:
         best, centre = archive.values[archive.best()], archive.values[trust.centre]
         feasible, gain = archive.feasible(best), archive.minor_gain
         settled = abs(optimum.predicted[0] - centre[0]) < gain or self._ending
-        ahead = centre[0] < best[0] - gain or not feasible
+        ahead = centre[0] < best[0] - gain * (not self._ending) or not feasible
         restorable = optimum.feasible and trust.failures < 2 and not archive.feasible(centre)
         if self._ending and feasible and archive.noisy:
             yield "safe"

@@ -66,7 +66,6 @@ CONSTRAINT_REACH = 0.2  # a constraint has a model if within this share of its s
 EARLY_REACH = 9.0  # or within this many spans,
 FEW_POINTS = 3  # while there are fewer than this many times d points
 MOST_CONSTRAINTS = 40  # no more have one, unless 2 d is more
-LATEST_POINTS = 8  # those that so many of the latest points violate are then preferred
 PIVOTS = 2  # a draw is random at this many times d + 2 points
 ANISOTROPY = 0.5  # a feature's scale goes with this power of how far the points spread along it,
 LEAST_SPREAD = 0.05  # which counts as at least this share of the usual
@@ -104,6 +103,11 @@ DISTANT_STARTS = 6  # of the search for a distant point
 DISTANT = 0.02  # the least distance of a distant draw from the known points
 INFEASIBLE_WORTH = 0.1  # a gap counts for this share of its size if it is predicted infeasible
 LEAST_GAP = 0.005  # with no larger gap, a point ignores the constraints
+
+# ---- The edge of a region of failures (failures.py)
+
+PLANE_CAP = 1e12  # a point whose multiplier reaches this may lie on the wrong side of the plane
+LEAST_PARTED = 3  # fewer than this many times d + 1 points are not halved again
 
 # ---- Noise (noise.py)
 
