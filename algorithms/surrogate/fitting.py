@@ -38,7 +38,7 @@ class Hyperparameters:
             self._credit -= iterations * cost
         cost *= len(settings.FRESH_BENDS) * settings.FRESH_ITERATIONS
         if not self._fresh_at or (self._fits >= self._fresh_at and self._credit >= cost):
-            self._credit, self._fresh_at = self._credit - cost, settings.FRESH_GROWTH * self._fits
+            self._credit, self._fresh_at = max(self._credit - cost, 0), settings.FRESH_GROWTH * self._fits
             self._start_afresh(sample, prior, best)
         return self._theta
 

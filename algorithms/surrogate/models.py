@@ -25,15 +25,22 @@ class Models:
 
     def __init__(self, archive: Archive, encoding: Encoding, rng: Generator) -> None:
         self.archive, self.encoding, self.rng, d = archive, encoding, rng, encoding.d
-        self.most_points = max(settings.MOST_POINTS, 2 * (d + 1))
+        self.outputs = np.arange(min(archive.values.shape[1], settings.MOST_CONSTRAINTS))
         self._hyperparameters = defaultdict[int, Hyperparameters](lambda: Hyperparameters(d))
+
+    @property
+    def most_points(self) -> int:
+        """What the next fit can afford, if it has as many outputs as the last."""
+        d = self.encoding.d
+        affordable = (settings.FIT_WORK / len(self.outputs) / (d + settings.WORK_FEATURES)) ** 0.5
+        return max(int(min(affordable, settings.MOST_POINTS)), settings.FEW_POINTS * (d + 1))
 
     def fit(self, rows: Indices, centre: Array, radius: float, work: float) -> None:
         """Fit to the archive's `rows`, for use within `radius` of the features `centre`."""
         encoding, noisy = self.encoding, self.archive.noisy
-        u, count = encoding.features(self.archive.x[rows]), encoding.d + 2
-        pivots = encoding.latin(self.rng, settings.PIVOTS * count, *encoding.box(centre, radius))
-        self.rows, self.outputs = rows, self._that_matter(rows, u, centre)
+        u, count = encoding.features(self.archive.x[rows]), encoding.d + settings.SPARE_PIVOTS
+        pivots = encoding.latin(self.rng, count, *encoding.box(centre, radius))
+        self.rows, self.outputs = rows, self._that_matter(rows, u, centre, radius)
         y = self.archive.observed[np.ix_(rows, self.outputs)]
         if np.isnan(y[:, 0]).all():
             y[:, 0] = 0
@@ -89,19 +96,25 @@ class Models:
         reach = np.where(usual > 0, settings.FENCE * usual, np.inf)
         return np.clip(y, here - reach, here + reach)
 
-    def _that_matter(self, rows: Indices, u: Array, centre: Array) -> Indices:
+    def _that_matter(self, rows: Indices, u: Array, centre: Array, radius: float) -> Indices:
         """f, and the constraints that come near their limits at these points."""
         y, (low, high) = self.archive.observed[rows], self.archive.limits()
         most, span = np.fmax.reduce(y), np.fmax.reduce(y) - np.fmin.reduce(y)
         few = len(rows) < settings.FEW_POINTS * len(centre)
         reach = settings.EARLY_REACH if few else settings.CONSTRAINT_REACH
         near = (most + reach * span > high) | ((low > -np.inf) & (span > 0))
+        distances = np.abs(u - centre).max(axis=1)
+        here = y[distances.argmin()]
+        shares = np.minimum(settings.SLOPE_REACH * radius / distances, 1)[:, None]
+        beyond_reach = here + np.fmax.reduce(np.abs(y - here) * shares) < high
+        near &= few | (radius >= 1) | ~beyond_reach | (low > -np.inf)
+        near[FAILURE] = most[FAILURE] > 0
         constraints = 1 + np.flatnonzero(near[1:])
         count = max(settings.MOST_CONSTRAINTS, 2 * len(centre))
         if len(constraints) > count:  # take each point's most violated, then its second most...
             excess = np.fmax(y - high, low - y)[:, constraints] / span[constraints]
             places = np.argsort(-excess, axis=1, kind="stable").argsort(axis=1)
-            nearness = np.abs(u - centre).sum(axis=1).argsort(kind="stable").argsort()
+            nearness = distances.argsort(kind="stable").argsort()
             turns = ((1 + places) * (len(centre) + nearness[:, None])).min(axis=0)
             turns[(low > -np.inf)[constraints]] = 0
             constraints = np.sort(constraints[np.argsort(turns, kind="stable")[:count]])
