@@ -91,7 +91,11 @@ class Archive:
         Those without an objective come last. Penalty weights hold only nearby, so they do not save
         a row whose violation is far above the least.
         """
-        failure, f, violation = np.fmax(y[:, FAILURE], -1 + np.isnan(y[:, 0])), y[:, 0], self.violation(y)
+        failure, f, violation = (
+            np.fmax(y[:, FAILURE], -1 + np.isnan(y[:, 0])),
+            y[:, 0],
+            self.violation(y),
+        )
         if penalties is None:
             return np.lexsort((f, violation, failure))
         merit = np.nan_to_num(f) + (self.excess(y) * penalties).sum(axis=1)

@@ -29,7 +29,10 @@ class DistantSteps:
         """A point that is predicted to be feasible, far from all that are known."""
         proposer = self._proposer(work)
         self._models.use_mean(objective=False)
-        starts = self._starts(proposer)
+        starts, centre = self._starts(proposer), proposer.centre
+        shares = 10 ** self._rng.uniform(-settings.NEARER_DECADES, 0, (len(starts), 1))
+        nearer = np.where(self._encoding.discrete, starts, centre + shares * (starts - centre))
+        starts = np.vstack([starts[: len(starts) // 2], nearer])
 
         def worth(found: Proposal) -> float:
             return proposer.gap(found.u) * (1 if found.feasible else settings.INFEASIBLE_WORTH)

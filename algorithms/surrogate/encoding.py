@@ -65,7 +65,9 @@ class Encoding:
         whole = np.floor(low + shares * (high - low + 1)) / self.width
         first = np.arange(self.d) - self._label  # of each variable's features
         labels = np.floor(shares[:, first] * (self.width + 1)) == self._label
-        return np.select([self.whole, self.ordered], [whole, lower + shares * (upper - lower)], labels)
+        return np.select(
+            [self.whole, self.ordered], [whole, lower + shares * (upper - lower)], labels
+        )
 
     def neighbours(self, u: Array, rng: Generator, count: int) -> list[Array]:
         """Up to `count` copies of u, each with another label or with one integer a step away."""

@@ -38,7 +38,10 @@ class Hyperparameters:
             self._credit -= iterations * cost
         cost *= len(settings.FRESH_BENDS) * settings.FRESH_ITERATIONS
         if not self._fresh_at or (self._fits >= self._fresh_at and self._credit >= cost):
-            self._credit, self._fresh_at = max(self._credit - cost, 0), settings.FRESH_GROWTH * self._fits
+            self._credit, self._fresh_at = (
+                max(self._credit - cost, 0),
+                settings.FRESH_GROWTH * self._fits,
+            )
             self._start_afresh(sample, prior, best)
         return self._theta
 
@@ -66,6 +69,7 @@ class Hyperparameters:
         rows = [
             *((*amplitude, *logs) for amplitude in settings.AMPLITUDE_PRIORS),
             *((*noise, logs[0], 2 * math.log(most)) for most in most_noise),
+            (*settings.REMOTE_PRIOR, logs[0], 0.0),
             (*settings.OUTPUT_BEND_PRIOR, *bends),
             *[(*settings.RELEVANCE_PRIOR, *logs)] * d,
             *[(*settings.FEATURE_BEND_PRIOR, *bends)] * d,

@@ -5,7 +5,8 @@ Processes for Machine Learning, with the overall variance at its best value. The
 and the warp's Jacobian counts, as in their section 9.3. With d features, θ holds:
 
     the logarithms of the kernel's TERMS amplitudes
-    the logarithms of two variances of noise: a constant one, and one that goes with the output²
+    the logarithms of three variances of noise: a constant one, one that goes with the output²,
+        and one that goes with a point's remoteness, so that a misfit falls on remote points
     the bend of the output's warp
     d logarithms of relevance
     d bends of the features' warps
@@ -22,7 +23,7 @@ from algorithms.surrogate.kernel import ROWS, TERMS, TOTAL, warp
 from problems.jit import compiled
 from problems.types import Array
 
-NOISE, BEND, FEATURES = TERMS, TERMS + 2, TERMS + 3  # where these start in θ
+NOISE, BEND, FEATURES = TERMS, TERMS + 3, TERMS + 4  # where these start in θ
 NUDGE = 1e-5  # the difference step for slopes by a bend
 LEAST_VARIANCE = 1e-30  # of the warped output, which spans 1
 # Riedmiller and Braun's (1993) Rprop: a step grows while its slope keeps its sign, or else shrinks.
@@ -35,6 +36,7 @@ class Sample(NamedTuple):
     u: the points' features in [0, 1], shape (d, N). `centre`, shape (d,), is one more point.
     spread: the root mean square that each warped feature is scaled to, about the centre.
     y: the output, scaled to [0, 1], shape (N,). `size` is its magnitude on that scale.
+    remoteness: grows with each point's distance from the centre, shape (N,).
     """
 
     u: Array
@@ -42,6 +44,7 @@ class Sample(NamedTuple):
     spread: Array
     y: Array
     size: Array
+    remoteness: Array
 
 
 @compiled
@@ -59,18 +62,21 @@ def warped_feature(sample: Sample, j: int, bend: float, w: Array) -> tuple[float
 
 @compiled
 def warped_output(sample: Sample, theta: Array, bend: float) -> tuple[Array, Array, float]:
-    """The warped output, shape (N,), its two variances of noise, (2, N), and the log Jacobian."""
-    t, noise, jacobian = np.zeros(len(sample.y)), np.zeros((2, len(sample.y))), 0.0
+    """The warped output, shape (N,), its variances of noise, (3, N), and the log Jacobian."""
+    t, noise, jacobian = np.zeros(len(sample.y)), np.zeros((3, len(sample.y))), 0.0
     constant, relative = math.exp(theta[NOISE]), math.exp(theta[NOISE + 1])
     for k in range(len(t)):
         t[k], slope = warp(sample.y[k], bend)
         noise[0, k], noise[1, k] = constant * slope**2, relative * (slope * sample.size[k]) ** 2
+        noise[2, k] = math.exp(theta[NOISE + 2]) * sample.remoteness[k]
         jacobian += math.log(slope)
     return t, noise, jacobian
 
 
 @compiled
-def factor_covariance(nodes: Array, noise: Array, scales: Array, parts: Array, factor: Array) -> None:
+def factor_covariance(
+    nodes: Array, noise: Array, scales: Array, parts: Array, factor: Array
+) -> None:
     """Fill Cholesky's `factor` of the covariance of the P nodes. `scales` is e^θ.
 
     `parts` has shape (P, ROWS, P), for each node's with all others, or (1, ROWS, P) to keep none.
@@ -84,12 +90,14 @@ def factor_covariance(nodes: Array, noise: Array, scales: Array, parts: Array, f
         kernel.covariances(nodes, w, relevance, scales, row, count if kept else i + 1)
         for k in range(i + 1):
             factor[k, i] = row[TOTAL, k]
-        factor[i, i] += noise[0, i] + noise[1, i] if i < noise.shape[1] else 0.0
+        factor[i, i] += noise[0, i] + noise[1, i] + noise[2, i] if i < noise.shape[1] else 0.0
     cholesky.factorise(factor)
 
 
 @compiled
-def log_likelihood(sample: Sample, theta: Array, gradient: Array, parts: Array) -> tuple[float, float]:
+def log_likelihood(
+    sample: Sample, theta: Array, gradient: Array, parts: Array
+) -> tuple[float, float]:
     """It returns the overall variance too, and fills `gradient`. `parts`, shape (N, ROWS, N), is room to work in."""
     d, count = sample.u.shape
     nodes, nudged, scales = np.zeros((d, count)), np.zeros((d, count)), np.zeros(len(theta))
@@ -117,7 +125,7 @@ def log_likelihood(sample: Sample, theta: Array, gradient: Array, parts: Array) 
         for term in range(TERMS):
             gradient[term] += scales[term] * inner(v, parts[i, term])
         gradient[BEND] -= alpha[i] / variance * (nudged_t[i] - t[i]) / NUDGE
-        for kind in range(2):
+        for kind in range(len(noise)):
             gradient[NOISE + kind] += v[i] * noise[kind, i]
             gradient[BEND] += v[i] * (nudged_noise[kind, i] - noise[kind, i]) / NUDGE
         for j in range(d):

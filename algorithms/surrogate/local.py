@@ -49,7 +49,9 @@ class LocalSteps:
 
     def restoration(self) -> Proposal:
         """The shortest step from the centre to well inside the constraints."""
-        proposer = self._proposer(settings.NOISY_MARGIN if self._archive.noisy else settings.SAFE_MARGIN)
+        proposer = self._proposer(
+            settings.NOISY_MARGIN if self._archive.noisy else settings.SAFE_MARGIN
+        )
         self.models.use_mean(objective=False)
         return proposer.holding(self._trust.u)
 

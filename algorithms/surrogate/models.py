@@ -55,16 +55,20 @@ class Models:
         found = np.full((3, *y.shape), np.nan)
         spread = np.sqrt(((u - centre) ** 2).mean(axis=0))
         spread = np.maximum(spread / (np.sqrt((spread**2).mean()) or 1), settings.LEAST_SPREAD)
+        squares = ((u - centre) ** 2).mean(axis=1)
+        remoteness = squares / (squares.max() or 1) * (radius < 1)
         for i, known in enumerate(~np.isnan(y.T)):
             least, span = self._least[i], self._span[i]
             sample = Sample(
                 u[known].T.copy(), centre, spread**settings.ANISOTROPY,
-                (y[known, i] - least) / span, np.abs(y[known, i]) / span,
+                (y[known, i] - least) / span, np.abs(y[known, i]) / span, remoteness[known],
             )  # fmt: skip
             fitted = self._hyperparameters[self.outputs[i]]
             theta = fitted.fit(sample, least, span, noisy, work / len(self.outputs))
             others = np.vstack([pivots, u[~known]]).T.copy()
-            found[:, known, i] = posterior.condition(self.posterior, i, sample, theta, others, noisy)
+            found[:, known, i] = posterior.condition(
+                self.posterior, i, sample, theta, others, noisy
+            )
             self._bends[i] = theta[BEND]
         self.estimates = self.unwarped(found[0])
         self.errors, self.noise = found[1:] * self._span

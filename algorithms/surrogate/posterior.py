@@ -76,7 +76,7 @@ def condition(
     if estimate:
         inverse = cholesky.inverse(factor[:count, :count].copy())
         for k in range(count):
-            variance = noise[0, k] + noise[1, k]
+            variance = noise[0, k] + noise[1, k] + noise[2, k]
             found[0, k] = t[k] - variance * inner(inverse[k], t)
             deviation = post.deviations[i] * math.sqrt(variance) / warp(sample.y[k], theta[BEND])[1]
             found[1, k] = deviation * math.sqrt(max(1 - variance * inverse[k, k], 1 / count))

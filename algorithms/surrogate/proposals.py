@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from algorithms.surrogate import settings
-from algorithms.surrogate.archive import FAILURE, Archive
-from algorithms.surrogate.encoding import Encoding
+from algorithms.surrogate.archive import FAILURE
 from algorithms.surrogate.models import Models
 from algorithms.surrogate.posterior import predict, uncertainty
 from algorithms.surrogate.subproblem import LEAST_SLOPE, minimise
@@ -40,7 +38,7 @@ class Proposer:
     def __init__(self, models: Models, centre: Array, radius: float, margin: float) -> None:
         self.models, self.archive, self.encoding = models, models.archive, models.encoding
         self.rng, self.margin, self.shift = models.rng, margin, np.zeros(len(models.outputs))
-        limits = self.archive.limits(aim=True)
+        self.centre, limits = centre, self.archive.limits(aim=True)
         self._limits = np.array([models.warped(limit[models.outputs])[0] for limit in limits])
         lower, upper = self.encoding.box(centre, radius)
         low, high = settings.BOUND_CLEARANCE * self.archive.fatal_bounds[:, self.encoding.variable]
@@ -78,7 +76,9 @@ class Proposer:
         """The optimum as if integers were continuous, which are then rounded a group at a time."""
         encoding, u = self.encoding, start
         held, whole = ~encoding.ordered, self.rng.permutation(np.flatnonzero(encoding.whole))
-        for group in np.array_split(whole, min(len(whole), settings.DIVE_GROUPS)) if len(whole) else ():
+        for group in (
+            np.array_split(whole, min(len(whole), settings.DIVE_GROUPS)) if len(whole) else ()
+        ):
             u, held[group] = self._minimise(u, held, 0.0)[0], True
             offsets = self.rng.uniform(*settings.ROUNDING_OFFSETS, len(group))
             u[group] = np.floor(u[group] * encoding.width[group] + offsets) / encoding.width[group]
@@ -90,7 +90,9 @@ class Proposer:
         margins = np.minimum(margins, (high - low) / 2)
         box = np.where(held, u, self.box[0]), np.where(held, u, self.box[1])
         tolerance = settings.FINE_TOLERANCE if np.any(margins) else settings.COARSE_TOLERANCE
-        return minimise(models.posterior, u, *box, (low + margins)[1:], (high - margins)[1:], tolerance)
+        return minimise(
+            models.posterior, u, *box, (low + margins)[1:], (high - margins)[1:], tolerance
+        )
 
     def _proposal(self, u: Array, t: Array, multipliers: Array) -> Proposal:
         """A penalty weight is at least what makes its constraint as steep as f."""
@@ -101,6 +103,9 @@ class Proposer:
         predicted, penalties = np.full(width, np.nan), np.full(width, UNFORESEEN)
         slopes = models.warped(y)[1]
         predicted[FAILURE] = -1
-        predicted[models.outputs], penalties[models.outputs[1:]] = y, weights * slopes[1:] / slopes[0]
+        predicted[models.outputs], penalties[models.outputs[1:]] = (
+            y,
+            weights * slopes[1:] / slopes[0],
+        )
         violation = self.archive.violation(predicted) + max(predicted[FAILURE], 0)
         return Proposal(u, predicted, penalties, float(violation))

@@ -150,6 +150,12 @@ class Search:
             cycle = "ending"
         else:
             cycle = "gaining" if not spent else "spent" if feasible else "stuck"
+        if (
+            cycle == "spent"
+            and not archive.noisy
+            and abs(best[0] - optimum.predicted[0]) < settings.CONVERGED_GAIN * gain
+        ):
+            cycle = "converged"
         while True:
             yield next(self._cycles.get("noisy " * archive.noisy + cycle, self._cycles[cycle]))
 
@@ -189,7 +195,9 @@ class Search:
         self._pending = []
         for row, (kind, found) in steps:
             if kind in ("optimum", "restoration") and (step := trust.distance(row)):
-                self._rough |= self._roughness.shown_by(step, found.predicted, archive.observed[row])
+                self._rough |= self._roughness.shown_by(
+                    step, found.predicted, archive.observed[row]
+                )
         if local := {row: kind for row, (kind, _) in steps if kind in LOCAL}:
             trust.judge(list(local), self._penalties, set(local.values()) != {"restoration"})
         for row, (kind, found) in steps:

@@ -17,12 +17,14 @@ CYCLES = {
     "gaining": ("draw", "draw", "draw", "distant draw", "draw", "draw", "draw"),
     "spent": ("distant draw", "gap", "optimum", "distant draw", "draw", "restart"),
     "noisy spent": ("safe", "distant draw", "gap", "optimum", "distant draw", "draw", "restart"),
+    "converged": ("distant draw", "gap", "gap", "distant draw", "restart"),
     "stuck": ("distant draw", "restart"),  # spent, with no feasible point
     "ending": ("optimum", "optimum", "draw"),
     "noisy ending": ("safe",),
 }
 MINOR_GAIN = 1e-3  # a gain is minor below this share of the best f,
 SPREADS = 3  # or of this many standard deviations of all f's, if that is less
+CONVERGED_GAIN = 0.03  # a search has converged if it promises under this share of a minor gain
 AT_THE_EDGE = 0.9  # the radius held a step back if it used this share of it
 STUCK_VIOLATION = 0.95  # a search is stuck if its step would leave this share of the violation,
 STUCK_ROUNDS = 4  # and it has been idle for this many rounds
@@ -49,6 +51,7 @@ FIRST_RADIUS, LEAST_RADIUS, MOST_RADIUS = 0.2, 1e-9, 0.35
 LEAST_NOISY_RADIUS = 0.02  # steps much shorter than this would show nothing but the noise
 RADIUS_SHRINK = 0.7  # each round multiplies the radius by this,
 RADIUS_OVER_STEP = 2.0  # but leaves at least this many times the step that the centre took
+FASTEST_SHRINK = 0.25  # steps far short of the radius cut it first, but to no less than this share
 PATIENCE = 8  # it is stale after d and this many idle rounds
 VIOLATION_GAIN = 0.7  # an infeasible point is clearly beaten by this share of its violation
 VIOLATION_GROWTH = 1.5  # the centre's violation may grow by this factor,
@@ -63,7 +66,7 @@ MOST_POINTS = 150  # no model has more, unless FEW_POINTS (d + 1) is more,
 FIT_WORK = 6e6  # nor more than keeps one iteration for each output within this work
 SLOPE_REACH = 8.0  # it has none if its steepest slope would not reach its limit in so many radii
 THINNING = 1e-3  # models of the whole box take no two points that are nearer than this
-FENCE = 30.0  # an outlier is this many times further from the centre's value than is usual
+FENCE = 15.0  # an outlier is this many times further from the centre's value than is usual
 CONSTRAINT_REACH = 0.2  # a constraint has a model if within this share of its span of its limit,
 EARLY_REACH = 9.0  # or within this many spans,
 FEW_POINTS = 3  # while there are fewer than this many times d points
@@ -77,16 +80,21 @@ LEAST_SPREAD = 0.05  # which counts as at least this share of the usual
 AMPLITUDE_PRIORS = ((-2.0, 4.0), (-6.0, 4.0), (-4.0, 4.0), (-1.0, 4.0))  # of kernel.py's log a
 RELEVANCE_PRIOR = (-1.0, 2.0)  # of log(√d / length²)
 NOISE_PRIOR, NOISY_PRIOR = (-14.0, 6.0), (-10.0, 6.0)  # of each log variance, over the kernel's
+REMOTE_PRIOR = (-8.0, 6.0)  # the same for the variance that grows with the distance squared
 FEATURE_BEND_PRIOR, OUTPUT_BEND_PRIOR = (0.0, 1.5), (0.0, 3.0)
 LOG_RANGE, BEND_RANGE = (-50.0, 12.0), (-16.0, 16.0)
 # The most noise, as shares of the output's span and of its value. Else a misfit passes for noise.
-MOST_NOISE, MOST_NOISY = (0.3, 1e-3), (1.0, 0.03)
+MOST_NOISE, MOST_NOISY = (0.01, 1e-3), (1.0, 0.03)
 FEWEST_LEVELS = 5  # an output with fewer different values is not warped
 WORK = 1e6  # what all fits may spend for each evaluation, about 3 ms
 WORK_FEATURES = 10  # an iteration on N points costs N² (d + this)
 LEAST_ITERATIONS, MOST_ITERATIONS = 3, 6  # of a fit that goes on from the last
 WARM_STEP, FRESH_STEP = 0.05, 0.5  # its least first step, and that of a fresh fit
-FRESH_BENDS = ((0.0, 0.0), (2.0, 3.0), (2.0, -3.0))  # the features' and the output's, at their starts
+FRESH_BENDS = (
+    (0.0, 0.0),
+    (2.0, 3.0),
+    (2.0, -3.0),
+)  # the features' and the output's, at their starts
 FRESH_ITERATIONS = 20  # of each
 FRESH_GROWTH = 1.4  # they are tried again when the fits have grown by this factor in number
 
@@ -103,7 +111,8 @@ DIVE_GROUPS = 4  # which are rounded in at most this many groups,
 ROUNDING_OFFSETS = (0.25, 0.75)  # down, after a number from this range is added
 DISTANT_STARTS = 6  # of the search for a distant point
 DISTANT = 0.02  # the least distance of a distant draw from the known points
-INFEASIBLE_WORTH = 0.1  # a gap counts for this share of its size if it is predicted infeasible
+NEARER_DECADES = 1.3  # a gap is also sought from starts drawn towards the best by up to this
+INFEASIBLE_WORTH = 0.02  # a gap counts for this share of its size if it is predicted infeasible
 LEAST_GAP = 0.005  # with no larger gap, a point ignores the constraints
 
 # ---- The edge of a region of failures (failures.py)

@@ -46,7 +46,9 @@ class TrustRegion:
         winner = rows[archive.order(values, penalties)[0]]
         self.failures = self.failures + 1 if winner == self.centre else 0
         if resize or self.failures:
-            radius = self.radius * settings.RADIUS_SHRINK**weight
+            tried = settings.RADIUS_OVER_STEP * max(map(self.distance, rows))
+            radius = min(max(tried, settings.FASTEST_SHRINK * self.radius), self.radius)
+            radius *= settings.RADIUS_SHRINK**weight
             radius = max(radius, settings.RADIUS_OVER_STEP * self.distance(winner))
             least = settings.LEAST_NOISY_RADIUS if archive.noisy else settings.LEAST_RADIUS
             self.radius = min(max(radius, least), settings.MOST_RADIUS)
