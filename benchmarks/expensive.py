@@ -1,6 +1,6 @@
 """The best design from about a hundred simulations, beside other model-based solvers.
 
-    python -m benchmarks.expensive [SOLVER ...] [KIND ...] [seeds=20]
+    python -m benchmarks.expensive [SOLVER ...] [KIND ...] [PROBLEM ...] [seeds=20]
     python -m benchmarks.expensive time
 
 The solvers are hybrid, surrogate, parallel (surrogate with eight slots), cobyla, cobyqa and egobox;
@@ -121,15 +121,16 @@ def judged(solver: str, kind: str, case: tuple[str, int]) -> list[float]:
     return [*touched, run.good(x[None])[0], wrong, run.rounds]
 
 
-def table(solvers: list[str], kinds: list[str], seeds: int) -> None:
+def table(solvers: list[str], kinds: list[str], names: list[str], seeds: int) -> None:
     print(f"{'':20}10 (n + 1)  20 (n + 1)    returned   not truly feasible")
     with ProcessPoolExecutor() as pool:
         for solver, kind in product(solvers, kinds):
-            runs = pool.map(partial(judged, solver, kind), product(PROBLEMS, range(seeds)))
-            found = np.array(list(runs), float).reshape(len(PROBLEMS), seeds, -1)
+            runs = pool.map(partial(judged, solver, kind), product(names, range(seeds)))
+            found = np.array(list(runs), float).reshape(len(names), seeds, -1)
             shares = "".join(f"{share:12.3f}" for share in found[..., :-1].mean(axis=(0, 1)))
-            print(f"{solver:10}{kind:8}{shares}   target: {TARGETS.get(kind, '')}")
-            misses = zip(PROBLEMS, (1 - found[..., 1]).sum(axis=1), strict=True)
+            target = TARGETS.get(kind) if solver == "hybrid" else None
+            print(f"{solver:10}{kind:8}{shares}" + f"   target: {target}" * bool(target))
+            misses = zip(names, (1 - found[..., 1]).sum(axis=1), strict=True)
             print("    misses:", *(f"{name} {count:g}," for name, count in misses if count))
             print("    median rounds:", *np.median(found[..., -1], axis=1), flush=True)
 
@@ -153,15 +154,16 @@ def own_time(m: int, noisy: bool) -> float:
 
 def main(words: list[str]) -> int:
     seeds = [int(word.removeprefix("seeds=")) for word in words if word.startswith("seeds=")]
-    solvers, kinds = ([word for word in words if word in known] for known in (SOLVERS, KINDS))
+    solvers, kinds, names = ([w for w in words if w in of] for of in (SOLVERS, KINDS, PROBLEMS))
     if words == ["time"]:
         for m, noisy in product(TIMED_CONSTRAINTS, (False, True)):
             line(f"{m} constraints" + ", noisy" * noisy, f"{own_time(m, noisy):.0f} ms", "50 ms")
-    elif len(seeds) + len(solvers) + len(kinds) < len(words):
+    elif len(seeds) + len(solvers + kinds + names) < len(words):
         print(__doc__, file=sys.stderr)
         return 2
     else:
-        table(solvers or ["hybrid", "cobyla", "cobyqa"], kinds or list(TARGETS), *seeds or [20])
+        solvers = solvers or ["hybrid", "cobyla", "cobyqa"]
+        table(solvers, kinds or list(TARGETS), names or PROBLEMS, *seeds or [20])
     return 0
 
 

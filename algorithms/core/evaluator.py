@@ -83,6 +83,7 @@ class Evaluator:
     ) -> None:
         self.noisy, self.parallel, self._earlier = bool(problem.noisy), parallel, earlier
         self.has_earlier = earlier is not None
+        self.simulated = getattr(problem.function, "external", False) is True  # by a program
         self._space = space = problem.space
         self.lower, self.upper = problem.lower, problem.upper
         self._least = np.where(space.lower > -np.inf, space.lower, -FURTHEST)

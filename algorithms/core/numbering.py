@@ -25,7 +25,8 @@ class _Numbered(Evaluator):
         self.lower = np.where(counts, 0.0, evaluate.lower)
         self.upper = np.where(counts, counts - 1.0, evaluate.upper)
         self.noisy, self.parallel = evaluate.noisy, evaluate.parallel
-        self.has_earlier = evaluate.has_earlier
+        self.has_earlier, self.simulated = evaluate.has_earlier, evaluate.simulated
+        self.pause_at = evaluate.pause_at  # type: ignore[method-assign]
         self.x0 = self._places(evaluate.x0)
 
     def __call__(self, points: ArrayLike) -> Population:

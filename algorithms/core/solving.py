@@ -141,8 +141,9 @@ def _pass_the_precheck(
 ) -> Outcome:
     """The first point that passes, or else the nearest. It costs no evaluation of the budget."""
     cheap = dataclasses.replace(
-        problem, precheck=None, best_known=0, tolerance=1.0, maximize=False, compile=False
-    )
+        problem, precheck=None, best_known=0, tolerance=1.0,
+        maximize=False, compile=False, noisy=False,
+    )  # fmt: skip
     source = problem.precheck_source()
     return solve(algorithm, parameters, cheap, PRECHECK_TRIES, rng, target=0, source=source)
 

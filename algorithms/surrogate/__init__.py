@@ -3,7 +3,8 @@
 docs/algorithms.md has the sources and the pseudocode.
 
 settings        every tuning constant of the search
-search          one round: which kinds of step to take
+search          one round
+turns           which kinds of step it takes
 design          the first points
 trust           the trust region: its centre, its radius, and how far it has come
 local           steps within it
@@ -19,16 +20,20 @@ cholesky        the linear algebra
 archive         the evaluated points
 encoding        variables as features
 noise           detects it, and picks the design to report
-sharing         lets another search's points inform this one, and fills its spare slots
+failures        the edge of a region where evaluations fail
+views           evaluators that record other code's points, or fill its spare slots
 
 Throughout, n counts variables, d features, m inequalities and p equalities.
 """
+
+import math
 
 import numpy as np
 from numpy.random import Generator
 
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.numbering import numbered
+from algorithms.surrogate import settings
 from algorithms.surrogate.search import Search
 
 
@@ -38,8 +43,15 @@ def surrogate(evaluate: Evaluator, rng: Generator) -> None:
     evaluate.margin = True
     with np.errstate(all="ignore"):
         search = Search(numbered(evaluate), rng)
-        while True:
-            search.run(evaluate.budget)
+        slots, modelled = evaluate.parallel, search.allowance * evaluate.parallel
+        closing = evaluate.budget - settings.CLOSING * (search.encoding.d + 1) * slots
+        if modelled < closing:  # the models would take too long for all of a large budget
+            search.run(modelled)
+            while (left := closing - evaluate.used) > 0:
+                count = slots * math.ceil(evaluate.used / settings.RANDOM_BATCHES / slots)
+                search.learn(search.evaluate(search.random_steps(min(count, left))))
+                search.learn(search.evaluate(search.propose(slots)))
+        search.run(evaluate.budget)
 
 
 surrogate.open_bounds = surrogate.fills_slots = True  # type: ignore[attr-defined]

@@ -24,6 +24,7 @@ class Archive:
     def __init__(self, evaluate: Evaluator) -> None:
         self._ledger, self._bounds = evaluate.ledger, np.array([evaluate.lower, evaluate.upper])
         self._continuous, self.noisy, self.added = ~evaluate.discrete, evaluate.noisy, 0
+        self._snap = evaluate.snap
         self.planned: list[Array] = []
         self.x, self.own = np.empty((0, len(evaluate.lower))), np.empty(0, bool)
         self.observed = self.values = self.errors = np.empty((0, 2 + len(self._ledger.usual)))
@@ -34,7 +35,10 @@ class Archive:
     def add(self, points: Population, own: bool = True) -> None:
         y = np.column_stack([points.values, -np.ones(len(points))])
         y[~np.isfinite(y)] = y[points.f == np.inf, 0] = np.nan
-        self.x, self.own = np.vstack([self.x, points.x]), np.r_[self.own, np.full(len(y), own)]
+        self.x, self.own = (
+            np.vstack([self.x, self._snap(points.x) if own else points.x]),
+            np.r_[self.own, np.full(len(y), own)],
+        )
         self.observed, self.values = np.vstack([self.observed, y]), np.vstack([self.values, y])
         self.errors = np.vstack([self.errors, np.full(y.shape, np.inf)])
         self.added += len(y)
@@ -52,7 +56,7 @@ class Archive:
         self.observed[:, FAILURE] = self.values[:, FAILURE] = labels
 
     def thin(self, centre: int, encoding: Encoding, rng: Generator) -> int:
-        """Forget all but the points nearest to the best, and some others. Returns the new `centre`."""
+        """Keep the points nearest to the best, and some others. Returns the centre's new row."""
         best, count = self.best(), settings.THINNED_SIZE
         distances = encoding.distances(self.x, encoding.features(self.x[best]))
         order = np.argsort(distances, kind="stable")
@@ -109,7 +113,7 @@ class Archive:
 
     @property
     def minor_gain(self) -> float:
-        """A share of the best f, or of the spread of f if that is less, as where f has an offset."""
+        """A share of the best f, or of f's spread if that is less, as where f has an offset."""
         f = self.values[:, 0][~np.isnan(self.values[:, 0])]
         if not len(f):
             return 0.0

@@ -10,7 +10,7 @@ from algorithms.core.starts import first_starts
 from algorithms.surrogate import settings
 from algorithms.surrogate.archive import Archive
 from algorithms.surrogate.encoding import Encoding
-from algorithms.surrogate.sharing import Shared
+from algorithms.surrogate.views import Recording
 
 
 def first_archive(evaluate: Evaluator, encoding: Encoding, rng: Generator) -> Archive:
@@ -19,22 +19,21 @@ def first_archive(evaluate: Evaluator, encoding: Encoding, rng: Generator) -> Ar
     That lies about the best known design, or else over the whole box. It fills its last round.
     """
     found: list[Population] = []
-    shared, known = Shared(evaluate, found.append), evaluate.x0[:1]
+    recording, known = Recording(evaluate, found.append), evaluate.x0[:1]
     if encoding.region.any_loose:
-        known = first_starts(shared, rng, encoding.region)[0].x
+        known = first_starts(recording, rng, encoding.region)[0].x
         encoding.region.follow(known[0])
     elif len(evaluate.x0) > 1 or evaluate.has_earlier:
         count = _whole_rounds(len(evaluate.x0), evaluate)
-        first = shared(_hypercube(encoding, rng, known, count))
+        first = recording(_hypercube(encoding, rng, known, count))
         known = first[first.best].x
     earlier = evaluate.earlier() if found else None
     lacking = encoding.d + settings.SPARE_DESIGN_POINTS - (len(earlier) if earlier else 0)
     if (lacking := lacking - sum(map(len, found))) > 0:
-        shared(_hypercube(encoding, rng, known, _whole_rounds(lacking, evaluate)))
+        recording(_hypercube(encoding, rng, known, _whole_rounds(lacking, evaluate)))
     precision.presume_exact(evaluate)
     archive = Archive(evaluate)
     for points in found:
-        points.x = evaluate.snap(points.x)
         archive.add(points)
     if earlier:
         archive.add(earlier, own=False)

@@ -58,7 +58,7 @@ class Encoding:
         return np.maximum(centre - reach, 0), np.minimum(centre + reach, 1)
 
     def latin(self, rng: Generator, count: int, lower: Array, upper: Array) -> Array:
-        """A Latin hypercube in a box of features, shape (count, d). Labels take all their values."""
+        """A Latin hypercube in a box of features, shape (count, d). Labels take any value."""
         strata = rng.permuted(np.tile(np.arange(count), (self.d, 1)), axis=1).T
         shares = (strata + rng.random(strata.shape)) / count
         low, high = (np.rint(end * self.width) for end in (lower, upper))

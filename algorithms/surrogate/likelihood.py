@@ -98,7 +98,7 @@ def factor_covariance(
 def log_likelihood(
     sample: Sample, theta: Array, gradient: Array, parts: Array
 ) -> tuple[float, float]:
-    """It returns the overall variance too, and fills `gradient`. `parts`, shape (N, ROWS, N), is room to work in."""
+    """It also returns the overall variance, and fills `gradient`. `parts` is room to work in."""
     d, count = sample.u.shape
     nodes, nudged, scales = np.zeros((d, count)), np.zeros((d, count)), np.zeros(len(theta))
     for i in range(len(theta)):

@@ -16,28 +16,33 @@ class Roughness:
 
     def __init__(self, archive: Archive) -> None:
         first = archive.observed[:, :FAILURE]
-        self._spread, self._count = np.fmax.reduce(first) - np.fmin.reduce(first), 0
+        self._archive, self._spread = archive, np.fmax.reduce(first) - np.fmin.reduce(first)
+        self._misses, self._examined = 0, False
 
-    def shown_by(self, step: float, predicted: Array, observed: Array) -> bool:
-        """Whether this step is the one that settles it. That is so at most once in a run."""
-        misses = np.abs(observed - predicted)[:FAILURE]
+    @property
+    def shown(self) -> bool:
+        return self._misses >= settings.ROUGH_STEPS
+
+    def note(self, row: int, step: float, predicted: Array) -> None:
+        misses = np.abs(self._archive.observed[row] - predicted)[:FAILURE]
         allowed = settings.ROUGH_MISS * max(step, settings.LEAST_TELLING_STEP) * self._spread
-        rough = step < settings.SHORT_STEP and bool((misses > allowed).any())
-        self._count += rough
-        return rough and self._count == settings.ROUGH_STEPS
+        self._misses += 0 < step < settings.SHORT_STEP and bool((misses > allowed).any())
 
+    def examine(self, evaluate: Evaluator, row: int) -> None:
+        """Once it is shown, tell random noise from other roughness by evaluating a row again.
 
-def examine(evaluate: Evaluator, archive: Archive, row: int) -> None:
-    """Tell random noise from other roughness, by evaluating a point again.
-
-    If it is not random, and keeps the exact equalities from being met, measure their bands.
-    """
-    ledger, again = evaluate.ledger, evaluate(archive.x[row])
-    if again.f[0] < np.inf and (again.values[0] != archive.observed[row, :FAILURE]).any():
-        archive.noisy = True
-        archive.add(again)
-    elif ledger.exact.any() and ledger.best().violation[0] and again.f[0] < np.inf:
-        precision.tighten(evaluate, again, precision.sizes(evaluate, again.x[0]))
+        If it is not random, and keeps the exact equalities from being met, measure their bands.
+        """
+        archive, ledger = self._archive, evaluate.ledger
+        if self._examined or not self.shown:
+            return
+        self._examined, again = True, evaluate(archive.x[row])
+        first = archive.observed[row, :FAILURE]
+        if (np.abs(again.values[0] - first) > settings.LEAST_NOISE * self._spread).any():
+            archive.noisy = True
+            archive.add(again)
+        elif ledger.exact.any() and ledger.best().violation[0] and again.f[0] < np.inf:
+            precision.tighten(evaluate, again, precision.sizes(evaluate, again.x[0]))
 
 
 def smooth(evaluate: Evaluator, archive: Archive, models: Models, centre: int) -> None:
@@ -57,7 +62,7 @@ def smooth(evaluate: Evaluator, archive: Archive, models: Models, centre: int) -
 
 
 def recommend(evaluate: Evaluator, archive: Archive, rows: Indices) -> None:
-    """Report the best of `rows` that is feasible with confidence, or else the best by the estimates."""
+    """Report the best of `rows` that is feasible with confidence, or else by the estimates."""
     rows = rows[archive.own[rows] & (archive.errors[rows, 0] < np.inf)]
     if not len(rows):
         return

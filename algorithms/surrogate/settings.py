@@ -10,7 +10,7 @@ share of the search box. A change to any of these changes results: measure it wi
 SPARE_DESIGN_POINTS = 2  # there are d and this many
 DESIGN_REACH = 0.3  # how far they lie to each side of a known design
 
-# ---- The kinds of step (search.py)
+# ---- The kinds of step (turns.py, search.py)
 
 # After a round's first step, and for all its steps once the trust region is spent, in turn:
 CYCLES = {
@@ -36,11 +36,12 @@ NOISY_MARGIN = 3.0  # the same in the ending of a noisy run
 REACH_DOUBLINGS = (-1.0, 1.5)  # a round's later steps have the radius times 2 to such a power
 APART = 1e-9  # a point that is nearer than this to a known one repeats it
 
-# ---- Large budgets (search.py, archive.py)
+# ---- Large budgets (__init__.py, search.py, archive.py)
 
 MODELLED = 50  # the models get every round for this many times d + 1,
 MOST_MODELLED = 2000  # but for no more than this
-RANDOM_BATCHES = 20  # a batch of random steps is then the evaluations so far over this
+CLOSING = 10  # and again for this many times d + 1 at the end
+RANDOM_BATCHES = 20  # a batch of random steps between has the evaluations so far over this
 RANDOM_STEP_DECADES = (-6.0, 0.0)  # such a step's length is about 10 to a power in this range
 ARCHIVE_SIZE = 3000  # an archive of more points is thinned,
 THINNED_SIZE = 1000  # to this many nearest to the best, and as many others
@@ -127,3 +128,4 @@ SHORT_STEP = 0.01  # a step this short shows roughness if a prediction misses
 ROUGH_MISS = 0.2  # by this share of the step's length times the output's spread
 ROUGH_STEPS = 2  # after so many, the centre is evaluated again
 LEAST_TELLING_STEP = 1e-6  # a shorter step counts as this long: its miss is the model's rounding
+LEAST_NOISE = 1e-9  # a smaller share of the spread between its two values is a sum's order

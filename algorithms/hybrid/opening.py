@@ -1,0 +1,49 @@
+"""Gives the first evaluations to `surrogate`'s search, where they are few, slow or noisy.
+
+That search takes milliseconds to choose a point, where the rest of `hybrid` takes microseconds.
+"""
+
+from copy import copy
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population
+from algorithms.core.region import Region
+from algorithms.hybrid import settings
+from algorithms.surrogate.encoding import feature_counts
+from algorithms.surrogate.search import Search
+from algorithms.surrogate.views import Filling
+
+
+class Opened(NamedTuple):
+    """The best point that the opening found, and the box that it had come to search."""
+
+    start: Population
+    region: Region
+
+
+def opening(evaluate: Evaluator, rng: Generator) -> tuple[Evaluator, Opened | None]:
+    """The evaluator to go on with, which gives that search any spare parallel slots.
+
+    With noise that search also gets the last evaluations, since it alone can tell the best design.
+    """
+    budget, size = evaluate.budget, int(feature_counts(evaluate).sum()) + 1
+    few = budget <= max(settings.FEW_EVALUATIONS, settings.SMALL_BUDGET * size)
+    costly = evaluate.simulated or evaluate.has_earlier or evaluate.parallel > 1
+    wanted = evaluate.noisy or (size <= settings.MOST_FEATURES + 1 and (few or costly))
+    if not wanted or size > settings.MOST_NOISY_FEATURES + 1:
+        return evaluate, None
+    search, length = Search(evaluate, rng), settings.OPENING * size * evaluate.parallel**0.5
+    for end in (length, settings.ROUGH_OPENING_FACTOR * length):
+        search.run(budget if budget < settings.LEAST_BUDGET_FACTOR * end else int(end))
+        if not search.rough:
+            break
+    if search.archive.noisy:
+        closing = min(int(length), budget - evaluate.used)
+        evaluate.pause_at(budget - closing, search.close)
+    opened = Opened(evaluate.best(), copy(search.encoding.region))
+    if evaluate.parallel > 1:
+        evaluate = Filling(evaluate, search.learn, search.spare)
+    return evaluate, opened
