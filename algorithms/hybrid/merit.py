@@ -27,6 +27,17 @@ def l1_merit(values: Array, tolerance: Array, penalties: Array) -> float:
 
 
 @compiled
+def lagrangian(values: Array, bands: Array, multipliers: Array) -> float:
+    """f + Σ λ_i (c_i - its limit): to first order, f once the active constraints are just met."""
+    total, inequalities = values[0, 0], values.shape[1] - 1 - len(bands)
+    for i in range(values.shape[1] - 1):
+        total += multipliers[i] * values[0, 1 + i]
+        if i >= inequalities:
+            total -= abs(multipliers[i]) * bands[i - inequalities]
+    return total
+
+
+@compiled
 def predicted_reduction(
     values: Array, tolerance: Array, penalties: Array, slopes: Array, d: Array
 ) -> float:

@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from algorithms.core.bfgs import update_hessian
+from algorithms.core.bfgs import raise_unexplored, update_hessian
 from algorithms.core.differences import fine_steps
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population
@@ -73,13 +73,24 @@ class Model:
             self.reset_hessian()
         elif not self.elastic:  # an elastic step's multipliers mean nothing
             ends = old_x, self.x, old_slopes, self.slopes
-            update_hessian(self._hessian, *ends, self.scale, self.multipliers)
+            if self.updates < len(self.x):
+                self._guess = raise_unexplored(
+                    self._hessian,
+                    self._unexplored,
+                    self._guess,
+                    *ends,
+                    self.scale,
+                    self.multipliers,
+                )
+            self._guess *= update_hessian(self._hessian, *ends, self.scale, self.multipliers)
             self.updates += 1
 
     def reset_hessian(self) -> None:
         """B = I ‖∇f‖ / first_step, with which an unconstrained step has the length `first_step`."""
         self._gradient_norm = math.hypot(*self.slopes[0].tolist()) or 1.0
-        self._hessian, self.updates = self._identity * (self._gradient_norm / self.first_step), 0
+        self._guess = self._gradient_norm / self.first_step  # the curvature where no step has gone
+        self._hessian, self._unexplored = self._identity * self._guess, self._identity.copy()
+        self.updates = 0
 
     def step(self, values: Array, radius: float = np.inf) -> tuple[Array, float]:
         """The step to the model's optimum within the trust `radius`, and its predicted reduction.
@@ -100,12 +111,12 @@ class Model:
         )
         return d, merit.predicted_reduction(values, self.tolerance, self.penalties, self.slopes, d)
 
-    def correction(self, point: Population, values: Array) -> Array:
+    def correction(self, point: Population, values: Array, slopes: Array) -> Array:
         """The shortest step from `point` back onto the constraints that were active in the last."""
         margins = self.clearances()
         if point.f[0] == np.inf:  # a step that falls short of the domain is of no use
             margins = margins + settings.DOMAIN_OVERSHOOT * np.maximum(values[0, 1:], 0)
-        return self._project(point, values, margins, self.multipliers)
+        return self._project(point, values, slopes, margins, self.multipliers)
 
     def restoration(self, point: Population, recent: Array, attempt: int) -> Array:
         """The shortest step from `point` to inside the constraints, by `restoration_margins`."""
@@ -113,7 +124,8 @@ class Model:
         margins = merit.restoration_margins(
             point.values, self.tolerance, self.slopes, x, recent, attempt
         )
-        return self._project(point, point.values, margins + self.clearances(), self._zeros)
+        margins += self.clearances()
+        return self._project(point, point.values, self.slopes, margins, self._zeros)
 
     def clearances(self) -> Array:
         """How far inside each limit of the domain a point must be for its differences to be too."""
@@ -125,6 +137,9 @@ class Model:
     def merit(self, values: Array) -> float:
         return merit.l1_merit(values, self.tolerance, self.penalties)
 
+    def lagrangian(self, values: Array) -> float:
+        return merit.lagrangian(values, self._bands, self.multipliers)
+
     def distance_outside(self, point: Population) -> float:
         return merit.distance_outside(point.values, self.tolerance, self.slopes)
 
@@ -134,11 +149,13 @@ class Model:
         _shift(x, self.free, d, self.scale)
         return x
 
-    def _project(self, point: Population, values: Array, margins: Array, held: Array) -> Array:
+    def _project(
+        self, point: Population, values: Array, slopes: Array, margins: Array, held: Array
+    ) -> Array:
         """The subproblem at `point` with B = I and ∇f = 0, whose solution is the shortest step."""
         x = point.x[0].take(self.free)
         return _solve_subproblem(
-            self._identity.copy(), np.zeros(len(x)), values, self._bands, self.slopes,
+            self._identity.copy(), np.zeros(len(x)), values, self._bands, slopes,
             margins, held, x, self.lower, self.upper, self.scale,
             np.inf, settings.PROJECTION_CAP, self._norms,
         )[0]  # fmt: skip

@@ -169,8 +169,8 @@ RADIUS_GROWTH = 3
 # [tuned] A failed search blames the model if it predicted this relative reduction, or more.
 SIGNIFICANT_REDUCTION = 1e-9
 # [tuned] The most second-order corrections of one step.
-MAX_CORRECTIONS = 2
-# [tuned] A correction must leave less than this share of the violation for another to follow.
+MAX_CORRECTIONS = 6
+# [tuned] Another follows if one leaves less than this share of the merit's gap to the Lagrangian.
 CORRECTION_PROGRESS = 0.5
 # [tuned] A correction's squared length must be less than this share of the step's.
 LONGEST_CORRECTION = 0.5

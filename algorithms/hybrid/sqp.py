@@ -149,7 +149,7 @@ class Descent:
                     self._radius = alpha * np.abs(d).max()
                 self._radius *= settings.RADIUS_GROWTH
                 return trial
-            curable = (outside or (attempt == 0 and reached < np.inf)) and not model.elastic
+            curable = (outside or reached < np.inf) and not model.elastic
             if curable and (corrected := self._correct(trial, alpha * d, goal)):
                 return corrected
             if (
@@ -185,19 +185,29 @@ class Descent:
     def _correct(self, trial: Population, d: Array, goal: float) -> Population | None:
         """Second-order corrections: back onto the constraints that curved away from the step d.
 
-        Returns the first corrected point whose merit is at most `goal`, if there is one.
+        They go on while the Lagrangian shows that they could bring the merit down to `goal`, and
+        return the first point that is there. Each improves the next one's slopes by Broyden's
+        (1965) update.
         """
-        limit = np.inf
+        model, limit, values = self.model, np.inf, self._values(trial)
+        slopes = model.slopes
         for _ in range(settings.MAX_CORRECTIONS):
-            if not 0 < trial.violation[0] < limit:
+            gap = trial.violation[0]
+            if trial.f[0] < np.inf:
+                hoped = model.lagrangian(values)
+                gap = model.merit(values) - hoped if hoped <= goal else 0.0
+            if not 0 < gap < limit:
                 break
-            limit = settings.CORRECTION_PROGRESS * trial.violation[0]
-            correction = self.model.correction(trial, self._values(trial))
-            if not dot(correction, correction) < settings.LONGEST_CORRECTION * dot(d, d):
+            limit = settings.CORRECTION_PROGRESS * gap
+            back = model.correction(trial, values, slopes)
+            if not 0 < (square := dot(back, back)) < settings.LONGEST_CORRECTION * dot(d, d):
                 break
-            trial = self._visit(self.model.shifted(trial, correction))
+            trial = self._visit(model.shifted(trial, back))
             if self._merit(trial) <= goal:
                 return trial
+            before, values = values, self._values(trial)
+            miss = (values - before)[0] - (slopes * back).sum(axis=1)
+            slopes = slopes + np.where(np.isfinite(miss), miss, 0)[:, None] * (back / square)
         return None
 
     def _found_jump(self, trial: Population, d: Array) -> bool:
