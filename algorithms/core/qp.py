@@ -15,6 +15,8 @@ from problems.types import Array
 STEPS_A_ROW = 10  # the most steps, for each row
 FEASIBILITY = 1e-14  # a row is met if it is missed by less than this share of the step's length
 DEPENDENCE = 1e-26  # a row depends on the active ones if less of its square is outside them
+CONFLICT = 1e-7  # such a row is met if missed by less than this share: slopes are no exacter
+LONG = 32  # from this length on, a dot product is faster in strands
 SLOPE_ERROR = 1e-5  # the most by which finite differences may turn a row of length 1
 
 
@@ -39,16 +41,17 @@ def solve_qp(
     # a row is active or entering, `limit` is the value that it must take, and `side` is 1 if that
     # is an upper limit and -1 if a lower.
     beyond, side, limit, u = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
+    waived = np.zeros(count)  # by how much a row may be missed, since the active ones decide it
     active, entering = np.zeros(n + 1, np.int64), -1
     size: int = np.int64(0)  # type: ignore[assignment]  # with a literal, numba compiles twice
     for k in range(n):
-        _add(d, -dot(basis[k], gradient), basis[k])
+        add_multiple(d, -dot(basis[k], gradient), basis[k])
     for _ in range(STEPS_A_ROW * count):
         if entering < 0:
             for k in range(size):  # undo the rounding errors on the active rows
                 miss = side[active[k]] * (dot(rows[active[k]], d) - limit[active[k]])
-                _add(d, -miss / triangle[k, k], basis[k])
-            entering = _most_violated(d, rows, low, high, beyond, side, limit)
+                add_multiple(d, -miss / triangle[k, k], basis[k])
+            entering = _most_violated(d, rows, low, high, beyond, waived, side, limit)
             if entering < 0:
                 break
         active[size], outside = entering, 0.0  # outside will be ‖w[size:]‖²
@@ -57,6 +60,10 @@ def solve_qp(
             outside += w[k] * w[k] if k >= size else 0.0
         if not outside > DEPENDENCE * dot(w, w):  # it is a sum of the active rows
             outside = 0.0
+        miss = side[entering] * (dot(rows[entering], d) - limit[entering])
+        if not (outside or u[entering]) and miss < CONFLICT * math.sqrt(dot(d, d)):
+            waived[entering], side[entering], entering = 2 * miss, 0.0, -1
+            continue
         # Raise t until the entering row is met, or a multiplier reaches 0 or its cap.
         t, blocking, capped = caps[entering] - u[entering], size, True
         for k in range(size - 1, -1, -1):
@@ -64,9 +71,8 @@ def solve_qp(
             room = (u[active[k]] - (caps[active[k]] if r[k] < 0 else 0.0)) / r[k]
             if r[k] != 0 and room < t:
                 t, blocking, capped = room, k, r[k] < 0
-        needed = side[entering] * (dot(rows[entering], d) - limit[entering]) / outside
-        if outside > 0 and needed <= t:
-            t, blocking = needed, -1
+        if outside > 0 and miss / outside <= t:
+            t, blocking = miss / outside, -1
         if not t < np.inf:
             break
         u[entering] += t
@@ -74,7 +80,7 @@ def solve_qp(
             if k < size:
                 u[active[k]] -= t * r[k]
             elif outside > 0:
-                _add(d, -t * w[k], basis[k])
+                add_multiple(d, -t * w[k], basis[k])
         if blocking < 0:
             _enter(basis, triangle, w, size)
             size, entering = size + 1, -1
@@ -105,7 +111,7 @@ def inverse_factor(matrix: Array) -> Array:
         for k in range(i):
             entry = dot(basis[k, : k + 1], matrix[i])
             pivot -= entry * entry
-            _add(basis[i, : k + 1], -entry, basis[k])
+            add_multiple(basis[i, : k + 1], -entry, basis[k])
         root = math.sqrt(pivot) if pivot > 0 else np.nan
         for j in range(i + 1):
             basis[i, j] /= root
@@ -130,7 +136,7 @@ def dependent_rows(rows: Array, among: np.ndarray) -> np.ndarray:
             for j in range(len(rest)):
                 rest[j] = rows[i, j]
             for k in range(size):
-                _add(rest, -dot(basis[k], rest), basis[k])
+                add_multiple(rest, -dot(basis[k], rest), basis[k])
             length = math.sqrt(dot(rest, rest))
             dependent[i] = length < SLOPE_ERROR
             for j in range(len(rest)):
@@ -141,15 +147,25 @@ def dependent_rows(rows: Array, among: np.ndarray) -> np.ndarray:
 
 @compiled
 def dot(a: Array, b: Array) -> float:
-    """a·b over the length of `a`, summed in order, so that no BLAS library affects the result."""
-    total = 0.0
-    for j in range(len(a)):
+    """a·b over the length of `a`, in a fixed order, so that no BLAS library affects the result.
+
+    A long one is summed in four strands, which the processor can work on at once.
+    """
+    strands = len(a) // 4 if len(a) >= LONG else 0
+    total = second = third = fourth = 0.0
+    for j in range(strands):
+        total += a[4 * j] * b[4 * j]
+        second += a[4 * j + 1] * b[4 * j + 1]
+        third += a[4 * j + 2] * b[4 * j + 2]
+        fourth += a[4 * j + 3] * b[4 * j + 3]
+    total += second + third + fourth
+    for j in range(4 * strands, len(a)):
         total += a[j] * b[j]
     return total
 
 
 @compiled
-def _add(a: Array, times: float, b: Array) -> None:
+def add_multiple(a: Array, times: float, b: Array) -> None:
     """a += times * b, over the length of `a`."""
     for j in range(len(a)):
         a[j] += times * b[j]
@@ -157,8 +173,9 @@ def _add(a: Array, times: float, b: Array) -> None:
 
 @compiled
 def _most_violated(
-    d: Array, rows: Array, low: Array, high: Array, beyond: Array, side: Array, limit: Array
-) -> int:
+    d: Array, rows: Array, low: Array, high: Array,
+    beyond: Array, waived: Array, side: Array, limit: Array,
+) -> int:  # fmt: skip
     """The inactive row that is furthest from its range, or -1. Sets its `side` and `limit`.
 
     For a row that has given way, the range is all that lies beyond, on that side.
@@ -170,9 +187,9 @@ def _most_violated(
         value = dot(rows[i], d)
         top = high[i] if beyond[i] == 0 else low[i] if beyond[i] < 0 else np.inf
         bottom = low[i] if beyond[i] == 0 else high[i] if beyond[i] > 0 else -np.inf
-        if value - top > worst:
+        if value - top > max(worst, waived[i]):
             chosen, worst, way, end = i, value - top, 1.0, top
-        if bottom - value > worst:
+        if bottom - value > max(worst, waived[i]):
             chosen, worst, way, end = i, bottom - value, -1.0, bottom
     if chosen >= 0:
         side[chosen], limit[chosen] = way, end

@@ -3,13 +3,18 @@
 docs/algorithms.md has the sources and the pseudocode, whose line numbers the comments here give.
 
 settings        every tuning constant
-local           the five local moves, and whose turn it is
+local           the local moves, and the searches that they are made of
+turns           which move goes next
 sqp             one descent: its line search, its end, and the way back to feasibility
-model           the quadratic model that a descent steps on, and merit, its measure of progress
+model           the quadratic model that a descent steps on; hessian, its curvature; and merit, its
+                measure of progress
 bands           how tightly equalities can be met near the best point
 domain          which constraints mark where the objective cannot be evaluated
 rounding        from relaxed discrete variables to whole ones
 discontinuity   finds a jump in f, and makes it a bound
+exchange        changes a few discrete variables at once; combining picks them
+trend           follows regressions over a wide window; regression fits them
+pricing         looks for a start by the Lagrangian
 mutation        random changes to a few variables
 evolution       the population
 comparison      whether one point improves on another
@@ -25,6 +30,7 @@ from numpy.random import Generator
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.numbering import numbered
 from algorithms.hybrid import settings
+from algorithms.hybrid.comparison import improves
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.local import LocalSearch
 
@@ -36,14 +42,24 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
     evaluate = numbered(evaluate)
     with np.errstate(all="ignore"):
         local = LocalSearch(evaluate, rng)  # line 1
-        first, evolved = settings.LOCAL_BUDGET * (len(local.free) + 1), 0
-        local.make_moves(first)  # line 2
+        first = allowance = settings.LOCAL_BUDGET * (len(local.free) + 1)
+        evolved = granted = 0.0
+        local.make_moves(allowance)  # line 2
         for evolution in _populations(evaluate, rng, local):  # lines 3-4
+            local.evolution = evolution
             while not evolution.over:  # line 5
                 evolved += evolution.advance(settings.GENERATIONS_A_TURN)  # line 6
-                further = (first * evolved) ** settings.LOCAL_BUDGET_POWER
-                local.make_moves(first + further, evolution)  # line 7
+                allowance = first + (first * evolved) ** settings.LOCAL_BUDGET_POWER
+                local.make_moves(allowance + granted)  # line 7
+            before, local.evolution = local.best, None
             local.descend(evolution.best, settings.SHORT_FIRST_STEP)  # line 8
+            behind = improves(local.best, evolution.best, settings.BEHIND)
+            paid = improves(local.best, before, settings.SUCCESS_GAIN)
+            if behind and not paid and local.multimodal:  # line 9
+                spent = local.turns.spent
+                grant = settings.GRANT * (evaluate.used - evolution.began)
+                local.make_moves(spent + grant, settings.EXPLORATION_SHARE * evaluate.budget)
+                granted += max(local.turns.spent - spent, 0)
 
 
 hybrid.open_bounds = True  # type: ignore[attr-defined]
@@ -52,7 +68,9 @@ hybrid.open_bounds = True  # type: ignore[attr-defined]
 def _populations(evaluate: Evaluator, rng: Generator, local: LocalSearch) -> Iterator[Evolution]:
     """Ever longer restarts over the whole box, and then populations around the best point."""
     n, budget = len(local.free), evaluate.budget
-    allowance, exploration = settings.POPULATION_BUDGET * n, settings.EXPLORATION_SHARE * budget
+    trial = max(settings.FIRST_POPULATION_SHARE * budget, settings.LEAST_POPULATION_BUDGET * n)
+    allowance = min(settings.POPULATION_BUDGET * n, trial)
+    exploration = settings.EXPLORATION_SHARE * budget
     while (left := exploration - evaluate.used) > settings.LEAST_RESTART_SHARE * budget:
         is_last = allowance >= settings.LAST_RESTART_SHARE * left
         # They need not converge far: a descent, or the last populations, will do the rest.

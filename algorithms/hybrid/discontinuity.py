@@ -13,33 +13,50 @@ from algorithms.hybrid.model import Model
 from problems.types import Array
 
 
-def bound_at_jump(
-    evaluate: Evaluator, model: Model, point: Population, trial: Population, d: Array
+def bound_at_jumps(
+    evaluate: Evaluator, model: Model, point: Population, d: Array, least: float
 ) -> bool:
-    """Whether the step from `point` to `trial` crossed a jump, which is now a bound of `model`.
+    """Whether the step d from `point` crosses jumps of `least` or more, now bounds of `model`.
 
-    `d` is that step in the model's k variables, shape (k,). Each variable's part of it is
-    evaluated alone, and its jump is f(x + d_j) - f(x) - slope_j d_j. If the largest jump accounts
-    for much of the rise in f, bisection finds where along d_j it happens.
+    `d` is in the model's k variables, shape (k,). Each variable's part of it is evaluated alone,
+    and its excess is f(x + d_j) - f(x) - slope_j d_j. The largest are examined first, until one
+    proves to be only curvature.
     """
-    x, f, linear = point.x[0], point.f[0], model.slopes[0] * d
-    rise = trial.f[0] - f
-    if not rise > settings.JUMP_FACTOR * np.abs(linear).sum():
-        return False
+    x, linear, moved = point.x[0], model.slopes[0] * d, np.flatnonzero(d)
     moves = np.eye(len(x))[model.free] * (d * model.scale)[:, None]
-    jumps = evaluate(x + moves).f - f - linear
-    k = jumps.argmax()
-    if not jumps[k] >= settings.JUMP_SHARE * rise:
-        return False
-    j, near, far = model.free[k], 0.0, 1.0  # the jump lies between these shares of moves[k]
-    size = max(abs(x[j]), LEAST_SIZE * model.scale[k])
-    clearance = settings.JUMP_CLEARANCE * size / abs(moves[k, j])
-    low, high = (share * jumps[k] for share in settings.SLOPE_SHARES)
-    while far - near > clearance:
-        middle = (near + far) / 2
-        jump = evaluate(x + middle * moves[k]).f[0] - f - middle * linear[k]
-        if low < jump < high:
-            return False  # only a steep slope
-        near, far = (middle, far) if jump < jumps[k] / 2 else (near, middle)
-    (model.upper if d[k] > 0 else model.lower)[k] = x[j] + max(near - clearance, 0) * moves[k, j]
-    return True
+    excess, found = np.zeros(len(d)), False
+    excess[moved] = evaluate(x + moves[moved]).f - point.f[0] - linear[moved]
+    for k in (-excess).argsort(kind="stable")[: (excess >= least).sum()]:
+        j = model.free[k]
+        size = max(abs(x[j]), abs(x[j] + moves[k, j]), LEAST_SIZE * model.scale[k])
+        clearance = settings.JUMP_CLEARANCE * size / abs(moves[k, j])
+        way = j, d[k] > 0
+        hints = [(end - x[j]) / moves[k, j] for end in model.domain.jumps.get(way, ())]
+        ends = _bracket(evaluate, point, moves[k], linear[k], excess[k], clearance, hints)
+        if ends is None:
+            break
+        model.domain.jumps[way] = x[j] + np.array(ends) * moves[k, j]
+        limit = x[j] + max(ends[0] - clearance, 0) * moves[k, j]
+        (model.upper if d[k] > 0 else model.lower)[k], found = limit, True
+    return found
+
+
+def _bracket(
+    evaluate: Evaluator, point: Population, move: Array,
+    linear: float, excess: float, width: float, hints: list[float],
+) -> tuple[float, float] | None:  # fmt: skip
+    """Two shares of `move`, at most `width` apart, between which much of its `excess` arises.
+
+    This is bisection, after a look at the `hints`. None if the excess is spread out.
+    """
+    near, far, low, high = 0.0, 1.0, 0.0, excess
+    while far - near > width:
+        middle = next((hint for hint in hints if near < hint < far), (near + far) / 2)
+        value = evaluate(point.x[0] + middle * move).f[0] - point.f[0] - middle * linear
+        if value - low < high - value:
+            near, low = middle, value
+        else:
+            far, high = middle, value
+        if high - low < settings.SUDDEN_SHARE * excess:
+            return None
+    return near, far

@@ -7,15 +7,20 @@ import numpy as np
 
 from algorithms.core.ledger import Ledger
 from algorithms.core.population import Population
+from problems.types import Array
 
 
 class Domain:
-    """`limits`, shape (m + p,), marks those inequalities. It is None until there is a suspect."""
+    """`limits`, shape (m + p,), marks those inequalities. It is None until there is a suspect.
+
+    jumps: for a variable and whether it rises, its two values about the last jump found in f.
+    """
 
     def __init__(self, ledger: Ledger) -> None:
         count, m = len(ledger.usual), ledger.inequalities
         self._suspected, self._cleared = np.zeros(count, bool), np.arange(count) >= m
         self._suspected[m - ledger.prechecks : m] = True
+        self.jumps: dict[tuple[int, bool], Array] = {}
         self.limits = self._suspected.copy() if ledger.prechecks else None
 
     def learn(self, point: Population) -> None:

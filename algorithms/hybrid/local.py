@@ -1,8 +1,4 @@
-"""The five local moves, the best point that they have found, and whose turn it is.
-
-Each move has a cost: the evaluations that it has used, discounted whenever it improved the best
-point. The move with the least weighted cost goes next, so the budget flows to what is working.
-The scheme is ours.
+"""The local moves, the searches that they are made of, and the best point that they have found.
 
 A `first_step` is the length of a descent's first step, and a `difference_step` that of a coarse
 finite difference. Both are shares of the variables' ranges.
@@ -21,8 +17,12 @@ from algorithms.hybrid.bands import Bands
 from algorithms.hybrid.comparison import improves
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.evolution import Evolution
-from algorithms.hybrid.mutation import mutants
+from algorithms.hybrid.exchange import Exchange
+from algorithms.hybrid.mutation import evaluated_mutants
+from algorithms.hybrid.pricing import cheapest
 from algorithms.hybrid.sqp import Descent
+from algorithms.hybrid.trend import Trend
+from algorithms.hybrid.turns import Turns
 from problems.types import Array, Indices
 
 
@@ -31,38 +31,35 @@ class LocalSearch:
 
     best: the best point that the moves have found.
     free: the indices of the variables that are not fixed, each either `continuous` or `discrete`.
+    evolution: the population that is under way, if any.
     """
 
     def __init__(self, evaluate: Evaluator, rng: Generator) -> None:
         self.evaluate, self.rng, self.region = evaluate, rng, Region(evaluate)
         self.continuous, self.free = continuous(evaluate), np.flatnonzero(self.region.range)
         self.discrete = self.free[evaluate.discrete[self.free]]
+        self.evolution: Evolution | None = None
         self._ordered = self.free[~evaluate.labelled[self.free]]
         self._bands = Bands(evaluate)
-        self._neighbours = [
-            (j, step)
-            for j in self.discrete
-            for step in (range(1, int(self.width[j]) + 1) if evaluate.labelled[j] else (-1, 1))
-        ]
-        self._evolution: Evolution | None = None
+        self._trend: Trend | None = None
+        self._prices: Array | None = None  # the multipliers at the best point, unless all are 0
+        self._exchanged: Population | None = None  # the best point after the last exchange move
         self._coarse_turns = 0
-        self._tried: set[bytes] = set()  # the settings of the discrete variables that hops tried
-        moves = {
+        self._returned = False  # whether the last descent came back to the best f
+        self._strays = 0  # the restarts that ended elsewhere, less those that came back
+        self._moves = {
             "restart": self._restart,
             "coarse": self._descend_coarsely,
             "hop": self._hop,
             "mutation": self._mutate_best,
             "population": self._descend_from_population,
+            "trend": self._follow_trend,
+            "priced": self._search_at_prices,
+            "exchange": self._exchange_best,
         }
-        mixed = len(self.discrete) and len(self.continuous)
-        weights = settings.MIXED_MOVE_WEIGHTS if mixed else settings.MOVE_WEIGHTS
-        self._moves = list(moves.values())
-        self._weights = np.array([weights[name] for name in moves])
-        self._costs = np.array([settings.FIRST_COSTS[name] for name in moves]) * (
-            len(self.free) + 1
-        )
         starts = first_starts(evaluate, rng, self.region)
-        self.domain = Domain(evaluate.ledger)
+        self.turns, self.domain = Turns(self._weights(), len(self.free)), Domain(evaluate.ledger)
+        self._exchange = Exchange(evaluate, rng, self.domain, self.discrete)
         self.best = self._bands.fit(starts[0], self.width)
         first_step = settings.KNOWN_FIRST_STEP if len(evaluate.x0) else settings.LONG_FIRST_STEP
         if len(self.continuous):
@@ -75,17 +72,26 @@ class LocalSearch:
     def width(self) -> Array:
         return self.region.width
 
-    def make_moves(self, allowance: float, evolution: Evolution | None = None) -> None:
-        """Make moves until their costs add up to more than `allowance`."""
-        self._evolution = evolution
-        while self._costs.sum() <= allowance:
-            used, best = self.evaluate.used, self.best
-            turn = (self._costs * self._weights).argmin()
+    @property
+    def multimodal(self) -> bool:
+        """Whether most restarts have ended at some other f than the best."""
+        return self._strays > 0
+
+    def make_moves(self, allowance: float, until: float = np.inf) -> None:
+        """Make moves until their costs exceed `allowance`, or the run has used `until` evaluations.
+
+        A move that only comes back to the best f costs more where its linear algebra is slow.
+        """
+        slowness = max(len(self.continuous) / settings.SLOW_SIZE, 1) ** 2
+        while self.turns.spent <= allowance and (used := self.evaluate.used) < until:
+            move, best, self._returned = self.turns.next, self.best, False
             self.region.follow(best.x[0], self.rng)
-            self._moves[turn]()
-            self._costs[turn] += self.evaluate.used - used + settings.TURN_COST
-            if improves(self.best, best, settings.SUCCESS_GAIN):
-                self._costs[turn] /= settings.SUCCESS_DISCOUNT
+            self._moves[move]()
+            succeeded = improves(self.best, best, settings.SUCCESS_GAIN)
+            wasted = self._returned and not succeeded
+            self.turns.charge(move, (self.evaluate.used - used) * slowness**wasted, succeeded)
+            if move == "restart":
+                self._strays += -1 if wasted else 1
 
     def descend(self, start: Population, first_step: float) -> None:
         """Go down from `start` on fine differences, or on coarse ones if those lead nowhere.
@@ -100,6 +106,15 @@ class LocalSearch:
         if descent.stuck and moved.max() < settings.STUCK_DISTANCE:
             share = 10 ** self.rng.uniform(*settings.STUCK_STEP_DECADES)
             self._implicit_filtering(descent.point, first_step**0.5 * share)
+
+    def _weights(self) -> dict[str, float]:
+        """Those of the moves that suit this kind of problem."""
+        if not len(self.continuous):
+            return dict(settings.DISCRETE_WEIGHTS)
+        if len(self.discrete):
+            return dict(settings.MIXED_WEIGHTS)
+        equalities = len(self.evaluate.ledger.tolerance)
+        return settings.CONTINUOUS_WEIGHTS | (settings.EQUALITY_WEIGHTS if equalities else {})
 
     def _try_other_units(self) -> None:
         """Descend once with them. Each variable that then moves far keeps what it has reached."""
@@ -117,7 +132,7 @@ class LocalSearch:
         else:
             region.unit = units
 
-    # The five moves.
+    # The moves.
 
     def _restart(self) -> None:
         """Descend from a random start."""
@@ -135,6 +150,7 @@ class LocalSearch:
         self._coarse_turns += 1
         if len(self._ordered) > len(self.continuous):
             point, difference_step = self._relax_and_round(point, difference_step)
+            point = self._exchange_search(point)
         if len(self.continuous):
             self._implicit_filtering(point, difference_step)
         else:
@@ -143,30 +159,69 @@ class LocalSearch:
     def _hop(self) -> None:
         """Descend from a changed copy of the best point, as in basin hopping."""
         discrete_only = len(self.discrete) and self.rng.random() < settings.HOP_DISCRETE_CHANCE
-        start = self._untried_neighbour() if discrete_only and len(self.continuous) else None
-        if start is None:
-            further = settings.DISCRETE_HOP_FURTHER_CHANCE
-            if len(self.continuous):
-                further = settings.HOP_FURTHER_CHANCE
-            among = self.discrete if discrete_only else self.free
-            start = self._mutants(self.best, 1, among, further, settings.HOP_LEAST_STEP)
+        further = settings.DISCRETE_HOP_FURTHER_CHANCE
+        if len(self.continuous):
+            further = settings.HOP_FURTHER_CHANCE
+        among = self.discrete if discrete_only else self.free
+        start = self._mutants(self.best, 1, among, further, settings.HOP_LEAST_STEP)
         self.descend(start, settings.MEDIUM_FIRST_STEP)
 
     def _mutate_best(self) -> None:
-        """Search from the best point by mutation alone, and descend from any improvement."""
-        before = self.best
-        self._mutation_search(before)
-        if len(self.continuous) and improves(self.best, before, settings.POLISH_GAIN):
-            self._fine_descents(self.best, settings.SHORT_FIRST_STEP)
+        """Search by mutation alone, from the best point or a mutant of it."""
+        start = before = self.best
+        if self.rng.random() < settings.KICK_CHANCE:
+            further, least_step = settings.HOP_FURTHER_CHANCE, settings.HOP_LEAST_STEP
+            start = self._mutants(before, 1, self.free, further, least_step)
+        self._mutation_search(start)
+        self._polish(before)
 
     def _descend_from_population(self) -> None:
-        """Descend from the population's best member, or restart if there is no population yet."""
-        if self._evolution:
-            self.descend(self._evolution.best, settings.MEDIUM_FIRST_STEP)
+        """Descend from the population's best member, or restart if there is no population."""
+        if self.evolution:
+            self.descend(self.evolution.best, settings.MEDIUM_FIRST_STEP)
         else:
             self._restart()
 
+    def _follow_trend(self) -> None:
+        """Move the trend's window on, and descend from its centre."""
+        if self._trend is None or self._trend.over:
+            self._trend = Trend(self.evaluate, self.domain, self.region, self.best, self.continuous)
+        self._fine_descents(self._trend.advance(self.rng), settings.SHORT_FIRST_STEP)
+        if self._trend.over:  # another window will mostly go the same way
+            self.turns.weights["trend"] *= settings.TREND_AGEING
+
+    def _search_at_prices(self) -> None:
+        """Descend from a point of lower Lagrangian, if one turns up. With no prices, hop."""
+        if self._prices is None:
+            self._hop()
+            return
+        before, free = self.best, self.continuous
+        start, promise = cheapest(self.evaluate, self.rng, self.region, before, free, self._prices)
+        if promise > settings.SUCCESS_GAIN * abs(before.f[0]):
+            least_jump = settings.PROMISED_JUMP * promise
+            self._descent(start, free, self.width, settings.MEDIUM_FIRST_STEP, None, least_jump)
+            if not self._polish(before):
+                self.turns.weights["priced"] *= settings.PRICED_AGEING
+
+    def _exchange_best(self) -> None:
+        """Search by exchanges from the best point or, if that has had a search, from a mutant."""
+        start = before = self.best
+        searched = self._exchanged and not improves(start, self._exchanged, settings.EXCHANGE_GAIN)
+        if searched and self.rng.random() < settings.KICK_CHANCE:
+            further = settings.DISCRETE_HOP_FURTHER_CHANCE
+            start = self._mutants(start, 1, self.discrete, further, settings.HOP_LEAST_STEP)
+        self._exchange_search(start)
+        self._polish(before)
+        self._exchanged = self.best
+
     # The searches that the moves are made of.
+
+    def _polish(self, before: Population) -> bool:
+        """Whether the best point has improved on `before`. If so, descend from it."""
+        improved = improves(self.best, before, settings.POLISH_GAIN)
+        if improved and len(self.continuous):
+            self._fine_descents(self.best, settings.SHORT_FIRST_STEP)
+        return improved
 
     def _fine_descents(self, start: Population, first_step: float) -> Descent:
         """One descent, which is returned, and more from the best point while that improves.
@@ -223,6 +278,11 @@ class LocalSearch:
         self._keep_if_best(descent.best)
         return rounded, difference_step
 
+    def _exchange_search(self, point: Population) -> Population:
+        point = self._exchange.search(self._bands.current(point), self.width)
+        self._keep_if_best(point)
+        return point
+
     def _mutation_search(self, point: Population) -> None:
         """A (1 + λ) evolution strategy. A mutant wins a tie, so it drifts across plateaus."""
         count = len(self.free) // settings.SEARCH_VARIABLES_A_MUTANT
@@ -246,36 +306,30 @@ class LocalSearch:
         scale: Array,
         first_step: float,
         steps: Array | None = None,
+        least_jump: float = np.inf,
     ) -> Descent:
         start, self.best = self._bands.current(start), self._bands.current(self.best)
         descent = Descent(
             self.evaluate, self.domain, start, self.best, free, scale, first_step, steps
         )
-        descent.run()
+        descent.run(least_jump=least_jump)
+        model, (violation, f), end = descent.model, rank(self.best), descent.point.f[0]
+        near = settings.SAME_MINIMUM * abs(f) + settings.SAME_FALL * abs(start.f[0] - end)
+        self._returned = bool(not violation and abs(end - f) <= near < np.inf)
+        leads = rank(descent.best) <= (violation, f) and descent.best.feasible[0]
+        if leads and steps is None and not model.elastic:
+            prices = model.multipliers[: len(model.penalties)]
+            self._prices = prices if prices.any() else None
         self._keep_if_best(descent.best)
         self.best = self._bands.fit(self.best, self.width)
         return descent
 
-    def _untried_neighbour(self) -> Population | None:
-        """The best point with one discrete variable one value away, unless all have been tried.
-
-        Every label is one away from every other.
-        """
-        evaluate = self.evaluate
-        for k in self.rng.permutation(len(self._neighbours)):
-            x, (j, step) = evaluate.snap(self.best.x)[0], self._neighbours[k]
-            x[j] = (x[j] + step) % (self.width[j] + 1) if evaluate.labelled[j] else x[j] + step
-            key = x[self.discrete].tobytes()
-            if evaluate.lower[j] <= x[j] <= evaluate.upper[j] and key not in self._tried:
-                self._tried.add(key)
-                return evaluate(x)
-        return None
-
     def _mutants(
         self, point: Population, count: int, among: Indices, further: float, least_step: float
     ) -> Population:
-        box = self.region.lower, self.region.upper, self.evaluate.discrete, self.evaluate.labelled
-        return self.evaluate(mutants(self.rng, point.x[0], count, among, *box, further, least_step))
+        return evaluated_mutants(
+            self.evaluate, self.rng, self.region, point, count, among, further, least_step
+        )
 
     def _keep_if_best(self, point: Population) -> None:
         self.best = min(self._bands.current(point), self._bands.current(self.best), key=rank)

@@ -14,13 +14,13 @@ import math
 
 import numpy as np
 
-from algorithms.core.bfgs import raise_unexplored, update_hessian
 from algorithms.core.differences import fine_steps
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population
 from algorithms.core.qp import dependent_rows, dot, inverse_factor, solve_qp
 from algorithms.hybrid import merit, settings
 from algorithms.hybrid.domain import Domain
+from algorithms.hybrid.hessian import Hessian
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -33,7 +33,7 @@ class Model:
     multipliers: the last step's, for the constraints and then the bounds, shape (m + p + k,).
     penalties: the constraints' weights in the merit function, shape (m + p,).
     elastic: whether the last step could not meet all the linear constraints.
-    updates: how often the Hessian was updated since it was last reset.
+    hessian: None until the first centre, unless it is given one with the same variables and scale.
 
     An argument `values` is one point's [[f, g..., h...]], and a step `d` has shape (k,).
     """
@@ -56,6 +56,7 @@ class Model:
         self.penalties, self._no_margins = np.zeros(constraints), np.zeros(constraints)
         self.multipliers = self._zeros = np.zeros(constraints + len(free))
         self.elastic = self._centred = False
+        self.hessian: Hessian | None = None
         self._identity = np.eye(len(free))
         self._norms = np.zeros(constraints)  # of the constraints' slopes
 
@@ -64,48 +65,61 @@ class Model:
         """Whether f has no slope at all."""
         return not self.slopes[0].any()
 
+    @property
+    def rigid(self) -> np.ndarray:
+        """Which constraints have no slope at all, shape (m + p,)."""
+        return np.count_nonzero(self.slopes[1:], axis=1) == 0
+
     def recentre(self, point: Population, slopes: Array) -> None:
         """Move to `point`, with its unscaled `slopes`, and learn the curvature on the way."""
         old_x, old_slopes = self.x, self.slopes
         self.x, self.slopes = point.x[0].take(self.free), slopes * self.scale
         if not self._centred:
-            self._centred = True
+            self._centred, given = True, self.hessian
             self.reset_hessian()
-        elif not self.elastic:  # an elastic step's multipliers mean nothing
+            self.hessian = given or self.hessian
+        elif self.hessian and not self.elastic:  # an elastic step's multipliers mean nothing
             ends = old_x, self.x, old_slopes, self.slopes
-            if self.updates < len(self.x):
-                self._guess = raise_unexplored(
-                    self._hessian,
-                    self._unexplored,
-                    self._guess,
-                    *ends,
-                    self.scale,
-                    self.multipliers,
-                )
-            self._guess *= update_hessian(self._hessian, *ends, self.scale, self.multipliers)
-            self.updates += 1
+            self.hessian.update(*ends, self.scale, self.multipliers)
 
-    def reset_hessian(self) -> None:
+    def assume(self, x: Array, slopes: Array, curvature: Array) -> None:
+        """Move to x, shape (k,), with these scaled slopes and this diagonal for the Hessian."""
+        self.x, self.slopes = x, np.ascontiguousarray(slopes)
+        matrix = self.reset_hessian().matrix
+        np.fill_diagonal(matrix, np.maximum(curvature, settings.FLATTEST * matrix[0, 0]))
+
+    def reset_hessian(self) -> Hessian:
         """B = I ‖∇f‖ / first_step, with which an unconstrained step has the length `first_step`."""
         self._gradient_norm = math.hypot(*self.slopes[0].tolist()) or 1.0
-        self._guess = self._gradient_norm / self.first_step  # the curvature where no step has gone
-        self._hessian, self._unexplored = self._identity * self._guess, self._identity.copy()
-        self.updates = 0
+        self.hessian = Hessian(self._identity, self._gradient_norm / self.first_step)
+        return self.hessian
+
+    def forecast(self, rows: Array) -> tuple[Array, Array]:
+        """Had the centre each of these `rows` of values: the steps, and the merits after them.
+
+        The merits leave out the `rigid` constraints.
+        """
+        (matrix, basis), cap = self._factored(), settings.FORECAST_CAP * self._gradient_norm
+        steps, merits, bands = (
+            np.zeros((len(rows), len(self.x))),
+            np.zeros(len(rows)),
+            self.tolerance,
+        )
+        for i, values in enumerate(rows[:, None]):
+            d = steps[i] = self._solve(basis.copy(), values, np.inf, cap)[0]
+            penalties = np.where(self._norms > 0, cap / self._norms, 0.0)
+            gain = merit.predicted_reduction(values, bands, penalties, self.slopes, d)
+            curved = (matrix * d * d[:, None]).sum() / 2
+            merits[i] = merit.l1_merit(values, bands, penalties) - gain + curved
+        return steps, merits
 
     def step(self, values: Array, radius: float = np.inf) -> tuple[Array, float]:
         """The step to the model's optimum within the trust `radius`, and its predicted reduction.
 
         It also sets `multipliers`, `penalties` and `elastic`.
         """
-        basis = inverse_factor(self._hessian)
-        if not basis[-1, -1] < np.inf:  # rounding has cost B its positive definiteness
-            self.reset_hessian()
-            basis = inverse_factor(self._hessian)
-        cap, none = settings.MULTIPLIER_CAP * self._gradient_norm, self._zeros
-        d, self.multipliers = _solve_subproblem(
-            basis, self.slopes[0], values, self._bands, self.slopes, self.clearances(), none,
-            self.x, self.lower, self.upper, self.scale, radius, cap, self._norms,
-        )  # fmt: skip
+        (_, basis), cap = self._factored(), settings.MULTIPLIER_CAP * self._gradient_norm
+        d, self.multipliers = self._solve(basis, values, radius, cap)
         self.elastic = merit.update_penalties(
             self.penalties, self.multipliers, self._norms, cap, self.elastic
         )
@@ -116,7 +130,7 @@ class Model:
         margins = self.clearances()
         if point.f[0] == np.inf:  # a step that falls short of the domain is of no use
             margins = margins + settings.DOMAIN_OVERSHOOT * np.maximum(values[0, 1:], 0)
-        return self._project(point, values, slopes, margins, self.multipliers)
+        return self._project(point, values, slopes, margins, self.multipliers)[0]
 
     def restoration(self, point: Population, recent: Array, attempt: int) -> Array:
         """The shortest step from `point` to inside the constraints, by `restoration_margins`."""
@@ -124,8 +138,12 @@ class Model:
         margins = merit.restoration_margins(
             point.values, self.tolerance, self.slopes, x, recent, attempt
         )
-        margins += self.clearances()
-        return self._project(point, point.values, self.slopes, margins, self._zeros)
+        room = self.clearances()
+        d, u = self._project(point, point.values, self.slopes, margins + room, self._zeros)
+        if (tight := np.abs(u[: len(room)]) >= settings.PROJECTION_CAP / 2).any():
+            margins[tight] = 0  # constraints that pin a variable leave no room for a margin
+            d, _ = self._project(point, point.values, self.slopes, margins + room, self._zeros)
+        return d
 
     def clearances(self) -> Array:
         """How far inside each limit of the domain a point must be for its differences to be too."""
@@ -146,19 +164,34 @@ class Model:
     def shifted(self, point: Population, d: Array) -> Array:
         """All n variables of `point`, after the step d."""
         x = point.x[0].copy()
-        _shift(x, self.free, d, self.scale)
+        _shift(x, self.free, d, self.scale, self.lower, self.upper)
         return x
+
+    def _factored(self) -> tuple[Array, Array]:
+        """B and its `inverse_factor`."""
+        matrix = (self.hessian or self.reset_hessian()).matrix
+        basis = inverse_factor(matrix)
+        if not basis[-1, -1] < np.inf:  # rounding has cost B its positive definiteness
+            matrix = self.reset_hessian().matrix
+            basis = inverse_factor(matrix)
+        return matrix, basis
+
+    def _solve(self, basis: Array, values: Array, radius: float, cap: float) -> tuple[Array, Array]:
+        return _solve_subproblem(
+            basis, self.slopes[0], values, self._bands, self.slopes, self.clearances(), self._zeros,
+            self.x, self.lower, self.upper, self.scale, radius, cap, self._norms,
+        )  # fmt: skip
 
     def _project(
         self, point: Population, values: Array, slopes: Array, margins: Array, held: Array
-    ) -> Array:
+    ) -> tuple[Array, Array]:
         """The subproblem at `point` with B = I and ∇f = 0, whose solution is the shortest step."""
         x = point.x[0].take(self.free)
         return _solve_subproblem(
             self._identity.copy(), np.zeros(len(x)), values, self._bands, slopes,
             margins, held, x, self.lower, self.upper, self.scale,
             np.inf, settings.PROJECTION_CAP, self._norms,
-        )[0]  # fmt: skip
+        )  # fmt: skip
 
 
 @compiled
@@ -208,7 +241,15 @@ def _solve_subproblem(
 
 
 @compiled
-def _shift(x: Array, free: Indices, d: Array, scale: Array) -> None:
-    """x[free] += d * scale, without the temporary arrays."""
+def _shift(x: Array, free: Indices, d: Array, scale: Array, lower: Array, upper: Array) -> None:
+    """x[free] += d * scale. A variable that all but reaches 0 or a bound goes exactly there.
+
+    A switch that is off often allows a variable just that one value.
+    """
+    rounding = settings.STEP_ROUNDING * math.sqrt(dot(d, d))
     for j in range(len(free)):
-        x[free[j]] += d[j] * scale[j]
+        step = d[j] * scale[j]
+        value, near = x[free[j]] + step, settings.LANDING * abs(step) + rounding * scale[j]
+        for end in (0.0, lower[j], upper[j]):
+            value = end if abs(value - end) < near else value
+        x[free[j]] = value

@@ -1,10 +1,23 @@
 """Random changes to a few variables of one point. The operator is ours."""
 
 import numpy as np
+from numpy.random import Generator
 
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population
 from algorithms.core.randomness import Random, below, draw, stochastic
+from algorithms.core.region import Region
 from algorithms.hybrid import settings
 from problems.types import Array, Indices
+
+
+def evaluated_mutants(
+    evaluate: Evaluator, rng: Generator, region: Region, point: Population,
+    count: int, among: Indices, further: float, least_step: float,
+) -> Population:  # fmt: skip
+    """The `mutants` of `point`, inside the region's box."""
+    box = region.lower, region.upper, evaluate.discrete, evaluate.labelled
+    return evaluate(mutants(rng, point.x[0], count, among, *box, further, least_step))
 
 
 @stochastic

@@ -15,8 +15,16 @@ LOCAL_BUDGET = 100
 LOCAL_BUDGET_POWER = 0.5
 # [tuned] A population runs this many generations between the local moves' turns.
 GENERATIONS_A_TURN = 5
-# [tuned] The first population may use this many times n evaluations.
-POPULATION_BUDGET = 4000.0
+# [tuned] The first population may use this many times n evaluations,
+POPULATION_BUDGET = 3200.0
+# [tuned] or this share of the budget if that is less,
+FIRST_POPULATION_SHARE = 0.2
+# [tuned] but at least this many times n.
+LEAST_POPULATION_BUDGET = 1000
+# [tuned] A population ends behind if the best f is lower than its own by this, relatively.
+BEHIND = 1e-3
+# [tuned] If it did not pay either, local moves may use this many times its evaluations.
+GRANT = 2
 # [tuned] Each restart of the population gets this many times the evaluations of the last.
 POPULATION_BUDGET_GROWTH = 1.25
 # [tuned] A population that would take this share of what is left for restarts gets all of it.
@@ -32,14 +40,29 @@ LAST_DESCENT_BUDGET = 30
 # [tuned] but no more than the budget divided by this.
 LAST_DESCENT_DIVISOR = 10
 
-# ---- The choice of the next local move (local.py)
+# ---- The choice of the next local move (turns.py, local.py)
 
-# [tuned] The move whose cost times its weight is least goes next.
-MOVE_WEIGHTS = {"restart": 0.5, "coarse": 1.0, "hop": 1.0, "mutation": 0.7, "population": 1.5}
-# [tuned] The same where variables are both discrete and continuous: hops then matter most.
-MIXED_MOVE_WEIGHTS = {"restart": 1.5, "coarse": 1.0, "hop": 0.3, "mutation": 1.0, "population": 1.5}
+# [tuned] The move whose cost times its weight is least goes next. With continuous variables alone:
+CONTINUOUS_WEIGHTS = {
+    "restart": 0.5, "coarse": 1.0, "hop": 1.0, "mutation": 0.7, "population": 1.5,
+    "trend": 0.15, "priced": 2.0,
+}  # fmt: skip
+# [tuned] the changes to those where there are equalities, which a mutant hardly ever meets;
+EQUALITY_WEIGHTS = {"mutation": 3.0, "priced": 0.3}
+# [tuned] with discrete variables alone;
+DISCRETE_WEIGHTS = {
+    "restart": 0.5, "coarse": 1.0, "hop": 1.0, "mutation": 0.7, "population": 1.5, "exchange": 0.7,
+}  # fmt: skip
+# [tuned] and with both kinds.
+MIXED_WEIGHTS = {
+    "restart": 1.5, "coarse": 1.0, "hop": 0.7, "mutation": 1.0, "population": 1.5,
+    "trend": 2.0, "priced": 2.0, "exchange": 0.2,
+}  # fmt: skip
 # [tuned] Each move's cost starts at this many times n + 1, which sets the order of first turns.
-FIRST_COSTS = {"restart": 3.0, "coarse": 1.0, "hop": 5.0, "mutation": 10.0, "population": 20.0}
+FIRST_COSTS = {
+    "restart": 3.0, "coarse": 1.0, "hop": 5.0, "mutation": 10.0, "population": 20.0,
+    "trend": 60.0, "priced": 15.0, "exchange": 4.0,
+}  # fmt: skip
 # [tuned] A turn costs this on top of its evaluations, so that a move that makes none cannot repeat.
 TURN_COST = 3
 # [tuned] A move succeeds if it lowers the best f by this, relatively.
@@ -48,6 +71,12 @@ SUCCESS_GAIN = 1e-4
 SUCCESS_DISCOUNT = 4
 # [tuned] An infeasible point is improved on by one with less than this share of its violation.
 VIOLATION_GAIN = 0.99
+# [tuned] A descent has come back to the best f if it ends within this of it, relatively,
+SAME_MINIMUM = 1e-2
+# [tuned] plus this share of the descent's own fall, for the case that the best f is 0.
+SAME_FALL = 1e-6
+# [tuned] With k continuous variables, such a move costs (k / this)² times as much, if that is more.
+SLOW_SIZE = 40
 
 # ---- Exact equalities (bands.py, model.py, sqp.py)
 
@@ -125,6 +154,8 @@ HOP_FURTHER_CHANCE = 0.6
 DISCRETE_HOP_FURTHER_CHANCE = 0.85
 # [tuned] The shortest of a hop's log-uniform steps.
 HOP_LEAST_STEP = 0.05
+# [tuned] The chance that a search by mutation or by exchanges starts from a mutant of the best.
+KICK_CHANCE = 0.5
 # [tuned] A mutation search has at least this many mutants a generation,
 SEARCH_LEAST_MUTANTS = 12
 # [tuned] and one for every so many variables.
@@ -233,6 +264,10 @@ PENALTY_DECAY = 0.5
 MULTIPLIER_CAP = 1e6
 # [tuned] The same in a projection onto the constraints, where f plays no part.
 PROJECTION_CAP = 1e3
+# [tuned] A variable lands on 0 or a bound if it would miss it by less than this share of its step.
+LANDING = 1e-7
+# [tuned] The same, as a share of the whole step's length: the rounding error of that step.
+STEP_ROUNDING = 1e-14
 
 # ---- Rounding relaxed variables (sqp.py, rounding.py)
 
@@ -253,16 +288,87 @@ DIVE_PENALTY_FACTOR = 3
 
 # [tuned] The line search looks for a jump when this attempt, counted from 0, has failed too.
 JUMP_ATTEMPT = 2
-# [tuned] The most jumps that one descent turns into bounds.
-MAX_JUMPS = 3
+# [tuned] The most times that one descent turns jumps into bounds.
+MAX_JUMPS = 30
 # [tuned] A rise in f may be a jump if it is over this many times what the slopes could explain.
 JUMP_FACTOR = 5
 # [tuned] One variable must account for this share of the rise.
 JUMP_SHARE = 0.5
-# [tuned] A value between these shares of the jump shows that it is only a steep slope.
-SLOPE_SHARES = (0.125, 0.75)
+# [tuned] A rise is only curvature if less than this share of it lies in one part of a bisection.
+SUDDEN_SHARE = 0.35
 # [tuned] The new bound stays this far from the jump, relatively: a little over a difference step.
 JUMP_CLEARANCE = 2e-8
+
+# ---- The search at prices (local.py, pricing.py)
+
+# [tuned] It has from one to this many generations.
+PRICED_GENERATIONS = 4
+# [tuned] The chance that the first is uniform in the box,
+PRICED_UNIFORM_CHANCE = 0.5
+# [tuned] with this many times n + 1 points.
+PRICED_UNIFORM_POINTS = 6
+# [tuned] Any other has this many times n + 1 mutants.
+PRICED_MUTANTS = 2
+# [tuned] The descent that follows crosses no jump of this share of the fall in the Lagrangian.
+PROMISED_JUMP = 0.2
+# [tuned] If it gains nothing, the move's weight is multiplied by this.
+PRICED_AGEING = 1.3
+
+# ---- Exchanges (exchange.py, combining.py, model.py)
+
+# [tuned] An exchange changes at most this many discrete variables,
+MOST_CHANGES = 6
+# [tuned] or this many where there are continuous ones too.
+MOST_MIXED_CHANGES = 3
+# [tuned] A search tries this many descents for an exchange, or at least this many sets of a size.
+EXCHANGE_TRIES = 5
+# [tuned] Such a descent ends once a step changes f by less than this, relatively.
+EXCHANGE_ACCURACY = 1e-5
+# [tuned] A search goes on while each exchange lowers f by this, relatively,
+EXCHANGE_GAIN = 1e-7
+# [tuned] for at most this many.
+MAX_EXCHANGES = 20
+# [tuned] In a forecast, a constraint gives way at this many times the length of f's gradient.
+FORECAST_CAP = 10.0
+# [tuned] The beam search keeps this many sets of each size,
+BEAM_WIDTH = 40
+# [tuned] but extends fewer if its arrays would have more entries than this.
+BEAM_ENTRIES = 2e6
+# [tuned] The random keys that tell sets apart have this many bits, so that their sums fit in 63.
+KEY_BITS = 60
+
+# ---- The trend (local.py, trend.py, regression.py)
+
+# [tuned] The window's standard deviation is at first this length.
+FIRST_SPREAD = 0.3
+# [tuned] It has settled if the root mean square of its move is under this many standard deviations.
+SETTLED_MOVE = 0.2
+# [tuned] It then shrinks to this share,
+SPREAD_SHRINK = 0.7
+# [tuned] and is given up below this length.
+LAST_SPREAD = 0.02
+# [tuned] The first sample has this many points for each term of a fit.
+FIRST_POINTS_A_TERM = 4.0
+# [tuned] If the window has not settled, the next has this many times as many.
+SAMPLE_GROWTH = 1.5
+# [tuned] It is given up above this many for each term.
+MOST_POINTS_A_TERM = 50
+# [tuned] When a window is given up, the move's weight is multiplied by this.
+TREND_AGEING = 5
+# [tuned] A fit uses this many of the latest samples.
+SAMPLES_A_FIT = 3
+# [tuned] A turn draws at most this many.
+SAMPLES_A_TURN = 3
+# [tuned] The centre moves by at most this many standard deviations in each variable,
+TREND_REACH = 2.0
+# [tuned] in this many Newton steps on the fits.
+TREND_STEPS = 3
+# [tuned] These take each variable's curvature to be at least this share of the mean one,
+LEAST_CURVATURE = 0.5
+# [tuned] and this share of a reset Hessian's.
+FLATTEST = 1e-3
+# [tuned] The ridge of a least-squares fit, as a share of each term's sum of squares.
+RIDGE = 1e-9
 
 # ---- The population (evolution.py)
 

@@ -16,8 +16,9 @@ from algorithms.core.population import Population, rank
 from algorithms.core.precision import rough_steps
 from algorithms.core.qp import dot
 from algorithms.hybrid import settings
-from algorithms.hybrid.discontinuity import bound_at_jump
+from algorithms.hybrid.discontinuity import bound_at_jumps
 from algorithms.hybrid.domain import Domain
+from algorithms.hybrid.merit import l1_merit
 from algorithms.hybrid.model import Model
 from algorithms.hybrid.rounding import dive
 from problems.types import Array, Indices
@@ -31,7 +32,7 @@ class Descent:
 
     point: the iterate, which may be infeasible.
     best: the best point visited.
-    abandoned: it gave up, being too slow to catch the incumbent.
+    abandoned: it gave up on catching the incumbent.
     stuck: it ended because f was flat, or did not fall as its slopes had predicted.
     """
 
@@ -52,18 +53,28 @@ class Descent:
         self.abandoned = self.stuck = False
         self._incumbent, self._coarse = rank(incumbent), steps is not None
         self._relaxed = bool(evaluate.discrete[free].any())  # discrete variables move too
+        self._held = bool(evaluate.discrete.any()) and not self._relaxed  # there are some, at rest
         self._history: deque[tuple[float, float]] = deque(maxlen=settings.STALL_MEMORY)
         self._radius, self._stalls, self._jumps = np.inf, 0, 0
         self._central = False  # fine differences are now taken on both sides
         self._expected_gain = False  # the last step's predicted reduction was significant
 
-    def run(self) -> None:
+    def run(self, least_gain: float = 0.0, least_jump: float = np.inf) -> None:
+        """It also ends once a step changes f by less than `least_gain`, relatively.
+
+        It keeps to this side of any jump in f of `least_jump` or more, even where the rest of a
+        step would pay for crossing it.
+        """
+        self._least_gain, self._least_jump = least_gain, least_jump
         self._enter_domain()
         if self.point.f[0] == np.inf:
             return
         k = len(self.free)
         for _ in range(settings.BASE_ITERATIONS + settings.ITERATIONS_A_VARIABLE * k):  # line 15
             self.model.recentre(self.point, self._slopes())  # line 16
+            if self._hopeless():
+                self.abandoned = True
+                break
             found = self._line_search() or self._retry()  # lines 17-19
             if found is None:
                 self.stuck = (self._expected_gain and not self.model.elastic) or self.model.flat
@@ -141,6 +152,11 @@ class Descent:
             outside = self.domain.limits is not None and trial.f[0] == np.inf > trial.violation[0]
             if outside and limits is None:
                 return self._line_search()
+            rise = trial.f[0] - point.f[0]
+            if not (attempt or outside) and rise - dot(model.slopes[0], d) > self._least_jump:
+                if self._found_jump(d, self._least_jump):
+                    return self._line_search()
+                self._least_jump *= 2  # it was curvature, which must not be examined at every step
             reached = self._merit(trial)
             goal = merit - settings.SUFFICIENT_DECREASE * alpha * reduction
             if reached <= goal:
@@ -155,7 +171,8 @@ class Descent:
             if (
                 attempt == settings.JUMP_ATTEMPT
                 and not outside
-                and self._found_jump(trial, alpha * d)
+                and rise > settings.JUMP_FACTOR * alpha * np.abs(model.slopes[0] * d).sum()
+                and self._found_jump(alpha * d, settings.JUMP_SHARE * rise)
             ):
                 return self._line_search()
             if reached < np.inf:
@@ -177,7 +194,7 @@ class Descent:
             self._central = True
             model.slopes = self._slopes() * model.scale
             found = self._line_search()
-        if found is None and self._expected_gain and model.updates:
+        if found is None and self._expected_gain and model.hessian and model.hessian.updates:
             model.reset_hessian()
             found = self._line_search()
         return found
@@ -210,11 +227,11 @@ class Descent:
             slopes = slopes + np.where(np.isfinite(miss), miss, 0)[:, None] * (back / square)
         return None
 
-    def _found_jump(self, trial: Population, d: Array) -> bool:
-        """Whether the step d to `trial` crossed a jump in f, which is now a bound."""
+    def _found_jump(self, d: Array, least: float) -> bool:
+        """Whether the step d crosses jumps in f of `least` or more, which are now bounds."""
         if self._coarse or self._jumps == settings.MAX_JUMPS:
             return False
-        found = bound_at_jump(self.evaluate, self.model, self.point, trial, d)
+        found = bound_at_jumps(self.evaluate, self.model, self.point, d, least)
         self._jumps += found
         return found
 
@@ -241,8 +258,18 @@ class Descent:
         if len(history) >= 2 and incumbent_violation == 0:
             pace = abs(history[-1][0] - f) + abs(history[-2][0] - f)
             self.abandoned = f - settings.CATCH_UP_FACTOR * pace > incumbent_f
+        if history and abs(history[-1][0] - f) < self._least_gain * abs(f):
+            return True
         history.append((f, violation))
         return self.abandoned
+
+    def _hopeless(self) -> bool:
+        """Whether constraints on the discrete variables alone keep it behind the incumbent."""
+        if not self._held or self.point.violation[0] <= self._incumbent[0]:
+            return False
+        values = self.point.values.copy()
+        values[0, 0] = 0
+        return l1_merit(values, self.model.tolerance, 1.0 * self.model.rigid) > self._incumbent[0]
 
     def _worth_restoring(self) -> bool:
         """Whether the iterate is infeasible, and would beat the incumbent if it were not."""

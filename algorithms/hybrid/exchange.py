@@ -1,0 +1,143 @@
+"""A local search that changes a few discrete variables at once, and the continuous ones to suit.
+
+It evaluates each single change, and takes their effects to add up. The quadratic model tells what
+the continuous variables could then gain or make up for, at no evaluation. The scheme is ours.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.core.differences import continuous, forward
+from algorithms.core.evaluator import Evaluator
+from algorithms.core.population import Population, rank
+from algorithms.hybrid import settings
+from algorithms.hybrid.combining import combinations
+from algorithms.hybrid.comparison import improves
+from algorithms.hybrid.domain import Domain
+from algorithms.hybrid.hessian import Hessian
+from algorithms.hybrid.model import Model
+from algorithms.hybrid.sqp import Descent
+from problems.types import Array, Indices
+
+
+class Changes(NamedTuple):
+    """The S ways to move one discrete variable of x to a value next to its own.
+
+    variables: which one each moves, shape (S,).
+    steps: what each adds to x, shape (S, n).
+    effects: what each adds to [f, g..., h...], shape (S, 1 + m + p).
+    """
+
+    x: Array
+    variables: Indices
+    steps: Array
+    effects: Array
+
+
+class Exchange:
+    def __init__(
+        self, evaluate: Evaluator, rng: Generator, domain: Domain, discrete: Indices
+    ) -> None:
+        self.evaluate, self.rng, self.domain = evaluate, rng, domain
+        self.discrete, self.continuous = discrete, continuous(evaluate)
+        self._tried: set[bytes] = set()  # the settings of the discrete variables that had a descent
+        self._hessian: Hessian | None = None  # passes from each descent of a search to the next
+
+    def search(self, point: Population, scale: Array) -> Population:
+        """Make exchanges from `point` for as long as they gain. `scale` is that of the descents."""
+        self._hessian = None
+        if point.f[0] == np.inf:
+            return point
+        for _ in range(settings.MAX_EXCHANGES):
+            before, (singles, changes) = point, self._single_changes(point)
+            if not len(singles):
+                break
+            if len(self.continuous):
+                point = self._first_gain(point, self._starts(point, changes, scale), scale)
+            else:
+                point = min(self._best_trial(point, singles, changes), point, key=rank)
+            if not improves(point, before, settings.EXCHANGE_GAIN):
+                break
+        return point
+
+    def _single_changes(self, point: Population) -> tuple[Population, Changes]:
+        """Evaluate them, and leave out any that fail. Every label is next to every other."""
+        evaluate = self.evaluate
+        x = evaluate.snap(point.x)[0]
+        pairs = [
+            (j, value - x[j])
+            for j in self.discrete
+            for value in (
+                range(int(evaluate.upper[j]) + 1) if evaluate.labelled[j] else (x[j] - 1, x[j] + 1)
+            )
+            if value != x[j] and evaluate.lower[j] <= value <= evaluate.upper[j]
+        ]
+        variables, lengths = (np.array(column) for column in zip(*pairs, strict=True))
+        steps = np.eye(len(x))[variables] * lengths[:, None]
+        singles = evaluate(x + steps)
+        known = singles.f < np.inf
+        effects = singles.values[known] - point.values
+        return singles[known], Changes(x, variables[known], steps[known], effects)
+
+    def _best_trial(self, point: Population, singles: Population, changes: Changes) -> Population:
+        """With no continuous variable: the best of the single changes and of the likeliest sets."""
+        every, most = np.ones(point.values.shape[1] - 1, bool), settings.MOST_CHANGES
+        count = max(len(singles) // most, settings.EXCHANGE_TRIES)
+        found = self._sets(point, changes, changes.effects[:, 0], every, most)
+        steps = np.vstack([changes.steps[sets[:count]].sum(axis=1) for sets in found[1:]])
+        trials = singles + self.evaluate(changes.x + steps) if len(steps) else singles
+        return trials[trials.best]
+
+    def _starts(self, point: Population, changes: Changes, scale: Array) -> list[Array]:
+        """Points with untried sets of changes and the model's step for each, likeliest first.
+
+        Among those forecast to gain, sets of each size take turns: a large set's forecast tends to
+        be better, and less reliable.
+        """
+        evaluate, free = self.evaluate, self.continuous
+        model = Model(evaluate, self.domain, point, free, scale, settings.LONG_FIRST_STEP)
+        model.hessian = self._hessian
+        model.recentre(point, forward(evaluate, point, free, scale))
+        costs = model.forecast(point.values + changes.effects)[1] - model.forecast(point.values)[1]
+        ranked: list[tuple[tuple[float, ...], Array]] = []
+        for sets in self._sets(point, changes, costs, model.rigid, settings.MOST_MIXED_CHANGES):
+            starts = changes.x + changes.steps[sets].sum(axis=1)
+            new = np.array([self._setting(x) not in self._tried for x in starts], bool)
+            steps, merits = model.forecast(point.values + changes.effects[sets[new]].sum(axis=1))
+            starts = starts[new]
+            starts[:, free] += steps * model.scale
+            for place, i in enumerate(merits.argsort(kind="stable")):
+                ranked.append(((0, place) if merits[i] < point.f[0] else (1, merits[i]), starts[i]))
+        return [x for _, x in sorted(ranked, key=lambda pair: pair[0])]
+
+    def _first_gain(self, point: Population, starts: list[Array], scale: Array) -> Population:
+        """Descend from a few of the `starts`, until one leads to a point better than `point`."""
+        for x in starts[: settings.EXCHANGE_TRIES]:
+            self._tried.add(self._setting(x))
+            descent = Descent(
+                self.evaluate, self.domain, self.evaluate(x), point,
+                self.continuous, scale, settings.LONG_FIRST_STEP,
+            )  # fmt: skip
+            descent.model.hessian = self._hessian
+            descent.run(least_gain=settings.EXCHANGE_ACCURACY)
+            self._hessian = descent.model.hessian
+            if rank(descent.best) < rank(point):
+                return descent.best
+        return point
+
+    def _sets(
+        self, point: Population, changes: Changes, costs: Array, among: np.ndarray, most: int
+    ) -> list[Indices]:
+        """The `combinations` of up to `most` changes, for the constraints marked in `among`."""
+        m, values = point.inequalities, point.values[0, 1:]
+        low = np.append(np.full(m, -np.inf), -point.tolerance) - values
+        high = np.append(np.zeros(m), point.tolerance) - values
+        effects = changes.effects[:, 1:][:, among]
+        return combinations(
+            self.rng, changes.variables, costs, effects, low[among], high[among], most
+        )
+
+    def _setting(self, x: Array) -> bytes:
+        return (x[self.discrete] + 0.0).tobytes()  # the sum turns -0.0 into 0.0

@@ -1,0 +1,21 @@
+"""The estimate of the Lagrangian's Hessian that a model holds, and may pass to the next."""
+
+import numpy as np
+
+from algorithms.core.bfgs import raise_unexplored, update_hessian
+from problems.types import Array
+
+
+class Hessian:
+    """`matrix`, shape (k, k), starts as `guess` times the identity, and has had `updates`."""
+
+    def __init__(self, identity: Array, guess: float) -> None:
+        self.matrix, self.updates = identity * guess, 0
+        self._unexplored, self._guess = identity.copy(), guess
+
+    def update(self, *step: np.ndarray) -> None:
+        """Learn from a `step`, given as the arguments of `update_hessian` after the first."""
+        if self.updates < len(self.matrix):
+            self._guess = raise_unexplored(self.matrix, self._unexplored, self._guess, *step)
+        self._guess *= update_hessian(self.matrix, *step)
+        self.updates += 1

@@ -1,0 +1,28 @@
+"""Whose turn it is among the local moves.
+
+Each move has a cost: the evaluations that it has used, discounted whenever it improved the best
+point. The move with the least weighted cost goes next, so the budget flows to what is working.
+The scheme is ours.
+"""
+
+from algorithms.hybrid import settings
+
+
+class Turns:
+    """For the moves that have `weights`, on n variables."""
+
+    def __init__(self, weights: dict[str, float], n: int) -> None:
+        self.weights = weights
+        self._costs = {move: settings.FIRST_COSTS[move] * (n + 1) for move in weights}
+        self.spent = 0.0  # the sum of the costs, less the first ones
+
+    @property
+    def next(self) -> str:
+        return min(self.weights, key=lambda move: self._costs[move] * self.weights[move])
+
+    def charge(self, move: str, evaluations: float, succeeded: bool) -> None:
+        cost = self._costs[move] + evaluations + settings.TURN_COST
+        if succeeded:
+            cost /= settings.SUCCESS_DISCOUNT
+        self.spent += cost - self._costs[move]
+        self._costs[move] = cost
