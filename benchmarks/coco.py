@@ -1,0 +1,117 @@
+"""COCO's bbob-constrained suite in 10 variables, beside restarted SLSQP and pycma.
+
+    python -m benchmarks.coco [INSTANCE ...]      needs `pip install coco-experiment cma`
+
+Each solver runs once on each of the 54 functions of each instance, for 10,000 evaluations, from the
+suite's feasible start and with the instance's number as its seed. A point's error is
+max(f - f*, 0) + Σ max(g, 0). A cell is the share of 41 targets, from 1e2 to 1e-6, that the least
+error of a run reaches. The exit status is 1 if `hybrid` misses its target.
+"""
+
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable
+from contextlib import chdir
+from functools import partial
+
+import cocoex
+import numpy as np
+
+from algorithms.core.solving import solve
+from problems import Problem, Real
+from problems.types import Array
+from runner.plan import resolve_algorithm
+
+VARIABLES, BUDGET, INSTANCES, TARGET = 10, 10_000, (11, 12, 13), 0.88
+TARGETS = np.logspace(2, -6, 41)
+# Each family has six functions in a row, with from 1 to 54 constraints.
+FAMILIES = (
+    "sphere", "ellipsoid", "linear slope", "rotated ellipsoid", "discus", "bent cigar",
+    "different powers", "Rastrigin", "rotated Rastrigin",
+)  # fmt: skip
+A_FAMILY = 6
+
+
+class Scored:
+    """One function of the suite, counted from 1, which keeps the least error that it has seen."""
+
+    def __init__(self, function: int, instance: int, variables: int = VARIABLES) -> None:
+        options = f"dimensions:{variables} function_indices:{function}"
+        self._suite = cocoex.Suite("bbob-constrained", f"instances:{instance}", options)
+        self.coco = coco = self._suite[0]
+        with tempfile.TemporaryDirectory() as folder, chdir(folder):
+            coco._best_parameter("print")  # noqa: SLF001  # it gives the optimum only as a file
+            self.optimum = coco(np.loadtxt("._bbob_problem_best_parameter.txt"))
+        self.error, self.used = np.inf, 0
+
+    def __call__(self, x: Array) -> tuple[float, Array]:
+        f, g = self.coco(x), self.coco.constraint(x)
+        self.used += 1
+        if f - self.optimum < self.error:
+            self.error = min(self.error, max(f - self.optimum, 0) + np.maximum(g, 0).sum())
+        return f, g
+
+    @property
+    def share(self) -> float:
+        return float((self.error <= TARGETS).mean())
+
+    def problem(self) -> Problem:
+        coco = self.coco
+        variables = [Real(*ends) for ends in zip(coco.lower_bounds, coco.upper_bounds, strict=True)]
+        return Problem(self, variables, x0=coco.initial_solution, budget=BUDGET)
+
+
+def ours(name: str, scored: Scored, seed: int) -> None:
+    solve(*resolve_algorithm(name), scored.problem(), BUDGET, seed)
+
+
+def pycma(scored: Scored, seed: int) -> None:
+    """CMA-ES on an augmented Lagrangian, restarted with twice the population."""
+    import cma
+
+    coco, size, values = scored.coco, 10, dict[bytes, tuple[float, Array]]()
+    while True:
+        fitness = cma.ConstrainedFitnessAL(
+            lambda x: values[x.tobytes()][0], lambda x: values[x.tobytes()][1], logging=0
+        )
+        options = {"seed": seed + size, "popsize": size, "verbose": -9, "tolstagnation": 0}
+        search = cma.CMAEvolutionStrategy(coco.initial_solution, 1, options)
+        while not search.stop():
+            if scored.used + size > BUDGET:
+                return
+            points = search.ask()
+            values.clear()
+            values.update({x.tobytes(): scored(x) for x in points})
+            search.tell(points, [fitness(x) for x in points])
+            fitness.update(search)
+        size *= 2
+
+
+SOLVERS: dict[str, Callable[[Scored, int], None]] = {
+    "hybrid": partial(ours, "hybrid"),
+    "multistart_slsqp": partial(ours, "multistart_slsqp"),
+    "pycma": pycma,
+}
+
+
+def share(solver: str, function: int, instance: int) -> float:
+    scored = Scored(function, instance)
+    SOLVERS[solver](scored, instance)
+    return scored.share
+
+
+def main(instances: list[int]) -> int:
+    warnings.simplefilter("ignore")
+    print(f"{'':20}" + "".join(f"{solver:>18}" for solver in SOLVERS))
+    table = np.zeros((len(FAMILIES), len(SOLVERS)))
+    for place, (family, row) in enumerate(zip(FAMILIES, table, strict=True)):
+        runs = [(place * A_FAMILY + k + 1, i) for k in range(A_FAMILY) for i in instances]
+        row[:] = [np.mean([share(solver, *run) for run in runs]) for solver in SOLVERS]
+        print(f"{family:20}" + "".join(f"{cell:18.2f}" for cell in row), flush=True)
+    print(f"{'all':20}" + "".join(f"{cell:18.3f}" for cell in table.mean(axis=0)))
+    return int(table[:, 0].mean() < TARGET)
+
+
+if __name__ == "__main__":
+    sys.exit(main([*map(int, sys.argv[1:])] or list(INSTANCES)))
