@@ -10,7 +10,6 @@ model           the quadratic model that a descent steps on; hessian, its curvat
                 measure of progress
 bands           how tightly equalities can be met near the best point
 domain          which constraints mark where the objective cannot be evaluated
-rounding        from relaxed discrete variables to whole ones
 discontinuity   finds a jump in f, and makes it a bound
 exchange        changes a few discrete variables at once; combining picks them
 trend           follows regressions over a wide window; regression fits them
@@ -46,12 +45,11 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
         evolved = granted = 0.0
         local.make_moves(allowance)  # line 2
         for evolution in _populations(evaluate, rng, local):  # lines 3-4
-            local.evolution = evolution
             while not evolution.over:  # line 5
                 evolved += evolution.advance(settings.GENERATIONS_A_TURN)  # line 6
                 allowance = first + (first * evolved) ** settings.LOCAL_BUDGET_POWER
                 local.make_moves(allowance + granted)  # line 7
-            before, local.evolution = local.best, None
+            before = local.best
             local.descend(evolution.best, settings.SHORT_FIRST_STEP)  # line 8
             behind = improves(local.best, evolution.best, settings.BEHIND)
             paid = improves(local.best, before, settings.SUCCESS_GAIN)

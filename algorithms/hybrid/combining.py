@@ -43,7 +43,7 @@ def combinations(
         old, new = old[first], new[first]
         totals = effects[beam].sum(axis=1)[old] + effects[new]
         misses = np.maximum(np.maximum(low - totals, totals - high), 0).sum(axis=1)
-        misses = misses.round(settings.WHOLE_DECIMALS)
+        misses = misses.round(settings.TIE_DECIMALS)
         sets = np.column_stack([beam[old], new])
         best = np.lexsort((costs[beam].sum(axis=1)[old] + costs[new], misses))
         best = best[: settings.BEAM_WIDTH]

@@ -4,8 +4,7 @@ The adaptation and the shrinking population are from Tanabe and Fukunaga (2014),
 Search Performance of SHADE Using Linear Population Size Reduction. Here a tournament picks the
 guide, each member archives the parent that it replaced, and CR's distribution is triangular.
 
-Members are compared by f and their weighted violation v, by the feasibility rules. Where there
-are equalities, every v up to a level ε counts as ε, as in Takahama and Sakai (2006).
+Members are compared by f and their weighted violation v, by the feasibility rules.
 """
 
 import numpy as np
@@ -57,8 +56,6 @@ class Evolution:
         )
         first_means = [[settings.FIRST_F, CR] for CR in settings.FIRST_CR]
         self.memory = np.resize(first_means, (settings.MEMORY_SIZE, 2))
-        epsilon = float(np.sort(self.v)[int(settings.EPSILON_QUANTILE * size)])
-        self.first_epsilon = epsilon if members.h.size and epsilon < DEMOTED else 0.0
 
     @property
     def progress(self) -> float:
@@ -77,16 +74,12 @@ class Evolution:
     def advance(self, generations: int) -> int:
         """Run some generations, drop the worst members, and return the evaluations used.
 
-        ε = first ε × (1 - progress / EPSILON_END)^EPSILON_POWER, and then 0. The generations
-        rewrite the memory's pairs in turn, but never the last.
+        The generations rewrite the memory's pairs in turn, but never the last.
         """
-        evaluate, members, epsilon = self.evaluate, self.members, 0.0
+        evaluate, members = self.evaluate, self.members
         for _ in range(generations):
-            if self.first_epsilon:
-                left = max(0.0, 1 - self.progress / settings.EPSILON_END)
-                epsilon = self.first_epsilon * left**settings.EPSILON_POWER
             trial, controls = _breed(
-                self.rng, members.x, members.f, self.v, epsilon,
+                self.rng, members.x, members.f, self.v,
                 self.archive, self.memory, self.lower, self.upper, evaluate.labelled,
             )  # fmt: skip
             new = evaluate(trial)
@@ -95,11 +88,11 @@ class Evolution:
             _select(
                 members.x, members.f, members.violation, members.values, self.v,
                 new.x, new.f, new.violation, new.values, new.tolerance, self.weights,
-                epsilon, self.archive, controls, means,
+                self.archive, controls, means,
             )  # fmt: skip
         size = round(self.first_size + self.progress * (settings.LAST_SIZE - self.first_size))
         if size < settings.SHRINK_THRESHOLD * len(members):
-            kept = np.lexsort((members.f, np.maximum(self.v, epsilon)))[:size]
+            kept = np.lexsort((members.f, self.v))[:size]
             self.members, self.v = members[kept], self.v[kept]
         return generations * len(members)
 
@@ -148,7 +141,7 @@ def _weighted_violation(values: Array, violation: Array, tolerance: Array, weigh
 
 @stochastic
 def _breed(
-    rng: Random, x: Array, f: Array, v: Array, epsilon: float,
+    rng: Random, x: Array, f: Array, v: Array,
     archive: Array, memory: Array, lower: Array, upper: Array, labelled: np.ndarray,
 ) -> tuple[Array, Array]:  # fmt: skip
     """A trial point for each member, shape (N, n), and the F and CR that made it, shape (N, 2).
@@ -169,7 +162,7 @@ def _breed(
         guide, r1, r2 = three_others(rng, size, i)
         for _ in range(settings.TOURNAMENT_CHALLENGERS):
             k = below(rng, size)
-            wins = better(f[k], max(v[k], epsilon), f[guide], max(v[guide], epsilon))
+            wins = better(f[k], v[k], f[guide], v[guide])
             guide = k if wins else guide
         y = archive if draw(rng) < settings.ARCHIVE_CHANCE else x
         always = below(rng, n)  # this variable always comes from the mutant
@@ -187,8 +180,7 @@ def _breed(
 def _select(
     x: Array, f: Array, violation: Array, values: Array, v: Array,
     new_x: Array, new_f: Array, new_violation: Array, new_values: Array,
-    tolerance: Array, weights: Array, epsilon: float, archive: Array, controls: Array,
-    means: Array,
+    tolerance: Array, weights: Array, archive: Array, controls: Array, means: Array,
 ) -> None:  # fmt: skip
     """Each trial point replaces its parent, in place, unless that is better.
 
@@ -198,7 +190,7 @@ def _select(
     new_v = _weighted_violation(new_values, new_violation, tolerance, weights)
     total = sum_F = sum_F2 = sum_CR = 0.0
     for i in range(len(x)):
-        old, new = max(v[i], epsilon), max(new_v[i], epsilon)
+        old, new = v[i], new_v[i]
         if better(f[i], old, new_f[i], new):
             continue
         gain = f[i] - new_f[i] if old == new else old - new

@@ -4,6 +4,7 @@ It evaluates each single change, and takes their effects to add up. The quadrati
 the continuous variables could then gain or make up for, at no evaluation. The scheme is ours.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,9 +38,13 @@ class Changes(NamedTuple):
 
 
 class Exchange:
+    """`descend_blind` gets a start at which fine differences show no slope at all."""
+
     def __init__(
-        self, evaluate: Evaluator, rng: Generator, domain: Domain, discrete: Indices
-    ) -> None:
+        self, evaluate: Evaluator, rng: Generator, domain: Domain, discrete: Indices,
+        descend_blind: Callable[[Population], None],
+    ) -> None:  # fmt: skip
+        self._descend_blind = descend_blind
         self.evaluate, self.rng, self.domain = evaluate, rng, domain
         self.discrete, self.continuous = discrete, continuous(evaluate)
         self._tried: set[bytes] = set()  # the settings of the discrete variables that had a descent
@@ -122,6 +127,9 @@ class Exchange:
             )  # fmt: skip
             descent.model.hessian = self._hessian
             descent.run(least_gain=settings.EXCHANGE_ACCURACY)
+            if descent.model.blind:
+                self._descend_blind(descent.point)
+                return min(descent.best, point, key=rank)
             self._hessian = descent.model.hessian
             if rank(descent.best) < rank(point):
                 return descent.best

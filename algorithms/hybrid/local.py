@@ -16,7 +16,6 @@ from algorithms.hybrid import settings
 from algorithms.hybrid.bands import Bands
 from algorithms.hybrid.comparison import improves
 from algorithms.hybrid.domain import Domain
-from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.exchange import Exchange
 from algorithms.hybrid.mutation import evaluated_mutants
 from algorithms.hybrid.pricing import cheapest
@@ -31,14 +30,12 @@ class LocalSearch:
 
     best: the best point that the moves have found.
     free: the indices of the variables that are not fixed, each either `continuous` or `discrete`.
-    evolution: the population that is under way, if any.
     """
 
     def __init__(self, evaluate: Evaluator, rng: Generator) -> None:
         self.evaluate, self.rng, self.region = evaluate, rng, Region(evaluate)
         self.continuous, self.free = continuous(evaluate), np.flatnonzero(self.region.range)
         self.discrete = self.free[evaluate.discrete[self.free]]
-        self.evolution: Evolution | None = None
         self._ordered = self.free[~evaluate.labelled[self.free]]
         self._bands = Bands(evaluate)
         self._trend: Trend | None = None
@@ -52,14 +49,13 @@ class LocalSearch:
             "coarse": self._descend_coarsely,
             "hop": self._hop,
             "mutation": self._mutate_best,
-            "population": self._descend_from_population,
             "trend": self._follow_trend,
             "priced": self._search_at_prices,
             "exchange": self._exchange_best,
         }
         starts = first_starts(evaluate, rng, self.region)
         self.turns, self.domain = Turns(self._weights(), len(self.free)), Domain(evaluate.ledger)
-        self._exchange = Exchange(evaluate, rng, self.domain, self.discrete)
+        self._exchange = Exchange(evaluate, rng, self.domain, self.discrete, self._descend_blind)
         self.best = self._bands.fit(starts[0], self.width)
         first_step = settings.KNOWN_FIRST_STEP if len(evaluate.x0) else settings.LONG_FIRST_STEP
         if len(self.continuous):
@@ -104,8 +100,7 @@ class LocalSearch:
         descent = self._fine_descents(start, first_step)
         moved = np.abs(descent.point.x - start.x)[0, self.continuous] / self.width[self.continuous]
         if descent.stuck and moved.max() < settings.STUCK_DISTANCE:
-            share = 10 ** self.rng.uniform(*settings.STUCK_STEP_DECADES)
-            self._implicit_filtering(descent.point, first_step**0.5 * share)
+            self._descend_blind(descent.point, first_step)
 
     def _weights(self) -> dict[str, float]:
         """Those of the moves that suit this kind of problem."""
@@ -149,7 +144,7 @@ class LocalSearch:
         difference_step = settings.WIDEST_DIFFERENCE_STEP * settings.DIFFERENCE_STEP_RANGE**-place
         self._coarse_turns += 1
         if len(self._ordered) > len(self.continuous):
-            point, difference_step = self._relax_and_round(point, difference_step)
+            point, difference_step = self._relax(point, difference_step)
             point = self._exchange_search(point)
         if len(self.continuous):
             self._implicit_filtering(point, difference_step)
@@ -174,13 +169,6 @@ class LocalSearch:
             start = self._mutants(before, 1, self.free, further, least_step)
         self._mutation_search(start)
         self._polish(before)
-
-    def _descend_from_population(self) -> None:
-        """Descend from the population's best member, or restart if there is no population."""
-        if self.evolution:
-            self.descend(self.evolution.best, settings.MEDIUM_FIRST_STEP)
-        else:
-            self._restart()
 
     def _follow_trend(self) -> None:
         """Move the trend's window on, and descend from its centre."""
@@ -211,7 +199,8 @@ class LocalSearch:
             further = settings.DISCRETE_HOP_FURTHER_CHANCE
             start = self._mutants(start, 1, self.discrete, further, settings.HOP_LEAST_STEP)
         self._exchange_search(start)
-        self._polish(before)
+        if not self._polish(before):  # few variables soon run out of exchanges
+            self.turns.weights["exchange"] *= 1 + settings.EXCHANGE_AGEING / len(self.discrete) ** 2
         self._exchanged = self.best
 
     # The searches that the moves are made of.
@@ -240,6 +229,13 @@ class LocalSearch:
             self._descent(before, self.continuous, scale, settings.LONG_FIRST_STEP)
         return first
 
+    def _descend_blind(
+        self, start: Population, first_step: float = settings.MEDIUM_FIRST_STEP
+    ) -> None:
+        """Go down on coarse differences from a point where fine ones lead nowhere."""
+        share = 10 ** self.rng.uniform(*settings.STUCK_STEP_DECADES)
+        self._implicit_filtering(start, first_step**0.5 * share)
+
     def _implicit_filtering(self, point: Population, difference_step: float) -> None:
         """Descents on ever shorter central differences, after Kelley, and then on fine ones."""
         for level in range(settings.MAX_FILTER_LEVELS):
@@ -255,13 +251,11 @@ class LocalSearch:
                 break
         self._fine_descents(point, settings.SHORT_FIRST_STEP)
 
-    def _relax_and_round(
-        self, point: Population, difference_step: float
-    ) -> tuple[Population, float]:
-        """Descend as if no variable were discrete, and then round.
+    def _relax(self, point: Population, difference_step: float) -> tuple[Population, float]:
+        """Descend as if no variable were discrete. The evaluator rounds each point.
 
         A discrete variable's difference step is rounded up to whole values, and the steps shrink
-        until all of those are 1. Returns the rounded point and the last difference step.
+        until all of those are 1. Returns the last point and the last difference step.
         """
         for level in range(settings.MAX_RELAXED_LEVELS):
             steps = difference_step * self.width
@@ -274,9 +268,7 @@ class LocalSearch:
                 break
             point = descent.point
             difference_step /= settings.DIFFERENCE_STEP_SHRINK
-        rounded = descent.rounded(self.rng)
-        self._keep_if_best(descent.best)
-        return rounded, difference_step
+        return descent.point, difference_step
 
     def _exchange_search(self, point: Population) -> Population:
         point = self._exchange.search(self._bands.current(point), self.width)

@@ -66,9 +66,14 @@ class Model:
         return not self.slopes[0].any()
 
     @property
+    def blind(self) -> bool:
+        """Whether nothing has a slope, as when the outputs are rounded."""
+        return not self.slopes.any()
+
+    @property
     def rigid(self) -> np.ndarray:
-        """Which constraints have no slope at all, shape (m + p,)."""
-        return np.count_nonzero(self.slopes[1:], axis=1) == 0
+        """Which constraints the free variables do not move, shape (m + p,). None, if `blind`."""
+        return (np.count_nonzero(self.slopes[1:], axis=1) == 0) & (not self.blind)
 
     def recentre(self, point: Population, slopes: Array) -> None:
         """Move to `point`, with its unscaled `slopes`, and learn the curvature on the way."""

@@ -10,7 +10,7 @@ A change to any of these changes results: measure it with `python -m benchmarks.
 # ---- The budget's division (__init__.py)
 
 # [tuned] Local moves get this many times n + 1 evaluations before the first population.
-LOCAL_BUDGET = 100
+LOCAL_BUDGET = 70
 # [tuned] Their further allowance is this power of (that first one × the populations' evaluations).
 LOCAL_BUDGET_POWER = 0.5
 # [tuned] A population runs this many generations between the local moves' turns.
@@ -44,23 +44,20 @@ LAST_DESCENT_DIVISOR = 10
 
 # [tuned] The move whose cost times its weight is least goes next. With continuous variables alone:
 CONTINUOUS_WEIGHTS = {
-    "restart": 0.5, "coarse": 1.0, "hop": 1.0, "mutation": 0.7, "population": 1.5,
-    "trend": 0.15, "priced": 2.0,
+    "restart": 0.5, "coarse": 1.0, "hop": 1.0, "mutation": 0.7, "trend": 0.15, "priced": 2.0,
 }  # fmt: skip
 # [tuned] the changes to those where there are equalities, which a mutant hardly ever meets;
 EQUALITY_WEIGHTS = {"mutation": 3.0, "priced": 0.3}
 # [tuned] with discrete variables alone;
-DISCRETE_WEIGHTS = {
-    "restart": 0.5, "coarse": 1.0, "hop": 1.0, "mutation": 0.7, "population": 1.5, "exchange": 0.7,
-}  # fmt: skip
+DISCRETE_WEIGHTS = {"restart": 0.5, "coarse": 1.0, "hop": 1.0, "mutation": 0.7, "exchange": 0.7}
 # [tuned] and with both kinds.
 MIXED_WEIGHTS = {
-    "restart": 1.5, "coarse": 1.0, "hop": 0.7, "mutation": 1.0, "population": 1.5,
+    "restart": 1.5, "coarse": 1.0, "hop": 0.4, "mutation": 1.0,
     "trend": 2.0, "priced": 2.0, "exchange": 0.2,
 }  # fmt: skip
 # [tuned] Each move's cost starts at this many times n + 1, which sets the order of first turns.
 FIRST_COSTS = {
-    "restart": 3.0, "coarse": 1.0, "hop": 5.0, "mutation": 10.0, "population": 20.0,
+    "restart": 3.0, "coarse": 1.0, "hop": 5.0, "mutation": 10.0,
     "trend": 60.0, "priced": 15.0, "exchange": 4.0,
 }  # fmt: skip
 # [tuned] A turn costs this on top of its evaluations, so that a move that makes none cannot repeat.
@@ -102,7 +99,7 @@ MAX_ENTRY_STEPS = 20
 
 # [tuned] The length of a descent's first step from a random start, or with a new scaling;
 LONG_FIRST_STEP = 1.0
-# [tuned] from a mutant of the best point, or from the best member of a population under way;
+# [tuned] from a mutant of the best point, or a point of low Lagrangian;
 MEDIUM_FIRST_STEP = 0.1
 # [tuned] from x0;
 KNOWN_FIRST_STEP = 0.1
@@ -269,21 +266,6 @@ LANDING = 1e-7
 # [tuned] The same, as a share of the whole step's length: the rounding error of that step.
 STEP_ROUNDING = 1e-14
 
-# ---- Rounding relaxed variables (sqp.py, rounding.py)
-
-# [tuned] There is one dive for each relaxed variable, but at most 1 + this ÷ their number.
-DIVE_BUDGET = 70
-# [tuned] A dive fixes the variables in at most this many groups.
-MAX_DIVE_GROUPS = 24
-# [tuned] A dive lets a variable go up to this many values beyond its two nearest.
-DIVE_REACH = 1
-# [tuned] A variable is rounded down after a number from this range is added to it.
-ROUNDING_OFFSETS = (0.2, 0.8)
-# [tuned] A variable that is whole to this many decimals has no second way to be rounded.
-WHOLE_DECIMALS = 6
-# [tuned] The dives' points are compared with the penalty weights multiplied by this.
-DIVE_PENALTY_FACTOR = 3
-
 # ---- Discontinuities (sqp.py, discontinuity.py)
 
 # [tuned] The line search looks for a jump when this attempt, counted from 0, has failed too.
@@ -328,12 +310,16 @@ EXCHANGE_ACCURACY = 1e-5
 EXCHANGE_GAIN = 1e-7
 # [tuned] for at most this many.
 MAX_EXCHANGES = 20
+# [tuned] With d discrete variables, a search in vain multiplies the move's weight by 1 + this / d².
+EXCHANGE_AGEING = 1.0
 # [tuned] In a forecast, a constraint gives way at this many times the length of f's gradient.
 FORECAST_CAP = 10.0
 # [tuned] The beam search keeps this many sets of each size,
 BEAM_WIDTH = 40
 # [tuned] but extends fewer if its arrays would have more entries than this.
 BEAM_ENTRIES = 2e6
+# [tuned] Sets tie if they miss the constraints by the same to this many decimals.
+TIE_DECIMALS = 6
 # [tuned] The random keys that tell sets apart have this many bits, so that their sums fit in 63.
 KEY_BITS = 60
 
@@ -400,11 +386,5 @@ CR_SPREAD = 0.25
 TOURNAMENT_CHALLENGERS = 8
 # [tuned] The chance that a mutation's last member comes from the archive.
 ARCHIVE_CHANCE = 0.5
-# [literature: Takahama and Sakai (2006)] ε starts at the violation of the member this far down.
-EPSILON_QUANTILE = 0.2
-# [tuned] It reaches 0 at this share of the population's evaluations,
-EPSILON_END = 0.5
-# [tuned] along a curve of this power.
-EPSILON_POWER = 6
 # [tuned] A constraint whose usual size is below this has the weight 1: its inverse could overflow.
 LEAST_CONSTRAINT_SIZE = 1e-300

@@ -8,7 +8,6 @@ feasibility are ours. docs/algorithms.md has the pseudocode, whose line numbers 
 from collections import deque
 
 import numpy as np
-from numpy.random import Generator
 
 from algorithms.core.differences import EPSILON, central, fine_steps, forward
 from algorithms.core.evaluator import Evaluator
@@ -20,7 +19,6 @@ from algorithms.hybrid.discontinuity import bound_at_jumps
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.merit import l1_merit
 from algorithms.hybrid.model import Model
-from algorithms.hybrid.rounding import dive
 from problems.types import Array, Indices
 
 
@@ -91,20 +89,6 @@ class Descent:
                     self.point = min(found, restored, key=self._merit)
         if not self.abandoned and self._worth_restoring():  # line 22
             self._restore(settings.MAX_RESTORATIONS)
-
-    def rounded(self, rng: Generator) -> Population:
-        """After a run that moved discrete variables: the best of a few ways to round them."""
-        model, point = self.model, self.point
-        if point.f[0] == np.inf:
-            return point
-        discrete = np.flatnonzero(self.evaluate.discrete[self.free])
-        values, penalties = self._values(point), settings.DIVE_PENALTY_FACTOR * model.penalties
-        found = [
-            self._visit(self.evaluate.snap(dive(rng, model, point, values, discrete)[None]))
-            for _ in range(min(len(discrete), 1 + settings.DIVE_BUDGET // len(discrete)))
-        ]
-        model.penalties = penalties  # from before the dives, which changed them
-        return min(*found, self.best, key=self._merit)
 
     def _enter_domain(self) -> None:
         """From a point with constraints but no objective, or on the edge of one, step inside."""
