@@ -8,7 +8,6 @@ feasibility are ours. docs/algorithms.md has the pseudocode, whose line numbers 
 from collections import deque
 
 import numpy as np
-from numpy.random import Generator
 
 from algorithms.core.differences import EPSILON, central, fine_steps, forward
 from algorithms.core.evaluator import Evaluator
@@ -16,10 +15,10 @@ from algorithms.core.population import Population, rank
 from algorithms.core.precision import rough_steps
 from algorithms.core.qp import dot
 from algorithms.hybrid import settings
-from algorithms.hybrid.discontinuity import bound_at_jump
+from algorithms.hybrid.discontinuity import bound_at_jumps
 from algorithms.hybrid.domain import Domain
+from algorithms.hybrid.merit import l1_merit
 from algorithms.hybrid.model import Model
-from algorithms.hybrid.rounding import dive
 from problems.types import Array, Indices
 
 
@@ -31,7 +30,7 @@ class Descent:
 
     point: the iterate, which may be infeasible.
     best: the best point visited.
-    abandoned: it gave up, being too slow to catch the incumbent.
+    abandoned: it gave up on catching the incumbent.
     stuck: it ended because f was flat, or did not fall as its slopes had predicted.
     """
 
@@ -52,18 +51,28 @@ class Descent:
         self.abandoned = self.stuck = False
         self._incumbent, self._coarse = rank(incumbent), steps is not None
         self._relaxed = bool(evaluate.discrete[free].any())  # discrete variables move too
+        self._held = bool(evaluate.discrete.any()) and not self._relaxed  # there are some, at rest
         self._history: deque[tuple[float, float]] = deque(maxlen=settings.STALL_MEMORY)
         self._radius, self._stalls, self._jumps = np.inf, 0, 0
         self._central = False  # fine differences are now taken on both sides
         self._expected_gain = False  # the last step's predicted reduction was significant
 
-    def run(self) -> None:
+    def run(self, least_gain: float = 0.0, least_jump: float = np.inf) -> None:
+        """It also ends once a step changes f by less than `least_gain`, relatively.
+
+        It keeps to this side of any jump in f of `least_jump` or more, even where the rest of a
+        step would pay for crossing it.
+        """
+        self._least_gain, self._least_jump = least_gain, least_jump
         self._enter_domain()
         if self.point.f[0] == np.inf:
             return
         k = len(self.free)
         for _ in range(settings.BASE_ITERATIONS + settings.ITERATIONS_A_VARIABLE * k):  # line 15
             self.model.recentre(self.point, self._slopes())  # line 16
+            if self._hopeless():
+                self.abandoned = True
+                break
             found = self._line_search() or self._retry()  # lines 17-19
             if found is None:
                 self.stuck = (self._expected_gain and not self.model.elastic) or self.model.flat
@@ -80,20 +89,6 @@ class Descent:
                     self.point = min(found, restored, key=self._merit)
         if not self.abandoned and self._worth_restoring():  # line 22
             self._restore(settings.MAX_RESTORATIONS)
-
-    def rounded(self, rng: Generator) -> Population:
-        """After a run that moved discrete variables: the best of a few ways to round them."""
-        model, point = self.model, self.point
-        if point.f[0] == np.inf:
-            return point
-        discrete = np.flatnonzero(self.evaluate.discrete[self.free])
-        values, penalties = self._values(point), settings.DIVE_PENALTY_FACTOR * model.penalties
-        found = [
-            self._visit(self.evaluate.snap(dive(rng, model, point, values, discrete)[None]))
-            for _ in range(min(len(discrete), 1 + settings.DIVE_BUDGET // len(discrete)))
-        ]
-        model.penalties = penalties  # from before the dives, which changed them
-        return min(*found, self.best, key=self._merit)
 
     def _enter_domain(self) -> None:
         """From a point with constraints but no objective, or on the edge of one, step inside."""
@@ -141,6 +136,11 @@ class Descent:
             outside = self.domain.limits is not None and trial.f[0] == np.inf > trial.violation[0]
             if outside and limits is None:
                 return self._line_search()
+            rise = trial.f[0] - point.f[0]
+            if not (attempt or outside) and rise - dot(model.slopes[0], d) > self._least_jump:
+                if self._found_jump(d, self._least_jump):
+                    return self._line_search()
+                self._least_jump *= 2  # it was curvature, which must not be examined at every step
             reached = self._merit(trial)
             goal = merit - settings.SUFFICIENT_DECREASE * alpha * reduction
             if reached <= goal:
@@ -149,13 +149,14 @@ class Descent:
                     self._radius = alpha * np.abs(d).max()
                 self._radius *= settings.RADIUS_GROWTH
                 return trial
-            curable = (outside or (attempt == 0 and reached < np.inf)) and not model.elastic
+            curable = (outside or reached < np.inf) and not model.elastic
             if curable and (corrected := self._correct(trial, alpha * d, goal)):
                 return corrected
             if (
                 attempt == settings.JUMP_ATTEMPT
                 and not outside
-                and self._found_jump(trial, alpha * d)
+                and rise > settings.JUMP_FACTOR * alpha * np.abs(model.slopes[0] * d).sum()
+                and self._found_jump(alpha * d, settings.JUMP_SHARE * rise)
             ):
                 return self._line_search()
             if reached < np.inf:
@@ -177,7 +178,7 @@ class Descent:
             self._central = True
             model.slopes = self._slopes() * model.scale
             found = self._line_search()
-        if found is None and self._expected_gain and model.updates:
+        if found is None and self._expected_gain and model.hessian and model.hessian.updates:
             model.reset_hessian()
             found = self._line_search()
         return found
@@ -185,26 +186,36 @@ class Descent:
     def _correct(self, trial: Population, d: Array, goal: float) -> Population | None:
         """Second-order corrections: back onto the constraints that curved away from the step d.
 
-        Returns the first corrected point whose merit is at most `goal`, if there is one.
+        They go on while the Lagrangian shows that they could bring the merit down to `goal`, and
+        return the first point that is there. Each improves the next one's slopes by Broyden's
+        (1965) update.
         """
-        limit = np.inf
+        model, limit, values = self.model, np.inf, self._values(trial)
+        slopes = model.slopes
         for _ in range(settings.MAX_CORRECTIONS):
-            if not 0 < trial.violation[0] < limit:
+            gap = trial.violation[0]
+            if trial.f[0] < np.inf:
+                hoped = model.lagrangian(values)
+                gap = model.merit(values) - hoped if hoped <= goal else 0.0
+            if not 0 < gap < limit:
                 break
-            limit = settings.CORRECTION_PROGRESS * trial.violation[0]
-            correction = self.model.correction(trial, self._values(trial))
-            if not dot(correction, correction) < settings.LONGEST_CORRECTION * dot(d, d):
+            limit = settings.CORRECTION_PROGRESS * gap
+            back = model.correction(trial, values, slopes)
+            if not 0 < (square := dot(back, back)) < settings.LONGEST_CORRECTION * dot(d, d):
                 break
-            trial = self._visit(self.model.shifted(trial, correction))
+            trial = self._visit(model.shifted(trial, back))
             if self._merit(trial) <= goal:
                 return trial
+            before, values = values, self._values(trial)
+            miss = (values - before)[0] - (slopes * back).sum(axis=1)
+            slopes = slopes + np.where(np.isfinite(miss), miss, 0)[:, None] * (back / square)
         return None
 
-    def _found_jump(self, trial: Population, d: Array) -> bool:
-        """Whether the step d to `trial` crossed a jump in f, which is now a bound."""
+    def _found_jump(self, d: Array, least: float) -> bool:
+        """Whether the step d crosses jumps in f of `least` or more, which are now bounds."""
         if self._coarse or self._jumps == settings.MAX_JUMPS:
             return False
-        found = bound_at_jump(self.evaluate, self.model, self.point, trial, d)
+        found = bound_at_jumps(self.evaluate, self.model, self.point, d, least)
         self._jumps += found
         return found
 
@@ -231,8 +242,18 @@ class Descent:
         if len(history) >= 2 and incumbent_violation == 0:
             pace = abs(history[-1][0] - f) + abs(history[-2][0] - f)
             self.abandoned = f - settings.CATCH_UP_FACTOR * pace > incumbent_f
+        if history and abs(history[-1][0] - f) < self._least_gain * abs(f):
+            return True
         history.append((f, violation))
         return self.abandoned
+
+    def _hopeless(self) -> bool:
+        """Whether constraints on the discrete variables alone keep it behind the incumbent."""
+        if not self._held or self.point.violation[0] <= self._incumbent[0]:
+            return False
+        values = self.point.values.copy()
+        values[0, 0] = 0
+        return l1_merit(values, self.model.tolerance, 1.0 * self.model.rigid) > self._incumbent[0]
 
     def _worth_restoring(self) -> bool:
         """Whether the iterate is infeasible, and would beat the incumbent if it were not."""
