@@ -32,7 +32,22 @@ from runner.report.analysis.statistics import ALPHA
 
 FIRST_SEED, BUDGET = 0, 10_000
 TARGETS, TIMES = np.logspace(-1, -7, 13), np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1])
-SMOOTH = "g01 g03 g05 g07 g10 g13 g14 g17 g19 g21 g22 g23 thrust_bearing ten_bar_truss".split()
+SMOOTH = [
+    "g01",
+    "g03",
+    "g05",
+    "g07",
+    "g10",
+    "g13",
+    "g14",
+    "g17",
+    "g19",
+    "g21",
+    "g22",
+    "g23",
+    "thrust_bearing",
+    "ten_bar_truss",
+]
 MULTIMODAL = ["ackley", "griewank", "michalewicz", "schwefel", "two_n_minima"]
 COCO = (8, 20, 26, 32, 38, 43, 45, 46, 50, 51, 52)
 Run = tuple[Problem, int, int]  # with its budget and its seed

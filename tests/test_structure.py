@@ -94,9 +94,9 @@ def test_no_private_name_or_module_is_imported_from_another_module():
     assert [one for one in private if top(one.importer) != "feasibly"] == []
 
 
-def test_methods_share_only_the_core():
-    shared = {found[2] for one in OURS if (found := siblings(one)) and found[0] == "algorithms"}
-    assert shared == {"core"}
+def test_methods_share_only_the_core_but_for_hybrids_opening():
+    pairs = {found[1:] for one in OURS if (found := siblings(one)) and found[0] == "algorithms"}
+    assert {pair for pair in pairs if pair[1] != "core"} == {("hybrid", "surrogate")}
 
 
 def test_problems_and_algorithms_know_neither_ray_nor_hydra():

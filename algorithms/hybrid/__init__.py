@@ -3,6 +3,7 @@
 docs/algorithms.md has the sources and the pseudocode, whose line numbers the comments here give.
 
 settings        every tuning constant
+opening         gives the first evaluations to surrogate's search, where that pays
 local           the local moves, and the searches that they are made of
 turns           which move goes next
 sqp             one descent: its line search, its end, and the way back to feasibility
@@ -32,6 +33,7 @@ from algorithms.hybrid import settings
 from algorithms.hybrid.comparison import improves
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.local import LocalSearch
+from algorithms.hybrid.opening import opening
 
 
 def hybrid(evaluate: Evaluator, rng: Generator) -> None:
@@ -40,7 +42,8 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
     evaluate.margin = True
     evaluate = numbered(evaluate)
     with np.errstate(all="ignore"):
-        local = LocalSearch(evaluate, rng)  # line 1
+        evaluate, opened = opening(evaluate, rng)
+        local = LocalSearch(evaluate, rng, opened)  # line 1
         first = allowance = settings.LOCAL_BUDGET * (len(local.free) + 1)
         evolved = granted = 0.0
         local.make_moves(allowance)  # line 2
@@ -60,7 +63,7 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
                 granted += max(local.turns.spent - spent, 0)
 
 
-hybrid.open_bounds = True  # type: ignore[attr-defined]
+hybrid.open_bounds = hybrid.fills_slots = True  # type: ignore[attr-defined]
 
 
 def _populations(evaluate: Evaluator, rng: Generator, local: LocalSearch) -> Iterator[Evolution]:

@@ -18,6 +18,7 @@ from algorithms.hybrid.comparison import improves
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.exchange import Exchange
 from algorithms.hybrid.mutation import evaluated_mutants
+from algorithms.hybrid.opening import Opened
 from algorithms.hybrid.pricing import cheapest
 from algorithms.hybrid.sqp import Descent
 from algorithms.hybrid.trend import Trend
@@ -32,8 +33,9 @@ class LocalSearch:
     free: the indices of the variables that are not fixed, each either `continuous` or `discrete`.
     """
 
-    def __init__(self, evaluate: Evaluator, rng: Generator) -> None:
-        self.evaluate, self.rng, self.region = evaluate, rng, Region(evaluate)
+    def __init__(self, evaluate: Evaluator, rng: Generator, opened: Opened | None) -> None:
+        self.evaluate, self.rng = evaluate, rng
+        self.region = opened.region if opened else Region(evaluate)
         self.continuous, self.free = continuous(evaluate), np.flatnonzero(self.region.range)
         self.discrete = self.free[evaluate.discrete[self.free]]
         self._ordered = self.free[~evaluate.labelled[self.free]]
@@ -53,11 +55,12 @@ class LocalSearch:
             "priced": self._search_at_prices,
             "exchange": self._exchange_best,
         }
-        starts = first_starts(evaluate, rng, self.region)
+        starts = [opened.start] if opened else first_starts(evaluate, rng, self.region)
         self.turns, self.domain = Turns(self._weights(), len(self.free)), Domain(evaluate.ledger)
         self._exchange = Exchange(evaluate, rng, self.domain, self.discrete, self._descend_blind)
         self.best = self._bands.fit(starts[0], self.width)
         first_step = settings.KNOWN_FIRST_STEP if len(evaluate.x0) else settings.LONG_FIRST_STEP
+        first_step = settings.SHORT_FIRST_STEP if opened else first_step
         if len(self.continuous):
             for start in starts:
                 self.region.follow(start.x[0])
@@ -80,6 +83,8 @@ class LocalSearch:
         """
         slowness = max(len(self.continuous) / settings.SLOW_SIZE, 1) ** 2
         while self.turns.spent <= allowance and (used := self.evaluate.used) < until:
+            if self.evaluate.parallel > 1:  # the spare slots may have found a better point
+                self._keep_if_best(self.evaluate.best())
             move, best, self._returned = self.turns.next, self.best, False
             self.region.follow(best.x[0], self.rng)
             self._moves[move]()

@@ -7,6 +7,23 @@ Below, n is the number of variables that are not fixed. A length is a share of a
 A change to any of these changes results: measure it with `python -m benchmarks.solvers`.
 """
 
+# ---- The opening (opening.py). Here d counts the free variables, and a label once for each value.
+
+# [tuned] There is an opening if the budget is at most this,
+FEW_EVALUATIONS = 300
+# [tuned] or at most this many times d + 1,
+SMALL_BUDGET = 40
+# [tuned] provided that d is at most this.
+MOST_FEATURES = 30
+# [tuned] With noise there is one at any budget, if d is at most this.
+MOST_NOISY_FEATURES = 60
+# [tuned] It has this many times d + 1 evaluations, times the root of the parallel slots,
+OPENING = 20
+# [tuned] or this many times more if the outputs prove rough.
+ROUGH_OPENING_FACTOR = 2.5
+# [tuned] It gets the whole budget unless that is this many times as much.
+LEAST_BUDGET_FACTOR = 1.5
+
 # ---- The budget's division (__init__.py)
 
 # [tuned] Local moves get this many times n + 1 evaluations before the first population.

@@ -50,7 +50,7 @@ class Archive:
         on_bounds = (self.x[:, None] == self._bounds) & self._continuous
         violated = self.observed[:, 1 : 1 + self._ledger.inequalities] > 0
         signs = np.hstack([on_bounds.reshape(-1, 2 * n), violated])
-        suspects = signs[failed].any(axis=0) & ~signs[~failed].any(axis=0)
+        suspects = np.asarray(signs[failed].any(axis=0) & ~signs[~failed].any(axis=0))
         self.fatal_bounds = suspects[: 2 * n].reshape(2, n)
         labels = np.select([~failed, (signs & suspects).any(axis=1)], [-1, np.nan], 1)
         self.observed[:, FAILURE] = self.values[:, FAILURE] = labels

@@ -21,7 +21,9 @@ class TrustRegion:
     def __init__(self, archive: Archive, encoding: Encoding) -> None:
         self._archive, self._encoding = archive, encoding
         self._home_radius = 0.0  # the radius that it had when it left the best point
-        self._begin(archive.best(), settings.FIRST_RADIUS)
+        self.centre, self.radius = archive.best(), settings.FIRST_RADIUS
+        self.failures, self.idle = 0, 0.0
+        self._record: Array | None = None  # the outputs of its best point so far
 
     @property
     def u(self) -> Array:
@@ -73,4 +75,4 @@ class TrustRegion:
 
     def _begin(self, centre: int, radius: float) -> None:
         self.centre, self.radius, self.failures, self.idle = centre, radius, 0, 0.0
-        self._record: Array | None = None
+        self._record = None

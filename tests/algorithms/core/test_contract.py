@@ -33,8 +33,10 @@ def test_every_algorithm_runs_on_every_problem(name):
     algorithm, parameters = resolve(name)
     assert len(catalog()) == 42
     for problem in map(problems.get, catalog()):
-        outcome = solve(algorithm, parameters, problem, 600, 0)
-        assert outcome.evaluations == 600
+        # The models take milliseconds a point. At 1,250, `hybrid` does without them.
+        budget = {"surrogate": len(problem.variables) + 6, "hybrid": 1250}.get(name, 600)
+        outcome = solve(algorithm, parameters, problem, budget, 0)
+        assert outcome.evaluations == budget
         assert problem.evaluate(outcome.x)[0] == outcome.objective
 
 
