@@ -33,7 +33,8 @@ class Models:
         """What the next fit can afford, if it has as many outputs as the last."""
         d = self.encoding.d
         affordable = (settings.FIT_WORK / len(self.outputs) / (d + settings.WORK_FEATURES)) ** 0.5
-        return max(int(min(affordable, settings.MOST_POINTS)), settings.FEW_POINTS * (d + 1))
+        most = min(affordable, settings.MOST_POINTS, settings.AMPLE_POINTS * (d + 1))
+        return max(int(most), settings.FEW_POINTS * (d + 1))
 
     def fit(self, rows: Indices, centre: Array, radius: float, work: float) -> None:
         """Fit to the archive's `rows`, for use within `radius` of the features `centre`."""

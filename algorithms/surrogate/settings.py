@@ -32,7 +32,7 @@ LAST_SHARE = 0.1  # the ending is this share of the budget,
 LAST_ROUNDS = 3  # or this many rounds if that is more
 MARGIN = 0.5  # a step aims this many standard deviations inside each constraint,
 SAFE_MARGIN = 2.0  # and a restoration this many. A round's later steps go up to that
-NOISY_MARGIN = 3.0  # the same in the ending of a noisy run
+NOISY_MARGIN = 3.6  # the same in the ending of a noisy run
 REACH_DOUBLINGS = (-1.0, 1.5)  # a round's later steps have the radius times 2 to such a power
 APART = 1e-9  # a point that is nearer than this to a known one repeats it
 
@@ -41,7 +41,7 @@ APART = 1e-9  # a point that is nearer than this to a known one repeats it
 MODELLED = 50  # the models get every round for this many times d + 1,
 MOST_MODELLED = 2000  # but for no more than this
 CLOSING = 10  # and again for this many times d + 1 at the end
-RANDOM_BATCHES = 20  # a batch of random steps between has the evaluations so far over this
+RANDOM_BATCHES = 10  # a batch of random steps between has the evaluations so far over this
 RANDOM_STEP_DECADES = (-6.0, 0.0)  # such a step's length is about 10 to a power in this range
 ARCHIVE_SIZE = 3000  # an archive of more points is thinned,
 THINNED_SIZE = 1000  # to this many nearest to the best, and as many others
@@ -64,6 +64,7 @@ LOCAL_REACH = 4.0  # local models take the points within this many radii,
 LEAST_POINTS = 5  # but at least this many times d + 1,
 LEAST_NOISY_POINTS = 15  # or this many if there is noise
 MOST_POINTS = 150  # no model has more, unless FEW_POINTS (d + 1) is more,
+AMPLE_POINTS = 20  # nor more than this many times d + 1,
 FIT_WORK = 6e6  # nor more than keeps one iteration for each output within this work
 SLOPE_REACH = 8.0  # it has none if its steepest slope would not reach its limit in so many radii
 THINNING = 1e-3  # models of the whole box take no two points that are nearer than this
@@ -123,7 +124,7 @@ LEAST_PARTED = 3  # fewer than this many times d + 1 points are not halved again
 
 # ---- Noise (noise.py)
 
-CONFIDENCE = 2.5  # the reported design is this many standard errors inside each inequality
+CONFIDENCE = 3.0  # the reported design is this many standard errors inside each inequality
 SHORT_STEP = 0.01  # a step this short shows roughness if a prediction misses
 ROUGH_MISS = 0.2  # by this share of the step's length times the output's spread
 ROUGH_STEPS = 2  # after so many, the centre is evaluated again

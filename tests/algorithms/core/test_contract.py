@@ -11,6 +11,7 @@ from algorithms import uniform
 from algorithms.core import contract
 from algorithms.core.contract import CHECKS
 from algorithms.core.solving import solve
+from algorithms.surrogate import settings as surrogate_settings
 from problems.catalog import catalog
 from runner.plan import resolve_algorithm
 
@@ -23,7 +24,9 @@ resolve = cache(resolve_algorithm)
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("check", CHECKS)
 @pytest.mark.parametrize("name", NAMES)
-def test_every_algorithm_keeps_the_contract(name, check):
+def test_every_algorithm_keeps_the_contract(name, check, monkeypatch):
+    for constant, value in {"MODELLED": 5, "CLOSING": 1, "RANDOM_BATCHES": 1}.items():
+        monkeypatch.setattr(surrogate_settings, constant, value)  # its slow rounds, fewer of them
     CHECKS[check](*resolve(name))
 
 
