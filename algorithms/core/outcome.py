@@ -117,6 +117,11 @@ def _warnings(problem: Problem, evaluate: Evaluator, best: Population, sizes: Ar
     ledger, found = evaluate.ledger, []
     if error := evaluate.guard.first_error:
         found.append(f"the function raised {error}. Such points count as failed evaluations")
+    if problem.noisy and not ledger.recommended:
+        found.append(
+            "the problem is noisy, and the best design is the luckiest draw, so it may be "
+            "infeasible. surrogate reports a design by its estimates"
+        )
     if ledger.recommended and not problem.noisy:
         found.append(
             "the function gave different values at one point, so the best design's figures are "
