@@ -43,17 +43,27 @@ class Search:
         """Whether the outputs have shown noise, rounding or ripple."""
         return self.archive.noisy or self._roughness.shown
 
-    def run(self, end: int) -> None:
-        """Make rounds until the run has used `end` evaluations. The last ones are an ending."""
-        evaluate, slots = self.evaluate, self.evaluate.parallel
+    def run(self, end: int, patience: float = np.inf) -> None:
+        """Make rounds until the run has used `end` evaluations. The last ones are an ending.
+
+        It returns before that if it has converged on smooth outputs, and then gained nothing
+        in `patience` evaluations.
+        """
+        evaluate, archive, slots = self.evaluate, self.archive, self.evaluate.parallel
+        record, gained_at = archive.values[archive.best()].copy(), evaluate.used
         length = end if evaluate.used < end / 2 else end - evaluate.used
         ending = max(settings.LAST_SHARE * length, settings.LAST_ROUNDS * slots)
         while (left := end - evaluate.used) > 0:
             self._turns.ending = left <= ending
+            if archive.clearly_better(best := archive.values[archive.best()].copy(), record):
+                record, gained_at = best, evaluate.used
+            idle = evaluate.used - gained_at > patience and left > 2 * ending
+            if idle and self._turns.converged and not self.rough:
+                return
             # The run's last round is never seen. With noise it is of no use, so it is one point.
-            left = evaluate.budget - evaluate.used - self.archive.noisy
+            left = evaluate.budget - evaluate.used - archive.noisy
             self.learn(evaluate(self.propose(min(slots, max(left, 1)))))
-            if not self.archive.noisy:
+            if not archive.noisy:
                 self._roughness.examine(evaluate, self.trust.centre)
         self._turns.ending = False
 

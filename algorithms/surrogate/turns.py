@@ -22,10 +22,14 @@ from problems.types import Array
 
 
 class Turns:
-    """Each method takes the `optimum` of the local models. `ending` is set from outside."""
+    """Each method takes the `optimum` of the local models.
+
+    ending: the budget is nearly used. It is set from outside.
+    converged: when the trust region was last spent, it promised next to nothing.
+    """
 
     def __init__(self, archive: Archive, trust: TrustRegion) -> None:
-        self._archive, self._trust, self.ending = archive, trust, False
+        self._archive, self._trust, self.ending, self.converged = archive, trust, False, False
         self._cycles = {state: cycle(kinds) for state, kinds in settings.CYCLES.items()}
 
     def is_spent(self, optimum: Proposal) -> bool:
@@ -79,10 +83,9 @@ class Turns:
             return "noisy ending" if archive.noisy else "ending"
         if not spent:
             return "gaining"
-        converged = (
-            abs(best[0] - optimum.predicted[0]) < settings.CONVERGED_GAIN * archive.minor_gain
-        )
-        return "noisy spent" if archive.noisy else "converged" if converged else "spent"
+        gain = abs(best[0] - optimum.predicted[0])
+        self.converged = gain < settings.CONVERGED_GAIN * archive.minor_gain
+        return "noisy spent" if archive.noisy else "converged" if self.converged else "spent"
 
     def _best_and_centre(self) -> tuple[Array, Array]:
         values = self._archive.values

@@ -11,7 +11,6 @@ from algorithms import uniform
 from algorithms.core import contract
 from algorithms.core.contract import CHECKS
 from algorithms.core.solving import solve
-from algorithms.surrogate import settings as surrogate_settings
 from problems.catalog import catalog
 from runner.plan import resolve_algorithm
 
@@ -24,9 +23,7 @@ resolve = cache(resolve_algorithm)
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("check", CHECKS)
 @pytest.mark.parametrize("name", NAMES)
-def test_every_algorithm_keeps_the_contract(name, check, monkeypatch):
-    for constant, value in {"MODELLED": 5, "CLOSING": 1, "RANDOM_BATCHES": 1}.items():
-        monkeypatch.setattr(surrogate_settings, constant, value)  # its slow rounds, fewer of them
+def test_every_algorithm_keeps_the_contract(name, check, brief_surrogate):
     CHECKS[check](*resolve(name))
 
 

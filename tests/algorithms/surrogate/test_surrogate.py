@@ -133,9 +133,7 @@ def test_a_thousand_constraints_of_which_few_have_a_model():
     assert not found.violation and found.x == pytest.approx([-1 / 8, 1, 1 / 8], abs=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "budget"), [(surrogate, 60), (hybrid, 60), (hybrid, 2000)]
-)
+@pytest.mark.parametrize(("algorithm", "budget"), [(surrogate, 60), (hybrid, 60), (hybrid, 2000)])
 def test_with_noise_the_design_is_truly_feasible_and_its_figures_are_no_lucky_draw(
     algorithm, budget
 ):

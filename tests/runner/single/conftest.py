@@ -6,5 +6,5 @@ ALGORITHMS = sorted(file.stem for file in (ROOT / "conf/algorithm").glob("*.yaml
 
 
 @pytest.fixture(params=ALGORITHMS)
-def algorithm(request):
+def algorithm(request, brief_surrogate):
     return request.param

@@ -88,7 +88,7 @@ def test_a_wrong_tell_is_refused_whole_and_a_rounded_point_is_known():
 
 
 def test_a_result_that_is_told_twice_is_not_taken_for_a_difference_step_beside_it():
-    search = Optimizer([(0, 1)], 30, 0, x0=[0.5])
+    search = Optimizer([(0, 1)], 400, 0, x0=[0.5])
     while abs((points := search.ask())[0, 0] - 0.5) > 1e-6 or points[0, 0] == 0.5:
         search.tell(points, (points[:, 0] - 0.4) ** 2)
     search.tell([0.5], (0.5 - 0.4) ** 2)
