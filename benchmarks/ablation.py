@@ -4,8 +4,8 @@
 
 A run's score is the percentage of pairs of a target and a time at which it has a feasible point
 within that target. The targets are errors from 1e-1 to 1e-7 of max(|f*|, 0.01), and the times are
-from 1% to all of the budget. A cell is the change in a group's mean score without the part, marked *
-where the signed-rank test over its runs is significant at 5%.
+from 1% to all of the budget. A cell is the change in a group's mean score without the part. It has
+a * where the signed-rank test over the group's runs is significant at 5%.
 """
 
 import sys
@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any
 from unittest.mock import patch
 
@@ -20,19 +21,19 @@ import numpy as np
 from scipy.stats import wilcoxon
 
 from algorithms.core.solving import solve
-from algorithms.hybrid import hessian, hybrid, local, model, settings, sqp
+from algorithms.hybrid import exchange, hessian, hybrid, local, model, settings, sqp
 from algorithms.hybrid.turns import Turns
 from benchmarks import mixed
 from benchmarks.coco import Scored
 from benchmarks.rough import roughen
 from benchmarks.solvers import ROUGH
-from problems import Problem, get
+from problems import Problem, Real, get
 from problems.types import Array, Indices
 from runner.report.analysis.statistics import ALPHA
 
 FIRST_SEED, BUDGET = 0, 10_000
 TARGETS, TIMES = np.logspace(-1, -7, 13), np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1])
-SMOOTH = "g01 g03 g05 g07 g10 g13 g14 g17 g19 g21 g22 g23 thrust_bearing ten_bar_truss".split()
+SMOOTH = [f"g{k:02}" for k in (1, 3, 5, 7, 10, 13, 14, 17, 18, 19, 21, 22, 23, 24)]
 MULTIMODAL = ["ackley", "griewank", "michalewicz", "schwefel", "two_n_minima"]
 COCO = (8, 20, 26, 32, 38, 43, 45, 46, 50, 51, 52)
 Run = tuple[Problem, int, int]  # with its budget and its seed
@@ -58,18 +59,44 @@ def coco_runs(count: int) -> Iterator[Run]:
             yield replace(scored.problem(), best_known=scored.optimum), BUDGET, seed
 
 
+def badly_scaled_runs(count: int) -> Iterator[Run]:
+    """Brown's and Powell's functions, whose optima are decades smaller than a range."""
+    functions = {
+        1e7: lambda x: (x[0] - 1e6) ** 2 + (x[1] - 2e-6) ** 2 + (x[0] * x[1] - 2) ** 2,
+        1e1: lambda x: (1e4 * x[0] * x[1] - 1) ** 2 + (np.exp(-x).sum() - 1.0001) ** 2,
+    }
+    for high, function in functions.items():
+        problem = Problem(function, [Real(0, high)] * 2, best_known=0)
+        yield from ((problem, BUDGET, seed) for seed in seeds(count))
+
+
+def kinked_runs(count: int) -> Iterator[Run]:
+    """The largest of 12 misses, or their sum, in 6 variables. All are 0 at the optimum."""
+    for seed, order in product(seeds(count), (1, np.inf)):
+        rng = np.random.default_rng(seed)
+        rows, centre = rng.normal(size=(12, 6)), rng.uniform(-3, 3, 6)
+
+        def misses(x: Array, rows: Array, centre: Array, order: float) -> Array:
+            return np.linalg.norm((x - centre) @ rows.T, order, axis=1)
+
+        arguments = rows, centre, order
+        problem = Problem(misses, [Real(-5, 5)] * 6, args=arguments, batch=True, best_known=0)
+        yield problem, BUDGET, seed
+
+
 def seeds(count: int) -> range:
     return range(FIRST_SEED, FIRST_SEED + count)
 
 
 def groups() -> dict[str, list[Run]]:
     return {
-        "smooth": [*runs_of(SMOOTH, 10)],
+        "smooth": [*runs_of(SMOOTH, 10), *badly_scaled_runs(5)],
         "multimodal": [*runs_of(MULTIMODAL, 10), *runs_of(["g02"], 8, 200_000)],
         "rough": [
             *(run for kind in ("rounded", "holed", "all") for run in runs_of(ROUGH, 2, rough=kind)),
             *runs_of(["g05", "g13", "g15"], 4, rough="rounded"),
         ],
+        "kinked": [*kinked_runs(8)],
         "discrete": [
             *runs_of(["pressure_vessel", "circuit"], 4),
             *random_runs("switches", 4),
@@ -80,9 +107,9 @@ def groups() -> dict[str, list[Run]]:
     }
 
 
-def without_move(move: str) -> AbstractContextManager[Any]:
+def without_move(*moves: str) -> AbstractContextManager[Any]:
     def turns(weights: dict[str, float], n: int) -> Turns:
-        return Turns({name: weight for name, weight in weights.items() if name != move}, n)
+        return Turns({name: weight for name, weight in weights.items() if name not in moves}, n)
 
     return patch.object(local, "Turns", turns)
 
@@ -102,7 +129,8 @@ def stub(owner: object, name: str, function: Callable[..., Any]) -> Callable[[],
 
 PARTS: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     **{f"{move} move": partial(without_move, move) for move in settings.FIRST_COSTS},
-    "all exchanges": stub(local.Exchange, "search", lambda _self, point, _scale: point),
+    "restart and hop moves": partial(without_move, "restart", "hop"),
+    "all exchanges": stub(exchange.Exchange, "search", lambda _self, point, _scale: point),
     "all populations": setting(LOCAL_BUDGET=np.inf),
     "populations over the box": setting(LEAST_RESTART_SHARE=1),
     "populations around best": setting(EXPLORATION_SHARE=1, LEAST_RESTART_SHARE=0),
@@ -111,7 +139,6 @@ PARTS: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "second-order corrections": setting(MAX_CORRECTIONS=0),
     "unexplored curvature": stub(hessian, "raise_unexplored", lambda _b, _p, guess, *_: guess),
     "landing": stub(model, "_shift", plain_shift),
-    "trust radius": setting(SHORT_STEP=0),
     "retries": stub(sqp.Descent, "_retry", lambda _self: None),
     "abandoning": setting(CATCH_UP_FACTOR=np.inf),
     "repeats": setting(MAX_REPEATS=0),

@@ -54,7 +54,7 @@ def feeder(rng: Generator) -> Problem:
     """
     buses, admittance = 36, np.zeros((37, 37), complex)
     for bus in range(1, buses + 1):
-        ends = [bus, rng.integers(max(0, bus - 4), bus)]
+        ends = [bus, int(rng.integers(max(0, bus - 4), bus))]
         line = 1 / complex(*rng.uniform(0.005, 0.02, 2))
         admittance[np.ix_(ends, ends)] += line * np.array([[1, -1], [-1, 1]])
     load = rng.uniform(0.01, 0.04, buses) * (1 + 0.5j)

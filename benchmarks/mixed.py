@@ -55,7 +55,7 @@ def commitment(rng: Generator, products: bool = False) -> Problem:
     def cost(x: Array) -> Returned:
         on = x[n:]
         load = x[:n] * on if products else x[:n]
-        limits = [] if products else np.concatenate([low * on - load, load - high * on])
+        limits = x[:0] if products else np.concatenate([low * on - load, load - high * on])
         return a @ on + b @ load + c @ load**2, limits, [load.sum() - demand]
 
     on = np.array(list(product((0, 1), repeat=n)))

@@ -29,7 +29,6 @@ from numpy.random import Generator
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.numbering import numbered
 from algorithms.hybrid import settings
-from algorithms.hybrid.comparison import improves
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.local import LocalSearch
 
@@ -51,9 +50,7 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
                 local.make_moves(allowance + granted)  # line 7
             before = local.best
             local.descend(evolution.best, settings.SHORT_FIRST_STEP)  # line 8
-            behind = improves(local.best, evolution.best, settings.BEHIND)
-            paid = improves(local.best, before, settings.SUCCESS_GAIN)
-            if behind and not paid and local.multimodal:  # line 9
+            if local.multimodal and local.leads(evolution.best, before):  # line 9
                 spent = local.turns.spent
                 grant = settings.GRANT * (evaluate.used - evolution.began)
                 local.make_moves(spent + grant, settings.EXPLORATION_SHARE * evaluate.budget)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.differences import continuous, forward
+from algorithms.core.differences import central, continuous, forward
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population, rank
 from algorithms.hybrid import settings
@@ -38,7 +38,7 @@ class Changes(NamedTuple):
 
 
 class Exchange:
-    """`descend_blind` gets a start at which fine differences show no slope at all."""
+    """`descend_blind` gets the starts where f is too rounded for fine differences."""
 
     def __init__(
         self, evaluate: Evaluator, rng: Generator, domain: Domain, discrete: Indices,
@@ -60,7 +60,7 @@ class Exchange:
             if not len(singles):
                 break
             if len(self.continuous):
-                point = self._first_gain(point, self._starts(point, changes, scale), scale)
+                point = self._mixed_exchange(point, changes, scale)
             else:
                 point = min(self._best_trial(point, singles, changes), point, key=rank)
             if not improves(point, before, settings.EXCHANGE_GAIN):
@@ -95,16 +95,29 @@ class Exchange:
         trials = singles + self.evaluate(changes.x + steps) if len(steps) else singles
         return trials[trials.best]
 
-    def _starts(self, point: Population, changes: Changes, scale: Array) -> list[Array]:
+    def _mixed_exchange(self, point: Population, changes: Changes, scale: Array) -> Population:
+        """The first better point that an exchange leads to, or else `point`."""
+        evaluate, free = self.evaluate, self.continuous
+        model = Model(evaluate, self.domain, point, free, scale, settings.LONG_FIRST_STEP)
+        model.hessian = self._hessian
+        model.recentre(point, forward(evaluate, point, free, scale))
+        steps = settings.WIDEST_DIFFERENCE_STEP * scale
+        if not (model.flat and central(evaluate, point, free, steps)[0].any()):
+            return self._first_gain(point, self._starts(point, changes, model), scale)
+        # f is rounded, so the model is of no use.
+        for x in changes.x + changes.steps[changes.effects[:, 0].argsort(kind="stable")]:
+            if self._setting(x) not in self._tried:
+                self._tried.add(self._setting(x))
+                self._descend_blind(evaluate(x))
+                break
+        return point
+
+    def _starts(self, point: Population, changes: Changes, model: Model) -> list[Array]:
         """Points with untried sets of changes and the model's step for each, likeliest first.
 
         Among those forecast to gain, sets of each size take turns: a large set's forecast tends to
         be better, and less reliable.
         """
-        evaluate, free = self.evaluate, self.continuous
-        model = Model(evaluate, self.domain, point, free, scale, settings.LONG_FIRST_STEP)
-        model.hessian = self._hessian
-        model.recentre(point, forward(evaluate, point, free, scale))
         costs = model.forecast(point.values + changes.effects)[1] - model.forecast(point.values)[1]
         ranked: list[tuple[tuple[float, ...], Array]] = []
         for sets in self._sets(point, changes, costs, model.rigid, settings.MOST_MIXED_CHANGES):
@@ -112,7 +125,7 @@ class Exchange:
             new = np.array([self._setting(x) not in self._tried for x in starts], bool)
             steps, merits = model.forecast(point.values + changes.effects[sets[new]].sum(axis=1))
             starts = starts[new]
-            starts[:, free] += steps * model.scale
+            starts[:, model.free] += steps * model.scale
             for place, i in enumerate(merits.argsort(kind="stable")):
                 ranked.append(((0, place) if merits[i] < point.f[0] else (1, merits[i]), starts[i]))
         return [x for _, x in sorted(ranked, key=lambda pair: pair[0])]
@@ -127,9 +140,6 @@ class Exchange:
             )  # fmt: skip
             descent.model.hessian = self._hessian
             descent.run(least_gain=settings.EXCHANGE_ACCURACY)
-            if descent.model.blind:
-                self._descend_blind(descent.point)
-                return min(descent.best, point, key=rank)
             self._hessian = descent.model.hessian
             if rank(descent.best) < rank(point):
                 return descent.best

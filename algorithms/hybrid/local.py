@@ -30,6 +30,7 @@ class LocalSearch:
 
     best: the best point that the moves have found.
     free: the indices of the variables that are not fixed, each either `continuous` or `discrete`.
+    returned: whether the last descent ended at about the best f.
     """
 
     def __init__(self, evaluate: Evaluator, rng: Generator) -> None:
@@ -42,7 +43,7 @@ class LocalSearch:
         self._prices: Array | None = None  # the multipliers at the best point, unless all are 0
         self._exchanged: Population | None = None  # the best point after the last exchange move
         self._coarse_turns = 0
-        self._returned = False  # whether the last descent came back to the best f
+        self.returned = False
         self._strays = 0  # the restarts that ended elsewhere, less those that came back
         self._moves = {
             "restart": self._restart,
@@ -73,6 +74,11 @@ class LocalSearch:
         """Whether most restarts have ended at some other f than the best."""
         return self._strays > 0
 
+    def leads(self, rival: Population, before: Population) -> bool:
+        """Whether `rival`, and the last descent, from it, were well behind the best `before`."""
+        caught_up = self.returned or improves(self.best, before, settings.SUCCESS_GAIN)
+        return improves(before, rival, settings.SAME_MINIMUM) and not caught_up
+
     def make_moves(self, allowance: float, until: float = np.inf) -> None:
         """Make moves until their costs exceed `allowance`, or the run has used `until` evaluations.
 
@@ -80,11 +86,11 @@ class LocalSearch:
         """
         slowness = max(len(self.continuous) / settings.SLOW_SIZE, 1) ** 2
         while self.turns.spent <= allowance and (used := self.evaluate.used) < until:
-            move, best, self._returned = self.turns.next, self.best, False
+            move, best, self.returned = self.turns.next, self.best, False
             self.region.follow(best.x[0], self.rng)
             self._moves[move]()
             succeeded = improves(self.best, best, settings.SUCCESS_GAIN)
-            wasted = self._returned and not succeeded
+            wasted = self.returned and not succeeded
             self.turns.charge(move, (self.evaluate.used - used) * slowness**wasted, succeeded)
             if move == "restart":
                 self._strays += -1 if wasted else 1
@@ -307,7 +313,7 @@ class LocalSearch:
         descent.run(least_jump=least_jump)
         model, (violation, f), end = descent.model, rank(self.best), descent.point.f[0]
         near = settings.SAME_MINIMUM * abs(f) + settings.SAME_FALL * abs(start.f[0] - end)
-        self._returned = bool(not violation and abs(end - f) <= near < np.inf)
+        self.returned = bool(not violation and abs(end - f) <= near < np.inf)
         leads = rank(descent.best) <= (violation, f) and descent.best.feasible[0]
         if leads and steps is None and not model.elastic:
             prices = model.multipliers[: len(model.penalties)]

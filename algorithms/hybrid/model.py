@@ -4,7 +4,7 @@ This is the subproblem of sequential quadratic programming, as in chapter 18 of 
 (2006), Numerical Optimization. With B the Hessian, a step d solves
 
     minimise    ∇f·d + d·Bd / 2
-    subject to  g + ∇g·d <= 0,   |h + ∇h·d| <= the tolerance,   the bounds,   |d_j| <= radius
+    subject to  g + ∇g·d <= 0,   |h + ∇h·d| <= the tolerance,   the bounds
 
 Each constraint is divided by the length of its gradient, so that its units do not matter. If the
 constraints cannot all be met they give way, and the step is called elastic.
@@ -66,14 +66,9 @@ class Model:
         return not self.slopes[0].any()
 
     @property
-    def blind(self) -> bool:
-        """Whether nothing has a slope, as when the outputs are rounded."""
-        return not self.slopes.any()
-
-    @property
     def rigid(self) -> np.ndarray:
-        """Which constraints the free variables do not move, shape (m + p,). None, if `blind`."""
-        return (np.count_nonzero(self.slopes[1:], axis=1) == 0) & (not self.blind)
+        """Which constraints the free variables do not move, shape (m + p,)."""
+        return np.count_nonzero(self.slopes[1:], axis=1) == 0
 
     def recentre(self, point: Population, slopes: Array) -> None:
         """Move to `point`, with its unscaled `slopes`, and learn the curvature on the way."""
@@ -111,20 +106,20 @@ class Model:
             self.tolerance,
         )
         for i, values in enumerate(rows[:, None]):
-            d = steps[i] = self._solve(basis.copy(), values, np.inf, cap)[0]
+            d = steps[i] = self._solve(basis.copy(), values, cap)[0]
             penalties = np.where(self._norms > 0, cap / self._norms, 0.0)
             gain = merit.predicted_reduction(values, bands, penalties, self.slopes, d)
             curved = (matrix * d * d[:, None]).sum() / 2
             merits[i] = merit.l1_merit(values, bands, penalties) - gain + curved
         return steps, merits
 
-    def step(self, values: Array, radius: float = np.inf) -> tuple[Array, float]:
-        """The step to the model's optimum within the trust `radius`, and its predicted reduction.
+    def step(self, values: Array) -> tuple[Array, float]:
+        """The step to the model's optimum, and its predicted reduction.
 
         It also sets `multipliers`, `penalties` and `elastic`.
         """
         (_, basis), cap = self._factored(), settings.MULTIPLIER_CAP * self._gradient_norm
-        d, self.multipliers = self._solve(basis, values, radius, cap)
+        d, self.multipliers = self._solve(basis, values, cap)
         self.elastic = merit.update_penalties(
             self.penalties, self.multipliers, self._norms, cap, self.elastic
         )
@@ -181,10 +176,10 @@ class Model:
             basis = inverse_factor(matrix)
         return matrix, basis
 
-    def _solve(self, basis: Array, values: Array, radius: float, cap: float) -> tuple[Array, Array]:
+    def _solve(self, basis: Array, values: Array, cap: float) -> tuple[Array, Array]:
         return _solve_subproblem(
             basis, self.slopes[0], values, self._bands, self.slopes, self.clearances(), self._zeros,
-            self.x, self.lower, self.upper, self.scale, radius, cap, self._norms,
+            self.x, self.lower, self.upper, self.scale, cap, self._norms,
         )  # fmt: skip
 
     def _project(
@@ -195,7 +190,7 @@ class Model:
         return _solve_subproblem(
             self._identity.copy(), np.zeros(len(x)), values, self._bands, slopes,
             margins, held, x, self.lower, self.upper, self.scale,
-            np.inf, settings.PROJECTION_CAP, self._norms,
+            settings.PROJECTION_CAP, self._norms,
         )  # fmt: skip
 
 
@@ -203,7 +198,7 @@ class Model:
 def _solve_subproblem(
     basis: Array, gradient: Array,
     values: Array, bands: Array, slopes: Array, margins: Array, held: Array,
-    x: Array, lower: Array, upper: Array, scale: Array, radius: float, cap: float, norms: Array,
+    x: Array, lower: Array, upper: Array, scale: Array, cap: float, norms: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
     """Write the constraints and then the bounds as m + p + k rows, and give them to `solve_qp`.
 
@@ -240,8 +235,7 @@ def _solve_subproblem(
         i = constraints + j
         rows[i, j], caps[i] = 1.0, np.inf
         if not held[i]:
-            low[i] = max((lower[j] - x[j]) / scale[j], -radius)
-            high[i] = min((upper[j] - x[j]) / scale[j], radius)
+            low[i], high[i] = (lower[j] - x[j]) / scale[j], (upper[j] - x[j]) / scale[j]
     return solve_qp(basis, gradient, rows, low, high, caps)
 
 

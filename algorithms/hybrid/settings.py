@@ -21,9 +21,7 @@ POPULATION_BUDGET = 3200.0
 FIRST_POPULATION_SHARE = 0.2
 # [tuned] but at least this many times n.
 LEAST_POPULATION_BUDGET = 1000
-# [tuned] A population ends behind if the best f is lower than its own by this, relatively.
-BEHIND = 1e-3
-# [tuned] If it did not pay either, local moves may use this many times its evaluations.
+# [tuned] If one ends behind the best point, local moves may use this many times its evaluations.
 GRANT = 2
 # [tuned] Each restart of the population gets this many times the evaluations of the last.
 POPULATION_BUDGET_GROWTH = 1.25
@@ -190,10 +188,6 @@ MAX_COARSE_BACKTRACKS = 4
 LEAST_BACKTRACK = 0.1
 # [tuned] The share that it keeps where the evaluation failed.
 FAILED_BACKTRACK = 0.4
-# [tuned] From an infeasible point, a step cut to less than this share resets the trust radius
-SHORT_STEP = 0.3
-# [tuned] to this many times its length. Any other step multiplies the radius by this.
-RADIUS_GROWTH = 3
 # [tuned] A failed search blames the model if it predicted this relative reduction, or more.
 SIGNIFICANT_REDUCTION = 1e-9
 # [tuned] The most second-order corrections of one step.

@@ -53,7 +53,7 @@ class Descent:
         self._relaxed = bool(evaluate.discrete[free].any())  # discrete variables move too
         self._held = bool(evaluate.discrete.any()) and not self._relaxed  # there are some, at rest
         self._history: deque[tuple[float, float]] = deque(maxlen=settings.STALL_MEMORY)
-        self._radius, self._stalls, self._jumps = np.inf, 0, 0
+        self._stalls = self._jumps = 0
         self._central = False  # fine differences are now taken on both sides
         self._expected_gain = False  # the last step's predicted reduction was significant
 
@@ -124,7 +124,7 @@ class Descent:
         parabola through φ(x), its slope -Δ, and φ(x + α d).
         """
         model, point, values = self.model, self.point, self._values(self.point)
-        d, reduction = model.step(values, self._radius)
+        d, reduction = model.step(values)
         merit, alpha = model.merit(values), 1.0
         self._expected_gain = reduction > settings.SIGNIFICANT_REDUCTION * abs(merit)
         attempts = settings.MAX_COARSE_BACKTRACKS if self._coarse else settings.MAX_BACKTRACKS
@@ -144,10 +144,6 @@ class Descent:
             reached = self._merit(trial)
             goal = merit - settings.SUFFICIENT_DECREASE * alpha * reduction
             if reached <= goal:
-                # Far from feasible, a step that had to be cut is a sign that the next will be too.
-                if alpha < settings.SHORT_STEP and point.violation[0] > 0:
-                    self._radius = alpha * np.abs(d).max()
-                self._radius *= settings.RADIUS_GROWTH
                 return trial
             curable = (outside or reached < np.inf) and not model.elastic
             if curable and (corrected := self._correct(trial, alpha * d, goal)):
@@ -249,7 +245,7 @@ class Descent:
 
     def _hopeless(self) -> bool:
         """Whether constraints on the discrete variables alone keep it behind the incumbent."""
-        if not self._held or self.point.violation[0] <= self._incumbent[0]:
+        if not self._held or self.model.flat or self.point.violation[0] <= self._incumbent[0]:
             return False
         values = self.point.values.copy()
         values[0, 0] = 0

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.core.qp import inverse_factor, solve_qp
+from algorithms.core.qp import dot, inverse_factor, solve_qp
 
 
 def solve(hessian, gradient, rows, low, high, caps):
@@ -56,3 +56,16 @@ def test_inverse_factor_agrees_with_numpy_and_marks_an_indefinite_matrix():
     matrix = np.array([[4.0, 2, -2], [2, 10, 5], [-2, 5, 9]])
     assert inverse_factor(matrix) == pytest.approx(np.linalg.inv(np.linalg.cholesky(matrix)))
     assert np.isnan(inverse_factor(matrix - 5 * np.eye(3))[-1, -1])
+
+
+def test_rows_that_conflict_only_by_errors_in_their_slopes_do_not_give_way():
+    # d² / 2 + 5 d has the slope 6 at d = 1, which is all that the rows must bear.
+    low, high = np.array([1, -np.inf]), np.array([np.inf, 1 - 1e-9])
+    d, u = solve([[1]], [5], [[1], [1]], low, high, np.array([1e6, 1e6]))
+    assert d == pytest.approx([1])
+    assert u == pytest.approx([-6, 0])
+
+
+@pytest.mark.parametrize("n", [0, 5, 32, 35, 150])
+def test_dot_gives_the_sum_of_the_first_squares(n):
+    assert dot(np.arange(1.0, n + 1), np.arange(1.0, n + 9)) == n * (n + 1) * (2 * n + 1) / 6
