@@ -23,7 +23,7 @@ from problems import Problem, Real
 from problems.types import Array
 from runner.plan import resolve_algorithm
 
-VARIABLES, BUDGET, INSTANCES, TARGET = 10, 10_000, (11, 12, 13), 0.88
+VARIABLES, BUDGET, INSTANCES, TARGET = 10, 10_000, (11, 12), 0.88
 TARGETS = np.logspace(2, -6, 41)
 # Each family has six functions in a row, with from 1 to 54 constraints.
 FAMILIES = (

@@ -1,8 +1,17 @@
-"""Problems of the kinds that CEC 2020 gives hundreds of thousands of evaluations. They are ours."""
+"""Problems of the kinds that CEC 2020 gives hundreds of thousands of evaluations. They are ours.
+
+    python -m benchmarks.large
+
+For each, `hybrid`'s f in each run, their median, and the CPU seconds of a run.
+"""
+
+import time
 
 import numpy as np
 from numpy.random import Generator
 
+from algorithms.core.solving import solve
+from algorithms.hybrid import hybrid
 from problems import Problem, Real
 from problems.types import Array, Returned
 
@@ -71,4 +80,17 @@ def feeder(rng: Generator) -> Problem:
     return Problem(loss, [Real(-1, 1)] * 150, budget=800_000, batch=True, tolerance=1e-4)
 
 
-MAKERS = (wind_farm, inverter, feeder)
+def main() -> None:
+    for make, count in (wind_farm, 10), (inverter, 10), (feeder, 1):
+        problem = make(np.random.default_rng(1000))
+        solve(hybrid, {}, problem, 1000, 0)  # compiles
+        began = time.process_time()
+        runs = [solve(hybrid, {}, problem, problem.budget, 1000 + k) for k in range(count)]
+        seconds = (time.process_time() - began) / count
+        found = [np.inf if run.violation else run.objective for run in runs]
+        print(f"{make.__name__:12}median {np.median(found):<10.5g}{seconds:5.1f} s", flush=True)
+        print("   ", *(f"{f:.5g}" for f in found))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,10 @@
 """Random problems with switches, whole units or steps, each with its exact optimum.
 
+    python -m benchmarks.mixed
+
 A maker takes a generator. The optima come from enumeration, dynamic programming or SciPy's `milp`.
+`hybrid` runs once on each of 20 problems from each maker, for at most 10,000 evaluations. It solves
+one by a feasible point within a relative 1e-4 of the optimum.
 """
 
 from collections.abc import Callable
@@ -10,9 +14,12 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from algorithms.core.solving import solve
+from algorithms.hybrid import hybrid
 from problems import Integer, Problem, Real
 from problems.types import Array, Returned
 
+SEEDS, BUDGET, ACCURACY = range(1000, 1020), 10_000, 1e-4
 SWITCH = Integer(0, 1)
 
 
@@ -192,3 +199,25 @@ KINDS: dict[str, tuple[Callable[[Generator], Problem], ...]] = {
     "whole units": (staffing, priced_staffing, lots, shipments),
     "steps": (one_fee, curved_fee, tariffs),
 }
+
+
+def evaluations_to_solve(make: Callable[[Generator], Problem], seed: int) -> float:
+    """Infinite if the run does not solve it."""
+    problem = make(np.random.default_rng(seed))
+    assert problem.best_known is not None
+    target = ACCURACY * abs(problem.best_known)
+    run = solve(hybrid, {}, problem, BUDGET, seed, target)
+    solved = not run.violation and run.objective - problem.best_known <= target
+    return run.evaluations if solved else np.inf
+
+
+def main() -> None:
+    print(f"{'':38}{'solved':>8}{'median evaluations':>20}")
+    for kind, makers in KINDS.items():
+        for make in makers:
+            costs = np.array([evaluations_to_solve(make, seed) for seed in SEEDS])
+            print(f"{kind:14}{make.__name__:24}{(costs < np.inf).sum():8}{np.median(costs):20.0f}")
+
+
+if __name__ == "__main__":
+    main()
