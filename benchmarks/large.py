@@ -81,7 +81,7 @@ def feeder(rng: Generator) -> Problem:
 
 
 def main() -> None:
-    for make, count in (wind_farm, 10), (inverter, 10), (feeder, 1):
+    for make, count in (wind_farm, 8), (inverter, 8), (feeder, 1):
         problem = make(np.random.default_rng(1000))
         solve(hybrid, {}, problem, 1000, 0)  # compiles
         began = time.process_time()

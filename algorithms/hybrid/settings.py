@@ -16,7 +16,7 @@ LOCAL_BUDGET_POWER = 0.5
 # [tuned] A population runs this many generations between the local moves' turns.
 GENERATIONS_A_TURN = 5
 # [tuned] The first population may use this many times n evaluations,
-POPULATION_BUDGET = 3200.0
+POPULATION_BUDGET = 3600.0
 # [tuned] or this share of the budget if that is less,
 FIRST_POPULATION_SHARE = 0.2
 # [tuned] but at least this many times n.

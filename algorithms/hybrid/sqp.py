@@ -68,26 +68,26 @@ class Descent:
         if self.point.f[0] == np.inf:
             return
         k = len(self.free)
-        for _ in range(settings.BASE_ITERATIONS + settings.ITERATIONS_A_VARIABLE * k):  # line 15
-            self.model.recentre(self.point, self._slopes())  # line 16
+        for _ in range(settings.BASE_ITERATIONS + settings.ITERATIONS_A_VARIABLE * k):  # line 16
+            self.model.recentre(self.point, self._slopes())  # line 17
             if self._hopeless():
                 self.abandoned = True
                 break
-            found = self._line_search() or self._retry()  # lines 17-19
+            found = self._line_search() or self._retry()  # lines 18-20
             if found is None:
                 self.stuck = (self._expected_gain and not self.model.elastic) or self.model.flat
                 break
             before, self.point = self.point, found
-            if self._should_stop(before):  # line 20
+            if self._should_stop(before):  # line 21
                 break
-            if self._worth_restoring():  # line 21
+            if self._worth_restoring():  # line 22
                 ending = (
                     self.evaluate.budget - self.evaluate.used < k + settings.RESTORATION_RESERVE
                 )
                 if ending or self.model.distance_outside(found) < settings.NEARLY_FEASIBLE:
                     restored = self._restore(settings.MAX_RESTORATIONS if ending else 1)
                     self.point = min(found, restored, key=self._merit)
-        if not self.abandoned and self._worth_restoring():  # line 22
+        if not self.abandoned and self._worth_restoring():  # line 23
             self._restore(settings.MAX_RESTORATIONS)
 
     def _enter_domain(self) -> None:

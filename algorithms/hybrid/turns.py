@@ -14,7 +14,7 @@ class Turns:
     def __init__(self, weights: dict[str, float], n: int) -> None:
         self.weights = weights
         self._costs = {move: settings.FIRST_COSTS[move] * (n + 1) for move in weights}
-        self.spent = 0.0  # the sum of the costs, less the first ones
+        self.spent = 0.0  # what the costs have grown by, without the trend's
 
     @property
     def next(self) -> str:
@@ -24,5 +24,6 @@ class Turns:
         cost = self._costs[move] + evaluations + settings.TURN_COST
         if succeeded:
             cost /= settings.SUCCESS_DISCOUNT
-        self.spent += cost - self._costs[move]
+        if move != "trend":  # it samples as a population does, and would starve the other moves
+            self.spent += cost - self._costs[move]
         self._costs[move] = cost
