@@ -53,7 +53,7 @@ class Descent:
         self._relaxed = bool(evaluate.discrete[free].any())  # discrete variables move too
         self._held = bool(evaluate.discrete.any()) and not self._relaxed  # there are some, at rest
         self._history: deque[tuple[float, float]] = deque(maxlen=settings.STALL_MEMORY)
-        self._radius, self._stalls, self._jumps = np.inf, 0, 0
+        self._stalls = self._jumps = 0
         self._central = False  # fine differences are now taken on both sides
         self._expected_gain = False  # the last step's predicted reduction was significant
 
@@ -68,26 +68,26 @@ class Descent:
         if self.point.f[0] == np.inf:
             return
         k = len(self.free)
-        for _ in range(settings.BASE_ITERATIONS + settings.ITERATIONS_A_VARIABLE * k):  # line 15
-            self.model.recentre(self.point, self._slopes())  # line 16
+        for _ in range(settings.BASE_ITERATIONS + settings.ITERATIONS_A_VARIABLE * k):  # line 16
+            self.model.recentre(self.point, self._slopes())  # line 17
             if self._hopeless():
                 self.abandoned = True
                 break
-            found = self._line_search() or self._retry()  # lines 17-19
+            found = self._line_search() or self._retry()  # lines 18-20
             if found is None:
                 self.stuck = (self._expected_gain and not self.model.elastic) or self.model.flat
                 break
             before, self.point = self.point, found
-            if self._should_stop(before):  # line 20
+            if self._should_stop(before):  # line 21
                 break
-            if self._worth_restoring():  # line 21
+            if self._worth_restoring():  # line 22
                 ending = (
                     self.evaluate.budget - self.evaluate.used < k + settings.RESTORATION_RESERVE
                 )
                 if ending or self.model.distance_outside(found) < settings.NEARLY_FEASIBLE:
                     restored = self._restore(settings.MAX_RESTORATIONS if ending else 1)
                     self.point = min(found, restored, key=self._merit)
-        if not self.abandoned and self._worth_restoring():  # line 22
+        if not self.abandoned and self._worth_restoring():  # line 23
             self._restore(settings.MAX_RESTORATIONS)
 
     def _enter_domain(self) -> None:
@@ -124,7 +124,7 @@ class Descent:
         parabola through φ(x), its slope -Δ, and φ(x + α d).
         """
         model, point, values = self.model, self.point, self._values(self.point)
-        d, reduction = model.step(values, self._radius)
+        d, reduction = model.step(values)
         merit, alpha = model.merit(values), 1.0
         self._expected_gain = reduction > settings.SIGNIFICANT_REDUCTION * abs(merit)
         attempts = settings.MAX_COARSE_BACKTRACKS if self._coarse else settings.MAX_BACKTRACKS
@@ -144,10 +144,6 @@ class Descent:
             reached = self._merit(trial)
             goal = merit - settings.SUFFICIENT_DECREASE * alpha * reduction
             if reached <= goal:
-                # Far from feasible, a step that had to be cut is a sign that the next will be too.
-                if alpha < settings.SHORT_STEP and point.violation[0] > 0:
-                    self._radius = alpha * np.abs(d).max()
-                self._radius *= settings.RADIUS_GROWTH
                 return trial
             curable = (outside or reached < np.inf) and not model.elastic
             if curable and (corrected := self._correct(trial, alpha * d, goal)):
@@ -249,7 +245,7 @@ class Descent:
 
     def _hopeless(self) -> bool:
         """Whether constraints on the discrete variables alone keep it behind the incumbent."""
-        if not self._held or self.point.violation[0] <= self._incumbent[0]:
+        if not self._held or self.model.flat or self.point.violation[0] <= self._incumbent[0]:
             return False
         values = self.point.values.copy()
         values[0, 0] = 0
