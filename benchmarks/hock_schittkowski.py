@@ -1,12 +1,13 @@
 """CUTEst's Hock-Schittkowski problems, from their own starts and bounds, beside SciPy's solvers.
 
-    python -m benchmarks.hock_schittkowski [SEEDS]      needs `pip install '.[cutest]'`
+    python -m benchmarks.hock_schittkowski [SEEDS] [GRADIENTS]      needs `pip install '.[cutest]'`
 
-Every solver gets 200 (n + 1) evaluations and no derivatives. A problem is solved by a point that
+Every solver gets GRADIENTS (n + 1) evaluations, by default 200 (n + 1), and no derivatives.
+A problem is solved by a point that
 misses no constraint by more than 1e-6, and whose f is within 1e-4 max(1, |f*|) of f*. That is the
 least f of any point feasible to 1e-9 that the solvers saw, or that SLSQP found from many starts
 with exact derivatives. `hybrid` is judged on the point that it returns, and the others on the best
-that they evaluated. The exit status is 1 if `hybrid` misses its target.
+that they evaluated. The exit status is 1 if `hybrid` misses its target, which is for the default budget.
 """
 
 import re
@@ -45,9 +46,9 @@ class Spent(Exception):
 class Counted:
     """A CUTEst problem as a black box. A point counts once, whichever of its values is asked."""
 
-    def __init__(self, name: str, budget: float | None = None) -> None:
+    def __init__(self, name: str, gradients: float) -> None:
         self.cutest = cutest = s2mpj_load(name)
-        self.budget = budget or GRADIENTS * (cutest.n + 1)
+        self.budget = gradients * (cutest.n + 1)
         self.x0 = np.clip(cutest.x0, cutest.xl, cutest.xu)
         self.bounds = optimize.Bounds(cutest.xl, cutest.xu)
         self.seen: dict[bytes, tuple[float, Array, Array]] = {}
@@ -105,9 +106,9 @@ def reference(name: str) -> float:
     return problem.best(STRICTLY_FEASIBLE)
 
 
-def rival(name: str, method: str) -> tuple[float, float]:
+def rival(name: str, method: str, gradients: int) -> tuple[float, float]:
     """Its best f that is feasible, and its best that is strictly so."""
-    problem = Counted(name)
+    problem = Counted(name, gradients)
     with suppress(Spent, ValueError):  # a NaN can end one of them
         optimize.minimize(
             problem.objective, problem.x0, method=method, bounds=problem.bounds,
@@ -116,9 +117,9 @@ def rival(name: str, method: str) -> tuple[float, float]:
     return problem.best(FEASIBLE), problem.best(STRICTLY_FEASIBLE)
 
 
-def ours(name: str, seed: int) -> tuple[float, float]:
+def ours(name: str, seed: int, gradients: int) -> tuple[float, float]:
     """As `rival`, through the same call."""
-    problem = Counted(name)
+    problem = Counted(name, gradients)
     result = optimize.minimize(
         problem.objective, problem.x0, method=feasibly.method, bounds=problem.bounds,
         constraints=problem.constraints,
@@ -127,20 +128,20 @@ def ours(name: str, seed: int) -> tuple[float, float]:
     return problem.best(FEASIBLE, [result.x]), problem.best(STRICTLY_FEASIBLE)
 
 
-def solved(name: str, seeds: int) -> dict[str, bool]:
+def solved(name: str, seeds: int, gradients: int) -> dict[str, bool]:
     warnings.simplefilter("ignore")
-    found = {f"hybrid, seed {seed}": ours(name, seed) for seed in range(seeds)}
-    found |= {method: rival(name, method) for method in RIVALS}
+    found = {f"hybrid, seed {seed}": ours(name, seed, gradients) for seed in range(seeds)}
+    found |= {method: rival(name, method, gradients) for method in RIVALS}
     least = min(reference(name), *(strict for _, strict in found.values()))
     goal = least + ACCURACY * max(1, abs(least))
     return {solver: bool(f < np.inf and f <= goal) for solver, (f, _) in found.items()}
 
 
-def main(seeds: int = 2) -> int:
+def main(seeds: int = 2, gradients: int = GRADIENTS) -> int:
     listed = s2mpj_select({"ptype": "ubln", "maxdim": 100})
     names = sorted((n for n in listed if re.fullmatch(r"HS\d+", n)), key=lambda n: int(n[2:]))
     with ProcessPoolExecutor() as pool:
-        outcomes = list(pool.map(partial(solved, seeds=seeds), names))
+        outcomes = list(pool.map(partial(solved, seeds=seeds, gradients=gradients), names))
     print(f"Solved, of {len(names)} problems")
     counts = {}
     for solver in outcomes[0]:
