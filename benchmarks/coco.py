@@ -1,6 +1,6 @@
 """COCO's bbob-constrained suite in 10 variables, beside restarted SLSQP and pycma.
 
-    python -m benchmarks.coco [INSTANCE ...]      needs `pip install coco-experiment cma`
+    python -m benchmarks.coco [INSTANCE ...]      needs `pip install '.[rivals]'`
 
 Each solver runs once on each of the 54 functions of each instance, for 10,000 evaluations, from the
 suite's feasible start and with the instance's number as its seed. A point's error is

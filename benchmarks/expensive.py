@@ -3,9 +3,10 @@
     python -m benchmarks.expensive [SOLVER ...] [KIND ...] [PROBLEM ...] [seeds=20]
     python -m benchmarks.expensive time
 
-The solvers are hybrid, surrogate, parallel (surrogate with eight slots), cobyla, cobyqa and egobox;
-cobyla and egobox need `pip install '.[rivals]'`. The kinds are in simulated.py. By default it runs
-the first three kinds with hybrid, cobyla and cobyqa. `time` gives surrogate's own time.
+The solvers are hybrid, unopened (hybrid without surrogate), surrogate, parallel (surrogate with
+eight slots), cobyla, cobyqa and egobox; cobyla and egobox need `pip install '.[rivals]'`. The kinds
+are in simulated.py. By default it runs the first three kinds with hybrid, cobyla and cobyqa. `time`
+gives surrogate's own time.
 
 All solvers get the same random start and 20 (n + 1) evaluations. A point is good if it is truly
 feasible, and within 1% of the best known. The columns are the shares of runs that evaluated a good
@@ -23,6 +24,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 from scipy import optimize
@@ -46,6 +48,11 @@ def ours(algorithm: str, run: Simulation, seed: int, parallel: int = 1) -> tuple
     problem = Problem(run.function, [Real(0, 1)] * run.n, batch=True, x0=run.x0, noisy=noisy)
     found = solve(*resolve_algorithm(algorithm), problem, run.budget, seed, parallel=parallel)
     return found.x, not found.violation
+
+
+def unopened(run: Simulation, seed: int) -> tuple[Array, bool]:
+    with patch("algorithms.hybrid.opening", lambda evaluate, _: (evaluate, None)):
+        return ours("hybrid", run, seed)
 
 
 def restarted(descend: Callable[..., object], run: Simulation, seed: int) -> tuple[Array, bool]:
@@ -103,6 +110,7 @@ def egobox(run: Simulation, seed: int) -> tuple[Array, bool]:
 
 SOLVERS: dict[str, Callable[[Simulation, int], tuple[Array, bool]]] = {
     "hybrid": partial(ours, "hybrid"),
+    "unopened": unopened,
     "surrogate": partial(ours, "surrogate"),
     "parallel": partial(ours, "surrogate", parallel=8),
     "cobyla": partial(restarted, cobyla),

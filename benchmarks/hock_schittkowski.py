@@ -2,12 +2,12 @@
 
     python -m benchmarks.hock_schittkowski [SEEDS] [GRADIENTS]      needs `pip install '.[cutest]'`
 
-Every solver gets GRADIENTS (n + 1) evaluations, by default 200 (n + 1), and no derivatives.
-A problem is solved by a point that
-misses no constraint by more than 1e-6, and whose f is within 1e-4 max(1, |f*|) of f*. That is the
-least f of any point feasible to 1e-9 that the solvers saw, or that SLSQP found from many starts
-with exact derivatives. `hybrid` is judged on the point that it returns, and the others on the best
-that they evaluated. The exit status is 1 if `hybrid` misses its target, which is for the default budget.
+Every solver gets GRADIENTS (n + 1) evaluations, by default 200 (n + 1), and no derivatives. A
+problem is solved by a point that misses no constraint by more than 1e-6, and whose f is within 1e-4
+max(1, |f*|) of f*. That is the least f of any point feasible to 1e-9 that the solvers saw, or that
+SLSQP found from many starts with exact derivatives. `hybrid` is judged on the point that it
+returns, and the others on the best that they evaluated. The exit status is 1 if `hybrid` misses its
+target, which is for the default budget.
 """
 
 import re

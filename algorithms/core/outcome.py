@@ -117,7 +117,7 @@ def _warnings(problem: Problem, evaluate: Evaluator, best: Population, sizes: Ar
     ledger, found = evaluate.ledger, []
     if error := evaluate.guard.first_error:
         found.append(f"the function raised {error}. Such points count as failed evaluations")
-    if problem.noisy and not ledger.recommended:
+    if problem.noisy and not (ledger.recommended or best.violation[0]):
         found.append(
             "the problem is noisy, and the best design is the luckiest draw, so it may be "
             "infeasible. surrogate reports a design by its estimates"

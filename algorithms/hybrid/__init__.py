@@ -41,7 +41,7 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
     evaluate.margin = True
     evaluate = numbered(evaluate)
     with np.errstate(all="ignore"):
-        evaluate, opened = opening(evaluate, rng)
+        evaluate, opened = opening(evaluate, rng)  # line 0
         local = LocalSearch(evaluate, rng, opened)  # line 1
         first = allowance = settings.LOCAL_BUDGET * (len(local.free) + 1)
         evolved = granted = 0.0

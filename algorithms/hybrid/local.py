@@ -27,7 +27,7 @@ from problems.types import Array, Indices
 
 
 class LocalSearch:
-    """Making one runs the first descent, from x0 or else from a random start.
+    """Making one runs the first descent: from the opening's best, x0 or a random start.
 
     best: the best point that the moves have found.
     free: the indices of the variables that are not fixed, each either `continuous` or `discrete`.

@@ -37,8 +37,9 @@ def opening(evaluate: Evaluator, rng: Generator) -> tuple[Evaluator, Opened | No
         return evaluate, None
     search, length = Search(evaluate, rng), settings.OPENING * size * evaluate.parallel**0.5
     for end in (length, settings.ROUGH_OPENING_FACTOR * length):
-        # Exact slopes take a smooth problem further than the models can, once those are idle.
-        search.run(budget if budget < settings.LEAST_BUDGET_FACTOR * end else int(end), length / 2)
+        whole = budget < settings.LEAST_BUDGET_FACTOR * end
+        # Once the models are idle, exact slopes take a smooth problem further.
+        search.run(budget if whole else int(end), patience=length / 2)
         if not search.rough:
             break
     if search.archive.noisy:

@@ -19,6 +19,9 @@ class Archive:
     values: the same, or the models' estimates if there is noise.
     errors: the standard errors of those estimates. They are infinite until there is one.
     own: which points this run evaluated, as against those that it was given.
+    added: how many there have been, with those that it has forgotten.
+    planned: the features of the points that have been chosen for the coming round.
+    fatal_bounds: the lower and upper bounds on which every point has failed, shape (2, n).
     """
 
     def __init__(self, evaluate: Evaluator) -> None:
@@ -35,10 +38,8 @@ class Archive:
     def add(self, points: Population, own: bool = True) -> None:
         y = np.column_stack([points.values, -np.ones(len(points))])
         y[~np.isfinite(y)] = y[points.f == np.inf, 0] = np.nan
-        self.x, self.own = (
-            np.vstack([self.x, self._snap(points.x) if own else points.x]),
-            np.r_[self.own, np.full(len(y), own)],
-        )
+        self.x = np.vstack([self.x, self._snap(points.x) if own else points.x])
+        self.own = np.r_[self.own, np.full(len(y), own)]
         self.observed, self.values = np.vstack([self.observed, y]), np.vstack([self.values, y])
         self.errors = np.vstack([self.errors, np.full(y.shape, np.inf)])
         self.added += len(y)
@@ -95,11 +96,8 @@ class Archive:
         Those without an objective come last. Penalty weights hold only nearby, so they do not save
         a row whose violation is far above the least.
         """
-        failure, f, violation = (
-            np.fmax(y[:, FAILURE], -1 + np.isnan(y[:, 0])),
-            y[:, 0],
-            self.violation(y),
-        )
+        f, violation = y[:, 0], self.violation(y)
+        failure = np.fmax(y[:, FAILURE], np.isnan(f) - 1)  # 0 where the cause is known
         if penalties is None:
             return np.lexsort((f, violation, failure))
         merit = np.nan_to_num(f) + (self.excess(y) * penalties).sum(axis=1)

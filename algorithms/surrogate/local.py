@@ -42,7 +42,7 @@ class LocalSteps:
         return proposer.best_of(proposer.near(self._trust.u), settings.APART)
 
     def draw(self, margin: float, reach: float) -> Proposal:
-        """The optimum of a draw from the posterior, within `reach` radii. It renews the models."""
+        """The optimum of a draw from the posterior, within `reach` radii."""
         proposer = self._proposer(margin, reach)
         self.models.use_draw()
         return proposer.best_of(proposer.near(self._trust.u), settings.APART)

@@ -42,35 +42,21 @@ class Models:
         u, count = encoding.features(self.archive.x[rows]), encoding.d + settings.SPARE_PIVOTS
         pivots = encoding.latin(self.rng, count, *encoding.box(centre, radius))
         self.rows, self.outputs = rows, self._that_matter(rows, u, centre, radius)
-        y = self.archive.observed[np.ix_(rows, self.outputs)]
-        if np.isnan(y[:, 0]).all():
-            y[:, 0] = 0
-        y = self._fenced(y, u, centre)
-        if self.outputs[-1] == self.archive.values.shape[1] + FAILURE and radius < 1:
-            y[:, FAILURE] = failures.sides(u, y[:, FAILURE], centre)
-        self.posterior = posterior.empty(len(self.outputs), len(centre), len(u) + len(pivots))
-        self._least = np.fmin.reduce(y)
-        span = np.fmax.reduce(y) - self._least
+        y, (spread, remoteness) = self._targets(u, centre, radius), _geometry(u, centre, radius)
+        self._least, span = np.fmin.reduce(y), np.fmax.reduce(y) - np.fmin.reduce(y)
         self._span = np.where(span > 0, span, np.where(self._least, np.abs(self._least), 1.0))
-        self._bends = np.zeros(len(span))
-        found = np.full((3, *y.shape), np.nan)
-        spread = np.sqrt(((u - centre) ** 2).mean(axis=0))
-        spread = np.maximum(spread / (np.sqrt((spread**2).mean()) or 1), settings.LEAST_SPREAD)
-        squares = ((u - centre) ** 2).mean(axis=1)
-        remoteness = squares / (squares.max() or 1) * (radius < 1)
+        self.posterior = post = posterior.empty(len(span), len(centre), len(u) + len(pivots))
+        self._bends, found = np.zeros(len(span)), np.full((3, *y.shape), np.nan)
         for i, known in enumerate(~np.isnan(y.T)):
-            least, span = self._least[i], self._span[i]
-            sample = Sample(
-                u[known].T.copy(), centre, spread**settings.ANISOTROPY,
-                (y[known, i] - least) / span, np.abs(y[known, i]) / span, remoteness[known],
-            )  # fmt: skip
+            least, span, values = self._least[i], self._span[i], y[known, i]
+            scaled = (values - least) / span, np.abs(values) / span
+            sample = Sample(u[known].T.copy(), centre, spread, *scaled, remoteness[known])
             fitted = self._hyperparameters[self.outputs[i]]
             theta = fitted.fit(sample, least, span, noisy, work / len(self.outputs))
             others = np.vstack([pivots, u[~known]]).T.copy()
-            found[:, known, i] = posterior.condition(
-                self.posterior, i, sample, theta, others, noisy
-            )
+            found[:, known, i] = posterior.condition(post, i, sample, theta, others, noisy)
             self._bends[i] = theta[BEND]
+        found[:, np.isnan(self.archive.observed[rows, 0]), 0] = np.nan
         self.estimates = self.unwarped(found[0])
         self.errors, self.noise = found[1:] * self._span
 
@@ -91,6 +77,16 @@ class Models:
     def unwarped(self, t: Array) -> Array:
         return self._least + self._span * unwarp(t, self._bends)
 
+    def _targets(self, u: Array, centre: Array, radius: float) -> Array:
+        """The values to fit, shape (N, M). Where no point has an objective, that is flat."""
+        y = self.archive.observed[np.ix_(self.rows, self.outputs)]
+        if np.isnan(y[:, 0]).all():
+            y[:, 0] = 0
+        y = self._fenced(y, u, centre)
+        if self.outputs[-1] == self.archive.values.shape[1] + FAILURE and radius < 1:
+            y[:, FAILURE] = failures.sides(u, y[:, FAILURE], centre)
+        return y
+
     def _fenced(self, y: Array, u: Array, centre: Array) -> Array:
         """Outliers, as from a pole or a broken mesh, are moved in to a fence about the centre."""
         first = self.archive.observed[: len(centre) + 2, self.outputs]
@@ -102,7 +98,7 @@ class Models:
         return np.clip(y, here - reach, here + reach)
 
     def _that_matter(self, rows: Indices, u: Array, centre: Array, radius: float) -> Indices:
-        """f, and the constraints that come near their limits at these points."""
+        """f, and the constraints that come near their limits and could reach them in a few steps."""
         y, (low, high) = self.archive.observed[rows], self.archive.limits()
         most, span = np.fmax.reduce(y), np.fmax.reduce(y) - np.fmin.reduce(y)
         few = len(rows) < settings.FEW_POINTS * len(centre)
@@ -124,6 +120,14 @@ class Models:
             turns[(low > -np.inf)[constraints]] = 0
             constraints = np.sort(constraints[np.argsort(turns, kind="stable")[:count]])
         return np.r_[0, constraints]
+
+
+def _geometry(u: Array, centre: Array, radius: float) -> tuple[Array, Array]:
+    """A Sample's `spread` and `remoteness`. To models of the whole box, no point is remote."""
+    squares = (u - centre) ** 2
+    spread, remoteness = np.sqrt(squares.mean(axis=0)), squares.mean(axis=1)
+    spread = np.maximum(spread / (np.sqrt((spread**2).mean()) or 1), settings.LEAST_SPREAD)
+    return spread**settings.ANISOTROPY, remoteness / (remoteness.max() or 1) * (radius < 1)
 
 
 def _median(y: Array) -> Array:

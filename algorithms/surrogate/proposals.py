@@ -76,9 +76,7 @@ class Proposer:
         """The optimum as if integers were continuous, which are then rounded a group at a time."""
         encoding, u = self.encoding, start
         held, whole = ~encoding.ordered, self.rng.permutation(np.flatnonzero(encoding.whole))
-        for group in (
-            np.array_split(whole, min(len(whole), settings.DIVE_GROUPS)) if len(whole) else ()
-        ):
+        for group in filter(len, np.array_split(whole, settings.DIVE_GROUPS)):
             u, held[group] = self._minimise(u, held, 0.0)[0], True
             offsets = self.rng.uniform(*settings.ROUNDING_OFFSETS, len(group))
             u[group] = np.floor(u[group] * encoding.width[group] + offsets) / encoding.width[group]
@@ -103,9 +101,7 @@ class Proposer:
         predicted, penalties = np.full(width, np.nan), np.full(width, UNFORESEEN)
         slopes = models.warped(y)[1]
         predicted[FAILURE] = -1
-        predicted[models.outputs], penalties[models.outputs[1:]] = (
-            y,
-            weights * slopes[1:] / slopes[0],
-        )
+        predicted[models.outputs] = y
+        penalties[models.outputs[1:]] = weights * slopes[1:] / slopes[0]  # in the outputs' units
         violation = self.archive.violation(predicted) + max(predicted[FAILURE], 0)
         return Proposal(u, predicted, penalties, float(violation))

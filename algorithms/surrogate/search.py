@@ -51,7 +51,7 @@ class Search:
         """
         evaluate, archive, slots = self.evaluate, self.archive, self.evaluate.parallel
         record, gained_at = archive.values[archive.best()].copy(), evaluate.used
-        length = end if evaluate.used < end / 2 else end - evaluate.used
+        length = end if evaluate.used < end / 2 else end - evaluate.used  # a late call is short
         ending = max(settings.LAST_SHARE * length, settings.LAST_ROUNDS * slots)
         while (left := end - evaluate.used) > 0:
             self._turns.ending = left <= ending
@@ -61,8 +61,8 @@ class Search:
             if idle and self._turns.converged and not self.rough:
                 return
             # The run's last round is never seen. With noise it is of no use, so it is one point.
-            left = evaluate.budget - evaluate.used - archive.noisy
-            self.learn(evaluate(self.propose(min(slots, max(left, 1)))))
+            room = evaluate.budget - evaluate.used - archive.noisy
+            self.learn(evaluate(self.propose(min(slots, max(room, 1)))))
             if not archive.noisy:
                 self._roughness.examine(evaluate, self.trust.centre)
         self._turns.ending = False

@@ -145,6 +145,16 @@ def test_with_noise_the_design_is_truly_feasible_and_its_figures_are_no_lucky_dr
     assert found.trace[-1, 1:].tolist() == [found.objective, 0]
 
 
+def test_a_noisy_function_that_always_fails_gets_no_estimate():
+    found = solve(surrogate, {}, Problem(lambda x: np.nan, SIDES, noisy=True), 12, 0)
+    assert found.violation == np.inf and not found.estimated
+
+
+def test_another_algorithm_says_that_its_best_draw_was_lucky(run):
+    found = run("de", Problem(noisy_beam(1), SIDES, noisy=True), budget=60)
+    assert not found.estimated and "luckiest draw" in found.warnings[0]
+
+
 def test_noise_that_was_not_declared_is_found_and_named():
     found = solve(hybrid, {}, Problem(noisy_beam(1), SIDES), 70, 0)
     assert found.estimated and "Mark the problem as noisy" in found.warnings[0]
