@@ -98,7 +98,7 @@ class Models:
         return np.clip(y, here - reach, here + reach)
 
     def _that_matter(self, rows: Indices, u: Array, centre: Array, radius: float) -> Indices:
-        """f, and the constraints that come near their limits and could reach them in a few steps."""
+        """f, and the constraints that are near their limits, and could soon reach them."""
         y, (low, high) = self.archive.observed[rows], self.archive.limits()
         most, span = np.fmax.reduce(y), np.fmax.reduce(y) - np.fmin.reduce(y)
         few = len(rows) < settings.FEW_POINTS * len(centre)
