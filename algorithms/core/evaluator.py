@@ -212,9 +212,9 @@ class Evaluator:
         """Internal: the best point so far."""
         return self.ledger.best()
 
-    def recommend(self, x: Array, estimates: Array, confident: bool) -> None:
-        """Internal: report this evaluated point, with these values, in place of the luckiest."""
-        self.ledger.recommended = Recommended(x, estimates, confident)
+    def recommend(self, point: Recommended) -> None:
+        """Internal: report this evaluated point, with its estimates, in place of the luckiest."""
+        self.ledger.recommended = point
 
     def pause_at(self, count: int, action: Callable[[], None]) -> None:
         """Internal: call `action`, which may evaluate, before the call that would pass `count`."""

@@ -21,10 +21,14 @@ SEARCH_BAND, TIGHT_BAND = 1e-4, 1e-10
 
 
 class Recommended(NamedTuple):
-    """A point x, estimates of its [f, g..., h...], and whether they are clear of the limits."""
+    """A point x, estimates of its [f, g..., h...], and their standard errors.
+
+    confident: whether the estimates are well inside the limits.
+    """
 
     x: Array
     values: Array
+    errors: Array
     confident: bool
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.core.evaluator import Evaluator
+from algorithms.core.ledger import Recommended
 from algorithms.core.population import Population
 from problems.jit import compiled
 from problems.types import Array, Indices
@@ -52,9 +53,9 @@ class _Numbered(Evaluator):
         earlier.x = self._places(earlier.x)
         return earlier
 
-    def recommend(self, x: Array, estimates: Array, confident: bool) -> None:
-        listed = _look_up(x[None], self._lists, self._firsts, self._levels)[0]
-        self._evaluate_listed.recommend(listed, estimates, confident)
+    def recommend(self, point: Recommended) -> None:
+        listed = _look_up(point.x[None], self._lists, self._firsts, self._levels)[0]
+        self._evaluate_listed.recommend(point._replace(x=listed))
 
     def _places(self, points: Array) -> Array:
         places = points.copy()

@@ -13,6 +13,7 @@ from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
 
 ACTIVE = 1e-6  # an inequality is active within this share of its size
+ACTIVE_ERRORS = 8  # or, if it is an estimate, within this many standard errors
 WIDE = 1e-3  # a given band is wide if the best point needs this share of the equality's size
 LOOSE = 1e-8  # the same for an equality that should have been exact
 COARSE = 1e-5  # and for one whose function is too rough to be more exact
@@ -65,6 +66,9 @@ def outcome(
             trace = trace[: last + 1]
             trace[last, 1] = best.f[0]
     violation, m = float(best.violation[0]), ledger.inequalities
+    reach = ACTIVE * sizes[:m]
+    if recommended:
+        reach = np.maximum(reach, ACTIVE_ERRORS * recommended.errors[1 : 1 + m])
     if best.f[0] == np.inf:
         violation /= DEMOTION
     trace[(trace[:, 1] == np.inf) & (trace[:, 2] > DEMOTED), 2] = np.inf
@@ -72,7 +76,7 @@ def outcome(
     return Outcome(
         best.x[0], float(best.values[0, 0]), violation, best.g[0], best.h[0],
         ledger.used, ledger.failed, trace, ledger.skipped, ledger.tolerance,
-        np.abs(best.g[0]) <= ACTIVE * sizes[:m], improving, evaluate.stopped,
+        np.abs(best.g[0]) <= reach, improving, evaluate.stopped,
         tuple(_warnings(problem, evaluate, best, sizes[m:])), recommended is not None,
     )  # fmt: skip
 

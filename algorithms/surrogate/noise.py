@@ -4,7 +4,7 @@ import numpy as np
 
 from algorithms.core import precision
 from algorithms.core.evaluator import Evaluator
-from algorithms.core.ledger import TIGHT_BAND
+from algorithms.core.ledger import TIGHT_BAND, Recommended
 from algorithms.surrogate import settings
 from algorithms.surrogate.archive import FAILURE, Archive
 from algorithms.surrogate.models import Models
@@ -73,4 +73,5 @@ def recommend(evaluate: Evaluator, archive: Archive, rows: Indices) -> None:
     i = archive.order(cautious)[0]
     if not (confident := archive.feasible(cautious[i])):
         i = archive.order(values)[0]
-    evaluate.recommend(archive.x[rows[i]], values[i, :FAILURE], confident)
+    estimates = values[i, :FAILURE], archive.errors[rows[i], :FAILURE]
+    evaluate.recommend(Recommended(archive.x[rows[i]].copy(), *estimates, confident))

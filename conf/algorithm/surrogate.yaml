@@ -1,2 +1,2 @@
-# Recommended: adaptive DE and a local SQP solver, sharing the budget by what pays off
+# A trust region on Gaussian processes, for about a hundred slow or noisy simulations
 _target_: algorithms.surrogate.surrogate

@@ -140,7 +140,7 @@ def test_with_noise_the_design_is_truly_feasible_and_its_figures_are_no_lucky_dr
     found = solve(algorithm, {}, Problem(noisy_beam(1), SIDES, noisy=True), budget, 0)
     f, g = beam(found.x)
     assert found.estimated and found.evaluations == budget and not found.warnings
-    assert max(g) <= 0 and f < 1.03 * LIGHTEST
+    assert max(g) <= 0 and f < 1.03 * LIGHTEST and found.active[0]
     assert found.objective == pytest.approx(f, rel=0.007)  # one draw is off by 0.01
     assert found.trace[-1, 1:].tolist() == [found.objective, 0]
 
