@@ -56,9 +56,11 @@ class Models:
             others = np.vstack([pivots, u[~known]]).T.copy()
             found[:, known, i] = posterior.condition(post, i, sample, theta, others, noisy)
             self._bends[i] = theta[BEND]
-        found[:, np.isnan(self.archive.observed[rows, 0]), 0] = np.nan
-        self.estimates = self.unwarped(found[0])
-        self.errors, self.noise = found[1:] * self._span
+        # A value with no noise to speak of stands as it is, so a limit may be met exactly.
+        observed = self.archive.observed[np.ix_(rows, self.outputs)]
+        exact = np.isnan(observed) | (found[2] < settings.NEGLIGIBLE_NOISE)
+        self.estimates = np.where(exact, observed, self.unwarped(found[0]))
+        self.errors, self.noise = np.where(exact, 0 * observed, found[1:] * self._span)
 
     def use_mean(self, objective: bool = True) -> None:
         """Predict the posterior mean from now on. Without the `objective`, that is flat."""

@@ -125,6 +125,7 @@ LEAST_PARTED = 3  # fewer than this many times d + 1 points are not halved again
 # ---- Noise (noise.py)
 
 CONFIDENCE = 3.0  # the reported design is this many standard errors inside each inequality
+NEGLIGIBLE_NOISE = 1e-5  # as a share of an output's span
 SHORT_STEP = 0.01  # a step this short shows roughness if a prediction misses
 ROUGH_MISS = 0.2  # by this share of the step's length times the output's spread
 ROUGH_STEPS = 2  # after so many, the centre is evaluated again

@@ -114,7 +114,8 @@ def _warnings(designs: Designs) -> list[str]:
     if designs.estimated:
         found.append(
             "The problem is noisy. The best design's objective and margins are its run's "
-            "estimates, and every other figure is one draw"
+            "estimates, and every other figure is one draw. It keeps a margin for the noise, "
+            "so a limit may hold it back without being marked"
         )
     elif designs.declared.noisy:
         found.append("The problem is noisy, and the best design's figures are from one lucky draw")

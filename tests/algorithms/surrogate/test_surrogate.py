@@ -145,6 +145,14 @@ def test_with_noise_the_design_is_truly_feasible_and_its_figures_are_no_lucky_dr
     assert found.trace[-1, 1:].tolist() == [found.objective, 0]
 
 
+def test_a_limit_that_has_no_noise_may_be_met_exactly(rng):
+    def staff(x):
+        return -np.sqrt(x) @ [3, 4] * (1 + 0.001 * rng.normal()), [x.sum() - 25.0]
+
+    found = solve(surrogate, {}, Problem(staff, [Integer(0, 30)] * 2, noisy=True), 40, 0)
+    assert found.g.tolist() == [0] and found.x == pytest.approx([9, 16], abs=1)
+
+
 def test_a_noisy_function_that_always_fails_gets_no_estimate():
     found = solve(surrogate, {}, Problem(lambda x: np.nan, SIDES, noisy=True), 12, 0)
     assert found.violation == np.inf and not found.estimated
