@@ -41,7 +41,7 @@ def test_the_summary_and_the_design_page_show_the_estimates(feasibly, beam, esti
     estimating([2, 3.8], 8.5, -0.25)
     said = feasibly(*words)
     assert "8.5  estimated" in said.out and "feasible, by the estimates" in said.out
-    assert Path(said.err.partition("Its scratch folder is ")[2].strip(), "results.txt").exists()
+    assert Path(said.err.partition("Its scratch folder is ")[2].split()[0], "results.txt").exists()
     assert [outcome_of(run).estimated for run in load(traces=True).itertuples()] == [True, False]
 
     assert "mass = 8.5 kg by its run's estimates" in feasibly("report", "outputs/default").out
@@ -56,6 +56,7 @@ def test_a_best_design_that_is_evaluated_again_keeps_its_folder(feasibly, beam):
     assert "Its scratch folder is outputs" in feasibly(*words).err
 
 
+@pytest.mark.filterwarnings("ignore:.*luckiest draw")
 def test_minimize_says_so_and_doubts_its_multipliers(estimating):
     problem = Problem(lambda x: (x[0], [1 - x[0]]), [Real(0, 2)], noisy=True)
     assert not minimize(problem, algorithm="de", budget=5, seed=0).estimated

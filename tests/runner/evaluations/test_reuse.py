@@ -240,6 +240,7 @@ def test_minimize_reuses_under_other_limits_of_scipys_constraints(here):
     assert len(calls) == 50 and kept["c1[1]"].tolist() == np.sin(kept.x2).tolist()
 
 
+@pytest.mark.filterwarnings("ignore:.*luckiest draw")
 def test_a_noisy_run_resumes_from_its_own_evaluations_and_is_then_made_anew(here):
     noise, draws = np.random.default_rng(0), []
 

@@ -98,8 +98,9 @@ def test_rounding_and_noise_are_no_disagreement():
 
     rng = np.random.default_rng(0)
     noisy = Problem(lambda x: x @ x + 0.1 * rng.normal(), [Real(-1, 1)], noisy=True)
-    minimize(noisy, algorithm="de", budget=50, output="noisy", version="1")
-    assert all(len(given(noisy, "noisy")[0]) == 50 for _ in range(3))
+    with pytest.warns(RuntimeWarning, match="luckiest draw"):
+        minimize(noisy, algorithm="de", budget=50, output="noisy", version="1")
+        assert all(len(given(noisy, "noisy")[0]) == 50 for _ in range(3))
 
 
 def test_labels_a_maximum_a_precheck_and_an_equality_come_back_from_a_history():
