@@ -44,7 +44,7 @@ TIMED_VARIABLES, TIMED_POINTS, TIMED_CONSTRAINTS = 20, 500, (2, 10, 30)
 
 
 def ours(algorithm: str, run: Simulation, seed: int, parallel: int = 1) -> tuple[Array, bool]:
-    noisy = run.kind in ("noisy", "offset")
+    noisy, run.slots = run.kind in ("noisy", "offset"), parallel
     problem = Problem(run.function, [Real(0, 1)] * run.n, batch=True, x0=run.x0, noisy=noisy)
     found = solve(*resolve_algorithm(algorithm), problem, run.budget, seed, parallel=parallel)
     return found.x, not found.violation
@@ -120,7 +120,7 @@ SOLVERS: dict[str, Callable[[Simulation, int], tuple[Array, bool]]] = {
 
 
 def judged(solver: str, kind: str, case: tuple[str, int]) -> list[float]:
-    """The four columns of one run, and its calls up to a good point."""
+    """The four columns of one run, and its rounds up to a good point."""
     warnings.simplefilter("ignore")
     run = Simulation(case[0], kind, case[1])
     x, claimed = SOLVERS[solver](run, case[1])

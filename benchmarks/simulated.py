@@ -30,7 +30,7 @@ class Spent(Exception):
 class Simulation:
     """The problem in the unit box, with a random start `x0`. It keeps account of the evaluations.
 
-    success: the evaluations up to the first good point, and `rounds` the calls.
+    success: the evaluations up to the first good point, and `rounds` those of `slots` at once.
     """
 
     def __init__(self, name: str, kind: str, seed: int) -> None:
@@ -40,15 +40,16 @@ class Simulation:
         self.x0, self._limits = self.rng.random(self.n), _limits(name) if kind == "offset" else 0
         self.m = self._true(self.x0[None]).shape[1] - 1
         self.x, self.values = np.empty((0, self.n)), np.empty((0, 1 + self.m))
-        self.success, self.rounds, self._calls = np.inf, np.inf, 0
+        self.success, self.rounds, self.slots, self._rounds = np.inf, np.inf, 1, 0
 
     def __call__(self, points: Array) -> Array:
         """Rows of [f, g...] as the simulation prints them."""
         if len(self.x) >= self.budget:
             raise Spent
-        points, self._calls = np.clip(points[: self.budget - len(self.x)], 0, 1), self._calls + 1
+        points = np.clip(points[: self.budget - len(self.x)], 0, 1)
+        self._rounds += -(-len(points) // self.slots)
         if self.success == np.inf and (good := self.good(points)).any():
-            self.success, self.rounds = len(self.x) + 1 + good.argmax(), self._calls
+            self.success, self.rounds = len(self.x) + 1 + good.argmax(), self._rounds
         values = self._true(points)
         if self.kind == "rounded":
             scale = 10 ** (DIGITS - 1 - np.floor(np.log10(np.maximum(np.abs(values), 1e-300))))
