@@ -62,9 +62,7 @@ def outcome(
         point = ledger.rated(finished.point.x, finished.point.values)  # the bands may have changed
         if _is_worth_its_price(point, finished.price, best, ledger.starts()):
             best = point
-            last = np.flatnonzero((trace[:, 2] == 0) & (trace[:, 1] <= best.f[0]))[0]
-            trace = trace[: last + 1]
-            trace[last, 1] = best.f[0]
+            trace = _ending_at(trace, best)
     violation, m = float(best.violation[0]), ledger.inequalities
     reach = ACTIVE * sizes[:m]
     if recommended:
@@ -95,7 +93,7 @@ def still_improving(evaluate: Evaluator) -> bool:
 
 
 def _ending_at(trace: Array, point: Population) -> Array:
-    """The trace up to where a draw first did as well as `point`, which takes that draw's place."""
+    """The trace up to the first row that is as good as `point`, which takes that row's place."""
     violation, f = rank(point)
     behind = (trace[:, 2] > violation) | ((trace[:, 2] == violation) & (trace[:, 1] > f))
     trace = trace[: behind.sum() + 1]

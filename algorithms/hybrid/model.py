@@ -100,11 +100,8 @@ class Model:
         The merits leave out the `rigid` constraints.
         """
         (matrix, basis), cap = self._factored(), settings.FORECAST_CAP * self._gradient_norm
-        steps, merits, bands = (
-            np.zeros((len(rows), len(self.x))),
-            np.zeros(len(rows)),
-            self.tolerance,
-        )
+        steps, merits = np.zeros((len(rows), len(self.x))), np.zeros(len(rows))
+        bands = self.tolerance
         for i, values in enumerate(rows[:, None]):
             d = steps[i] = self._solve(basis.copy(), values, cap)[0]
             penalties = np.where(self._norms > 0, cap / self._norms, 0.0)

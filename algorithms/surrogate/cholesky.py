@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from algorithms.core.qp import add_multiple
 from problems.jit import compiled
 from problems.types import Array
 
@@ -20,7 +21,7 @@ def factorise(matrix: Array) -> None:
         row = matrix[i, i:]
         least = JITTER * row[0]
         for k in range(i):
-            _subtract(row, matrix[k, i], matrix[k, i:])
+            add_multiple(row, -matrix[k, i], matrix[k, i:])
         root = math.sqrt(max(row[0], 0.0) + least)
         for k in range(len(row)):
             row[k] /= root
@@ -32,7 +33,7 @@ def whiten(factor: Array, b: Array) -> None:
     """b becomes U⁻ᵀ b. If it is shorter than U, that has only so many rows and columns."""
     for i in range(len(b)):
         b[i] /= factor[i, i]
-        _subtract(b[i + 1 :], b[i], factor[i, i + 1 :])
+        add_multiple(b[i + 1 :], -b[i], factor[i, i + 1 :])
 
 
 @compiled(allocates=False)
@@ -50,7 +51,7 @@ def inverse(factor: Array) -> Array:
     for i in range(n - 1, -1, -1):
         row, diagonal = result[i, i + 1 :], 1 / factor[i, i]
         for k in range(i + 1, n):
-            _subtract(row, factor[i, k] / factor[i, i], result[k, i + 1 :])
+            add_multiple(row, -factor[i, k] / factor[i, i], result[k, i + 1 :])
         for k in range(i + 1, n):
             result[k, i] = result[i, k]
             diagonal -= factor[i, k] * result[i, k]
@@ -60,7 +61,7 @@ def inverse(factor: Array) -> Array:
 
 @compiled(allocates=False)
 def inner(a: Array, b: Array) -> float:
-    """a·b over the length of `a`, in four sums that need not wait for each other."""
+    """a·b over the length of `a`, in four sums at any length, unlike `qp.dot`."""
     first = second = third = fourth = 0.0
     for quarter in range(len(a) // 4):
         k = 4 * quarter
@@ -69,9 +70,3 @@ def inner(a: Array, b: Array) -> float:
     for k in range(len(a) - len(a) % 4, len(a)):
         first += a[k] * b[k]
     return first + second + third + fourth
-
-
-@compiled(allocates=False)
-def _subtract(a: Array, times: float, b: Array) -> None:
-    for k in range(len(a)):
-        a[k] -= times * b[k]
