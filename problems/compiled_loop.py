@@ -9,7 +9,6 @@ from numba import literal_unroll
 from numba.core import errors, types
 from numba.extending import overload
 
-from problems.jit import Compiled
 from problems.jit.dispatch import dispatcher
 from problems.returns import ProblemError
 from problems.types import Array, Returned
@@ -21,8 +20,7 @@ def tabulator(function: Any) -> Any:
 
     It returns the numbers of g's and h's, and stops at a point where they do not fit the table.
     """
-    plain = function.function if isinstance(function, Compiled) else function
-    plain = getattr(plain, "py_func", plain)
+    plain = getattr(function, "py_func", function)
     if not inspect.isfunction(plain):
         raise ProblemError(f"compile=True needs a plain function, not {plain!r}. Use args=")
     point_function = dispatcher(plain, entry=False)

@@ -17,7 +17,7 @@ Random: TypeAlias = Any
 
 class _Stochastic(Compiled):
     def __call__(self, rng: np.random.Generator, *args: Any, **kwargs: Any) -> Any:
-        return self.dispatcher(rng.bit_generator.random_raw(1), *args, **kwargs)
+        return self._call(rng.bit_generator.random_raw(1), *args, **kwargs)
 
 
 def stochastic(function: Function) -> Function:

@@ -7,6 +7,8 @@ guide, each member archives the parent that it replaced, and CR's distribution i
 Members are compared by f and their weighted violation v, by the feasibility rules.
 """
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
@@ -156,7 +158,7 @@ def _breed(
     for i in range(size):
         pair, F = below(rng, len(memory)), 0.0
         while F <= 0.0:
-            F = min(memory[pair, 0] + settings.F_SCALE * np.tan(np.pi * (draw(rng) - 0.5)), 1.0)
+            F = min(memory[pair, 0] + settings.F_SCALE * math.tan(np.pi * (draw(rng) - 0.5)), 1.0)
         CR = min(max(memory[pair, 1] + settings.CR_SPREAD * (draw(rng) - draw(rng)), 0.0), 1.0)
         controls[i, 0], controls[i, 1] = F, CR
         guide, r1, r2 = three_others(rng, size, i)

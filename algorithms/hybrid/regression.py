@@ -36,5 +36,6 @@ def squared_misses(terms: Array, outputs: Array, fits: Array) -> Array:
     total = np.zeros(len(fits))
     for i in range(len(terms)):
         for j in range(len(fits)):
-            total[j] += (outputs[i, j] - dot(terms[i], fits[j])) ** 2
+            miss = outputs[i, j] - dot(terms[i], fits[j])
+            total[j] += miss * miss
     return total

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
 from problems.jit.clock import compile_clock
+from problems.jit.interpreter import interpreter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,32 +34,25 @@ class Compiled:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
-        self.function = function
+        self.py_func = function  # numba's name for it
 
     @functools.cached_property
     def dispatcher(self) -> Any:
         with compile_clock.running():
             from problems.jit.dispatch import dispatcher
 
-            return dispatcher(self.function, allocates=self._allocates)
+            return dispatcher(self.py_func, allocates=self._allocates)
 
     @property
     def _numba_type_(self) -> Any:
         return self.dispatcher._numba_type_
 
-    # Straight to the dispatcher: a Python method in between would cost as much as the call itself.
-    __call__: Any = property(operator.attrgetter("dispatcher"))
-
-
-class _NoAllocation(Compiled):
-    """These are the hottest calls, so after the first, its module's name skips this wrapper."""
-
-    _allocates = False
-
-    def _call(self, *args: Any) -> Any:
-        callee = self.function.__globals__[self.function.__name__] = self._callee(args)
-        self._call = callee  # type: ignore[method-assign]
-        return callee(*args)
+    def _call(self, *args: Any, **kwargs: Any) -> Any:
+        """Machine code takes this method's place, which costs as much as the call itself."""
+        if not kwargs and interpreter.takes(self.py_func):
+            return interpreter.call(self.py_func, args)
+        self._call = self._callee(args)  # type: ignore[method-assign]
+        return self._call(*args, **kwargs)
 
     def _callee(self, args: tuple[Any, ...]) -> Any:
         return self.dispatcher
@@ -66,9 +60,19 @@ class _NoAllocation(Compiled):
     __call__: Any = property(operator.attrgetter("_call"))
 
 
-class _FixedTypes(_NoAllocation):
+class _NoAllocation(Compiled):
+    """These are the hottest calls, so their module's name comes to skip this wrapper."""
+
+    _allocates = _fixed_types = False
+
     def _callee(self, args: tuple[Any, ...]) -> Any:
-        return machine_code(self.dispatcher, args)
+        callee = machine_code(self.dispatcher, args) if self._fixed_types else self.dispatcher
+        self.py_func.__globals__[self.py_func.__name__] = callee
+        return callee
+
+
+class _FixedTypes(_NoAllocation):
+    _fixed_types = True
 
 
 def machine_code(dispatcher: Any, args: tuple[Any, ...]) -> Any:

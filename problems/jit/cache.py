@@ -9,40 +9,17 @@ import contextlib
 import fcntl
 import hashlib
 import inspect
-import os
 import pickle
-import tempfile
 import zlib
 from collections.abc import Callable, Iterator
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import caching, serialize
 
-from problems.sources import checksums, closure, digest
-
-# Besides a function's own files, its machine code depends on this file and what that imports.
-_COMPILER = Path(__file__).parent.with_name("compiled_loop.py")
-
-
-@cache
-def cache_folder(file: str) -> Path | None:
-    """Where the machine code of a source file is kept; None if nowhere is writable."""
-    name = f"{Path(file).stem}-{digest(checksums(closure(Path(file)) | closure(_COMPILER)))}"
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for base in (
-        Path(os.environ.get("FEASIBLY_CACHE") or Path(home, "feasibly")),
-        Path(tempfile.gettempdir(), f"feasibly-cache-{os.getuid()}"),
-    ):
-        with contextlib.suppress(OSError):
-            base.mkdir(0o700, parents=True, exist_ok=True)
-            if base.stat().st_uid == os.getuid():  # the entries are code: trust no one else's
-                (base / name).mkdir(exist_ok=True)
-                tempfile.TemporaryFile(dir=base / name).close()
-                return base / name
-    return None
+from problems.jit.clock import compile_clock
+from problems.jit.folders import cache_folder
 
 
 @contextlib.contextmanager
@@ -105,5 +82,6 @@ class DiskCache(caching.FunctionCache):
             return None
 
     def save_overload(self, signature: Any, data: Any) -> None:
+        compile_clock.explain_wait()
         with contextlib.suppress(OSError):
             super().save_overload(signature, data)

@@ -1,8 +1,14 @@
 """Times compiling, which counts towards neither a run's seconds nor its time limit."""
 
+import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+WAIT = (
+    "Compiling feasibly's code for this machine, which can take half a minute. "
+    "The result is kept, so later runs do not wait."
+)
 
 
 class CompileClock:
@@ -11,6 +17,7 @@ class CompileClock:
     def __init__(self) -> None:
         self._total = 0.0
         self._since: float | None = None
+        self._explained = False
 
     @property
     def seconds(self) -> float:
@@ -19,6 +26,12 @@ class CompileClock:
     def add(self, seconds: float) -> None:
         """Count time spent waiting while another process compiled."""
         self._total += seconds
+
+    def explain_wait(self) -> None:
+        """Say, once, that something is compiled for the cache."""
+        if not self._explained:
+            self._explained = True
+            logging.getLogger("feasibly").warning(WAIT)
 
     @contextmanager
     def running(self) -> Iterator[None]:

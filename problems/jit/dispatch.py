@@ -9,8 +9,9 @@ import numba
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, type_callable
 
-from problems.jit.cache import DiskCache, cache_folder, locked
+from problems.jit.cache import DiskCache, locked
 from problems.jit.clock import compile_clock
+from problems.jit.folders import cache_folder
 from problems.jit.stack import on_stack
 from problems.sources import is_ours
 

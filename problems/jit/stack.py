@@ -4,5 +4,5 @@ from typing import Any
 
 
 def on_stack(value: Any) -> Any:
-    """In compiled code, a place on the stack that holds `value` as its item 0."""
-    raise NotImplementedError("compiled code only")
+    """A place that holds `value` as its item 0. In compiled code, it is on the stack."""
+    return [value]

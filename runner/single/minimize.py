@@ -21,6 +21,7 @@ from runner.single.arguments import budget_of, folder_of, method_of, seed_of, se
 from runner.single.explaining import explained
 from runner.single.keywords import CONVERGENCE, INSTEAD, with_scipy_keywords
 from runner.single.performing import Backing, Request
+from runner.single.starting import quick_start
 from runner.single.wording import warn_caller
 
 if TYPE_CHECKING:
@@ -183,7 +184,7 @@ def minimize(
         quiet = QUIET_SECONDS if disp is None else 0.0 if disp else np.inf
         progress = RunProgress(request.budget, max_seconds, problem.sign, quiet)
         with request.backed(chosen) as backing:
-            with closing(progress):
+            with closing(progress), quick_start(algorithm, problem, request.budget):
                 watch = Watch(max_seconds, call, progress)
                 found = solve(
                     chosen.function, chosen.parameters, problem, request.budget, request.seed,
