@@ -32,10 +32,11 @@ def arde(
 ) -> None:
     lower, upper = evaluate.lower, evaluate.upper
     left, right = lower.copy(), upper.copy()
-    evolution = Evolution(evaluate, rng, F, CR, bounds, updating, penalty)
-    parents = evolution.score(uniform(rng, population, lower, upper))
+    x = uniform(rng, population, lower, upper)
+    evolution = Evolution(evaluate, rng, x, F, CR, bounds, updating, penalty)
+    parents = evolution.parents
     while True:
-        evolution.advance(parents, left, right)  # eq. 1-3, inside the range of eq. 11
+        evolution.advance(left, right)  # eq. 1-3, inside the range of eq. 11
         set_range(left, right, parents.x, parents.best, lower, upper, a, epsilon)
 
 

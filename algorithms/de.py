@@ -28,10 +28,10 @@ def de(
     penalty: Positive | None = None,
 ) -> None:
     lower, upper = evaluate.lower, evaluate.upper
-    evolution = Evolution(evaluate, rng, F, CR, bounds, updating, penalty)
-    parents = evolution.score(uniform(rng, population, lower, upper))
+    x = uniform(rng, population, lower, upper)
+    evolution = Evolution(evaluate, rng, x, F, CR, bounds, updating, penalty)
     while True:
-        evolution.advance(parents, lower, upper)
+        evolution.advance(lower, upper)
 
 
 de.added_later = ("updating", "penalty")  # type: ignore[attr-defined]

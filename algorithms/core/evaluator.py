@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
-from numpy import array  # `np.` is a slow look-up, and this is the hot path
+from numpy import array, empty  # `np.` is a slow look-up, and this is the hot path
 from numpy.typing import ArrayLike
 
 from algorithms.core.islands import Island, Step, in_process
@@ -97,6 +97,7 @@ class Evaluator:
         source = source or problem.value_source()
         self.guard = problem.guarded(source)
         self._source = source if bare else self.guard
+        self._refills = bare and space.continuous  # any other source may keep the points
         self.ledger = Ledger(problem, budget, target, self.guard)
         self.stopped = ""  # why the run ended early
         self.margin = problem.tolerance is None  # whether the result keeps one for rounding
@@ -208,6 +209,20 @@ class Evaluator:
 
         return uninterrupted
 
+    def refill(self, points: Population) -> Population:
+        """Internal: `self(points.x)`, but it may write into `points` and return that.
+
+        On a compiled problem, making new arrays takes a seventh of a generation of DE.
+        """
+        x, ledger = points.x, self.ledger
+        if ledger.used + len(x) >= self._checkpoint or self._over or not self._refills:
+            return self(x)
+        _clip(x, self._least, self._most)
+        points.values, inequalities = self._source(x)
+        if ledger.add(x, points.values, inequalities, points.f, points.violation):
+            self._end()
+        return points
+
     def best(self) -> Population:
         """Internal: the best point so far."""
         return self.ledger.best()
@@ -246,13 +261,14 @@ class Evaluator:
             if isinstance(error, KeyboardInterrupt) or not ledger.used:
                 raise
             self.stop_for(STOP_ITERATION)
-        f, violation, reached = ledger.add(snapped, values, inequalities)
-        if reached or ledger.used >= self._budget:
+        f, violation = empty(len(x)), empty(len(x))
+        if ledger.add(snapped, values, inequalities, f, violation) or ledger.used >= self._budget:
             self._end()
         return Population(x, f, violation, values, inequalities, ledger.tolerance)
 
     def _count(self, points: Array, values: Array, inequalities: int) -> None:
-        if self.ledger.add(points, values, inequalities)[2] or self.used >= self._budget:
+        f, violation = empty((2, len(points)))
+        if self.ledger.add(points, values, inequalities, f, violation) or self.used >= self._budget:
             self._end()
 
     def _end(self) -> NoReturn:

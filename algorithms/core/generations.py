@@ -1,6 +1,5 @@
 """A generation of DE/rand/1/bin, as `de` and `arde` make it."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -12,6 +11,7 @@ from algorithms.core.operators import (
     rand1bin_inside,
     repair,
     select,
+    select_evaluated,
     select_from,
     three_others,
 )
@@ -23,37 +23,47 @@ from problems.types import Array, Indices
 Updating = Literal["deferred", "immediate"]
 
 
-@dataclass(frozen=True, slots=True)
 class Evolution:
-    """The steps of DE/rand/1/bin with one run's settings."""
+    """One population under DE/rand/1/bin. `parents` starts as the evaluated points x."""
 
-    evaluate: Evaluator
-    rng: Generator
-    F: float
-    CR: float
-    bounds: Repair
-    updating: Updating
-    penalty: float | None
+    def __init__(
+        self, evaluate: Evaluator, rng: Generator, x: Array,
+        F: float, CR: float, bounds: Repair, updating: Updating, penalty: float | None,
+    ) -> None:  # fmt: skip
+        self._evaluate, self._rng, self._penalty = evaluate, rng, penalty
+        self._F, self._CR, self._bounds, self._updating = float(F), float(CR), bounds, updating
+        # A view of the evaluator must see every call, and may return arrays of any kind.
+        self._direct = type(evaluate) is Evaluator and penalty is None
+        self.parents = self._score(x)
+        self._trial = self.parents[:]
 
-    def score(self, x: Array) -> Population:
-        """Evaluate points. With a penalty, their violation is moved into their f."""
-        points = self.evaluate(x)
-        if self.penalty is not None:
-            _penalise(points.f, points.violation, self.penalty)
-        return points
-
-    def advance(self, parents: Population, low: Array, high: Array) -> None:
-        """One generation, in place: a trial point inside the box challenges each parent."""
-        rng, F, CR, bounds = self.rng, self.F, self.CR, self.bounds
-        if self.updating == "deferred":
-            select(parents, self.score(rand1bin_inside(rng, parents.x, F, CR, low, high, bounds)))
+    def advance(self, low: Array, high: Array) -> None:
+        """One generation: a trial point inside the box challenges each parent."""
+        if self._updating == "immediate":
+            self._replace_at_once(low, high)
             return
+        parents, trial = self.parents, self._trial
+        rand1bin_inside(self._rng, parents.x, self._F, self._CR, low, high, self._bounds, trial.x)
+        if self._direct:
+            select_evaluated(parents, self._evaluate.refill(trial))
+        else:
+            select(parents, self._score(trial.x))
+
+    def _replace_at_once(self, low: Array, high: Array) -> None:
+        rng, parents = self._rng, self.parents
         donors, first = _donors(rng, len(parents)), 0
         while first < len(donors):
-            trial = _next_trials(rng, parents.x, donors, first, F, CR)
-            repair(rng, trial, parents.x[first:], low, high, bounds)
-            select_from(parents, first, self.score(trial))
+            trial = _next_trials(rng, parents.x, donors, first, self._F, self._CR)
+            repair(rng, trial, parents.x[first:], low, high, self._bounds)
+            select_from(parents, first, self._score(trial))
             first += len(trial)
+
+    def _score(self, x: Array) -> Population:
+        """Evaluate points. With a penalty, their violation is moved into their f."""
+        points = self._evaluate(x)
+        if self._penalty is not None:
+            _penalise(points.f, points.violation, self._penalty)
+        return points
 
 
 @compiled(allocates=False)

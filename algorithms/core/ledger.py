@@ -69,8 +69,13 @@ class Ledger:
         self._starts = empty((0, 0))  # the rows of x0, improvements or not
         self._start_count = len(problem.starts())
 
-    def add(self, points: Array, values: Array, inequalities: int) -> tuple[Array, Array, bool]:
-        """Count points in order, up to the target. Returns f, violation and if that was reached."""
+    def add(
+        self, points: Array, values: Array, inequalities: int, f: Array, violation: Array
+    ) -> bool:
+        """Count points in order, and fill `f` and `violation`. True if one reached the target.
+
+        The points after that one are not counted.
+        """
         count = len(points)
         if self._first_batch is not None:
             if not self._first_batch:
@@ -80,7 +85,6 @@ class Ledger:
             kept = thin(self._rows[: self._count], self._optimum, self._checkpoints)
             self._rows = empty((len(kept) + SPARE_ROWS + count, kept.shape[1]))
             self._rows[: len(kept)], self._count = kept, len(kept)
-        f, violation = empty(count), empty(count)
         optimum, target = self._goal
         self.used, self._count, failed, skipped, reached = _account(
             points, values, self.tolerance, self.prechecks, f, violation,
@@ -88,7 +92,7 @@ class Ledger:
         )  # fmt: skip
         if failed or skipped:
             self.failed, self.skipped = self.failed + failed, self.skipped + skipped
-        return f, violation, reached
+        return reached
 
     def close_first_batch(self) -> None:
         """Take each constraint's usual size, and with it the bands of the exact equalities."""

@@ -176,14 +176,16 @@ def _pull_in(trial: Array, parents: Array, lower: Array, upper: Array, rule: int
 
 
 def rand1bin_inside(
-    rng: np.random.Generator, x: Array, F: float, CR: float, low: Array, high: Array, rule: Repair
-) -> Array:
-    """`rand1bin` and then `repair`, in one compiled call. It takes the evaluator's arrays only."""
+    rng: np.random.Generator, x: Array, F: float, CR: float,
+    low: Array, high: Array, rule: Repair, trial: Array,
+) -> None:  # fmt: skip
+    """`rand1bin` and then `repair`, into `trial`. It takes floats and the evaluator's arrays."""
+    seed = rng.bit_generator.random_raw() >> 1
     if rule == "redraw":
-        return repair(rng, rand1bin(rng, x, F, CR), x, low, high, rule)
-    seed, trial = rng.bit_generator.random_raw() >> 1, empty(x.shape)
-    _rand1bin_inside(seed, x, float(F), float(CR), low, high, _RULES[rule], trial)
-    return trial
+        _rand1bin(seed, x, F, CR, trial)
+        _redraw(rng, trial, low, high)
+    else:
+        _rand1bin_inside(seed, x, F, CR, low, high, _RULES[rule], trial)
 
 
 @compiled(allocates=False, fixed_types=True)
@@ -221,6 +223,11 @@ def select(parents: Population, trial: Population) -> Population:
     return parents
 
 
+def select_evaluated(p: Population, t: Population) -> None:
+    """`select` for the parents p and trial points t, both with the evaluator's own arrays."""
+    _select_evaluated(p.x, p.f, p.violation, p.values, t.x, t.f, t.violation, t.values)
+
+
 def select_from(parents: Population, first: int, trial: Population) -> None:
     """`select` for some of the parents: row i of `trial` challenges row `first` + i."""
     p, t, rows = parents, trial, slice(first, first + len(trial.f))
@@ -255,3 +262,11 @@ def _select(
                 x[i, j] = new_x[i, j]
             for j in range(values.shape[1]):
                 values[i, j] = new_values[i, j]
+
+
+@compiled(allocates=False, fixed_types=True)
+def _select_evaluated(
+    x: Array, f: Array, violation: Array, values: Array,
+    new_x: Array, new_f: Array, new_violation: Array, new_values: Array,
+) -> None:  # fmt: skip
+    _select(x, f, violation, values, new_x, new_f, new_violation, new_values, -inf)

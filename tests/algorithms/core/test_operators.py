@@ -45,7 +45,8 @@ def test_rand1bin_inside_is_rand1bin_and_then_repair(rule, seed):
     one, two = np.random.default_rng(seed), np.random.default_rng(seed)
     x = uniform(np.random.default_rng(0), 9, LOWER, UPPER)
     expected = repair(one, rand1bin(one, x, 2, 0.9), x, LOWER, UPPER, rule)
-    assert np.array_equal(rand1bin_inside(two, x, 2, 0.9, LOWER, UPPER, rule), expected)
+    rand1bin_inside(two, x, 2.0, 0.9, LOWER, UPPER, rule, trial := np.empty_like(x))
+    assert np.array_equal(trial, expected)
 
 
 def test_rand1bin_refuses_three_members(rng):
