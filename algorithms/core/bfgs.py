@@ -6,7 +6,7 @@ Optimization. Shrinking the matrix first, and raising its unexplored part, are o
 
 import numpy as np
 
-from algorithms.core.qp import dot
+from algorithms.core.linear import dot
 from problems.jit import compiled
 from problems.types import Array
 

@@ -12,8 +12,9 @@ import numpy as np
 from algorithms.core import precision
 from algorithms.core.differences import EPSILON, continuous, forward
 from algorithms.core.evaluator import Evaluator
+from algorithms.core.linear import dependent_rows
 from algorithms.core.population import Population
-from algorithms.core.qp import dependent_rows, solve_qp
+from algorithms.core.qp import solve_qp
 from problems.types import Array, Indices
 
 # A constraint's size is Σ |slope_j x_j|, which is about that of its terms, in its own units.
@@ -135,7 +136,7 @@ class _Aim:
         caps = np.r_[np.full(len(rows), CAP * self.miss(self.point)), np.full(k, np.inf)]
         d, _ = solve_qp(
             np.eye(k), np.zeros(k), np.vstack([rows, np.eye(k)]),
-            np.r_[low, self.room[0]], np.r_[high, self.room[1]], caps,
+            np.r_[low, self.room[0]], np.r_[high, self.room[1]], caps, np.zeros(len(caps)),
         )  # fmt: skip
         x = self.point.x[0].copy()
         x[self.free] += d * self.size

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from algorithms.core.differences import EPSILON
-from algorithms.core.qp import dot
+from algorithms.core.linear import dot
 from algorithms.core.violations import constraint_violation
 from algorithms.hybrid import settings
 from problems.jit import compiled

@@ -16,8 +16,9 @@ import numpy as np
 
 from algorithms.core.differences import fine_steps
 from algorithms.core.evaluator import Evaluator
+from algorithms.core.linear import dependent_rows, dot, inverse_factor
 from algorithms.core.population import Population
-from algorithms.core.qp import dependent_rows, dot, inverse_factor, solve_qp
+from algorithms.core.qp import solve_qp
 from algorithms.hybrid import merit, settings
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.hessian import Hessian
@@ -196,7 +197,7 @@ class Model:
         caps = np.full(len(self._norms), cap)
         return _solve_subproblem(
             basis, self.slopes[0], values, self._bands, self.slopes, self.clearances(), self._zeros,
-            self.x, self.lower, self.upper, self.scale, caps, self._norms,
+            self.x, self.lower, self.upper, self.scale, caps, self._norms, self.multipliers,
         )  # fmt: skip
 
     def _project(
@@ -207,7 +208,7 @@ class Model:
         return _solve_subproblem(
             self._identity.copy(), np.zeros(len(x)), values, self._bands, slopes,
             margins, held, x, self.lower, self.upper, self.scale,
-            self._projection_caps, self._norms,
+            self._projection_caps, self._norms, self.multipliers,
         )  # fmt: skip
 
 
@@ -215,13 +216,14 @@ class Model:
 def _solve_subproblem(
     basis: Array, gradient: Array,
     values: Array, bands: Array, slopes: Array, margins: Array, held: Array,
-    x: Array, lower: Array, upper: Array, scale: Array, cap: Array, norms: Array,
+    x: Array, lower: Array, upper: Array, scale: Array, cap: Array, norms: Array, earlier: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
     """Write the constraints and then the bounds as m + p + k rows, and give them to `solve_qp`.
 
     Each constraint is tightened by its entry in `margins`, and gives way at its entry in `cap`.
     One whose entry in `held` is not 0 must be met exactly, on the side that the entry's sign
     names; a variable whose entry is not 0 stays put. `norms` gets the lengths of the slopes.
+    The guess at the active rows is those with an `earlier` multiplier, and those now violated.
     """
     constraints, k = len(slopes) - 1, len(x)
     count, inequalities = constraints + k, constraints - len(bands)
@@ -253,7 +255,11 @@ def _solve_subproblem(
         rows[i, j], caps[i] = 1.0, np.inf
         if not held[i]:
             low[i], high[i] = (lower[j] - x[j]) / scale[j], (upper[j] - x[j]) / scale[j]
-    return solve_qp(basis, gradient, rows, low, high, caps)
+    guess = earlier.copy()
+    for i in range(count):
+        if not guess[i]:
+            guess[i] = 1.0 if high[i] < 0 else -1.0 if low[i] > 0 else 0.0
+    return solve_qp(basis, gradient, rows, low, high, caps, guess)
 
 
 @compiled

@@ -2,10 +2,25 @@
 
 import numpy as np
 
-from algorithms.core.qp import add_multiple, dot, inverse_factor
+from algorithms.core.linear import add_multiple, dot, inverse_factor
 from algorithms.hybrid import settings
 from problems.jit import compiled
-from problems.types import Array
+from problems.types import Array, Indices
+
+BLOCK = 8  # points, which share one pass over the normal equations
+
+
+@compiled
+def quadratic_terms(x: Array, centre: Array, scale: Array, free: Indices) -> Array:
+    """Rows [1, z, z²], where z = (x - centre) / scale in the k `free` variables: (N, 2 k + 1)."""
+    k = len(free)
+    terms = np.empty((len(x), 2 * k + 1))
+    for i in range(len(x)):
+        terms[i, 0] = 1.0
+        for j in range(k):
+            z = (x[i, free[j]] - centre[free[j]]) / scale[free[j]]
+            terms[i, 1 + j], terms[i, 1 + k + j] = z, z * z
+    return terms
 
 
 @compiled
@@ -16,11 +31,12 @@ def least_squares(terms: Array, outputs: Array) -> Array:
     """
     t, c = terms.shape[1], outputs.shape[1]
     normal, moments, fitted = np.zeros((t, t)), np.zeros((c, t)), np.zeros((c, t))
-    for i in range(len(terms)):
+    for i in range(0, len(terms), BLOCK):
+        block = terms[i : i + BLOCK]
         for j in range(t):
-            add_multiple(normal[j, : j + 1], terms[i, j], terms[i])
+            _add_rows(normal[j, : j + 1], block[:, j], block)
         for j in range(c):
-            add_multiple(moments[j], outputs[i, j], terms[i])
+            _add_rows(moments[j], outputs[i : i + BLOCK, j], block)
     for j in range(t):
         normal[j, j] = normal[j, j] * (1 + settings.RIDGE) if normal[j, j] else 1.0
     basis = inverse_factor(normal)
@@ -39,3 +55,16 @@ def squared_misses(terms: Array, outputs: Array, fits: Array) -> Array:
             miss = outputs[i, j] - dot(terms[i], fits[j])
             total[j] += miss * miss
     return total
+
+
+@compiled(allocates=False)
+def _add_rows(total: Array, weights: Array, rows: Array) -> None:
+    """total += Σ weights_i rows_i, in that order, over the length of `total`."""
+    if len(rows) < BLOCK:
+        for i in range(len(rows)):
+            add_multiple(total, weights[i], rows[i])
+        return
+    a, b, c, d, e, f, g, h = weights
+    for j in range(len(total)):
+        half = total[j] + a * rows[0, j] + b * rows[1, j] + c * rows[2, j] + d * rows[3, j]
+        total[j] = half + e * rows[4, j] + f * rows[5, j] + g * rows[6, j] + h * rows[7, j]

@@ -381,8 +381,10 @@ LAST_SPREAD = 0.02
 FIRST_POINTS_A_TERM = 4.0
 # [tuned] If the window has not settled, the next has this many times as many.
 SAMPLE_GROWTH = 1.5
-# [tuned] It is given up above this many for each term.
+# [tuned] It is given up above this many for each term,
 MOST_POINTS_A_TERM = 50
+# [tuned] or where one sample would add more multiplications than this to a fit.
+MOST_FIT_WORK = 2.5e8
 # [tuned] When a window is given up, the move's weight is multiplied by this.
 TREND_AGEING = 5
 # [tuned] A fit uses this many of the latest samples.
@@ -399,6 +401,8 @@ LEAST_CURVATURE = 0.5
 FLATTEST = 1e-3
 # [tuned] A constraint is only ripple if its fit leaves more than this share of its variance.
 RIPPLE_SHARE = 0.7
+# [tuned] That is judged on every few points only, where all would take more multiplications.
+RIPPLE_WORK = 50_000_000
 # [tuned] The ridge of a least-squares fit, as a share of each term's sum of squares.
 RIDGE = 1e-9
 

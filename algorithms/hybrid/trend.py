@@ -16,7 +16,8 @@ from algorithms.core.region import Region
 from algorithms.hybrid import settings
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.model import Model
-from algorithms.hybrid.regression import least_squares, squared_misses
+from algorithms.hybrid.regression import least_squares, quadratic_terms, squared_misses
+from problems.jit import compiled
 from problems.types import Array, Indices
 
 
@@ -35,13 +36,14 @@ class Trend:
         self.centre, self.spread = point.x[0].copy(), settings.FIRST_SPREAD
         self.centre[free] = (self.lower + self.upper) / 2
         self._points_a_term = settings.FIRST_POINTS_A_TERM
+        terms, outputs = 2 * len(free) + 1, point.values.shape[1]
+        affordable = settings.MOST_FIT_WORK / (terms * terms * (terms / 2 + outputs))
+        self._most_points_a_term = min(settings.MOST_POINTS_A_TERM, affordable)
         self._samples: deque[Population] = deque(maxlen=settings.SAMPLES_A_FIT)
 
     @property
     def over(self) -> bool:
-        return (
-            self.spread < settings.LAST_SPREAD or self._points_a_term > settings.MOST_POINTS_A_TERM
-        )
+        return self.spread < settings.LAST_SPREAD or self._points_a_term > self._most_points_a_term
 
     def advance(self, rng: Generator) -> Population:
         """Move the window until it shrinks, or a few times. Returns its centre, evaluated."""
@@ -58,9 +60,9 @@ class Trend:
         free, scale = self.free, self.spread * self.width
         self._samples.append(self.evaluate(self._draw(rng, scale[free])))
         points = joined(self._samples)
-        points = points[points.f < np.inf]
-        z = (points.x - self.centre)[:, free] / scale[free]
-        terms = np.ascontiguousarray(np.hstack([np.ones((len(z), 1)), z, z * z]))
+        if not (finite := points.f < np.inf).all():
+            points = points[finite]
+        terms = quadratic_terms(points.x, self.centre, scale, free)
         move = self._optimum(_telling_fits(terms, points), scale)
         self.centre[free] += move * scale[free]
         return move
@@ -68,13 +70,12 @@ class Trend:
     def _draw(self, rng: Generator, deviations: Array) -> Array:
         """Normal about the centre, shape (size, n). A value outside the box becomes uniform."""
         shape = int(self._points_a_term * (2 * len(self.free) + 1)), len(self.free)
-        normal = self.centre[self.free] + deviations * rng.standard_normal(shape)
         near = self.centre[self.free] + settings.TREND_REACH * np.outer([-1, 1], deviations)
         low, high = np.clip(near, self.lower, self.upper)
-        inside = (self.lower <= normal) & (normal <= self.upper)
-        points = np.tile(self.centre, (shape[0], 1))
-        points[:, self.free] = np.where(inside, normal, low + (high - low) * rng.random(shape))
-        return points
+        return _sample(
+            rng.standard_normal(shape), rng.random(shape), self.centre, self.free,
+            deviations, self.lower, self.upper, low, high,
+        )  # fmt: skip
 
     def _optimum(self, fits: Array, scale: Array) -> Array:
         """The z that is best by the `fits`, shape (1 + m + p, 2 k + 1), by Newton's method."""
@@ -97,11 +98,30 @@ class Trend:
         return np.nan_to_num(z)
 
 
+@compiled
+def _sample(
+    normal: Array, uniform: Array, centre: Array, free: Indices,
+    deviations: Array, lower: Array, upper: Array, low: Array, high: Array,
+) -> Array:  # fmt: skip
+    """`Trend._draw`, from standard draws. A uniform value is between `low` and `high`."""
+    points = np.empty((len(normal), len(centre)))
+    for i in range(len(points)):
+        for j in range(len(centre)):
+            points[i, j] = centre[j]
+        for j in range(len(free)):
+            value = centre[free[j]] + deviations[j] * normal[i, j]
+            spare = low[j] + (high[j] - low[j]) * uniform[i, j]
+            points[i, free[j]] = value if (lower[j] <= value) & (value <= upper[j]) else spare
+    return points
+
+
 def _telling_fits(terms: Array, points: Population) -> Array:
     """The fits of f and each constraint. One that is only ripple at this scale is taken as met."""
     fits, values = least_squares(terms, points.values), points.values
-    if len(terms) > terms.shape[1]:
-        unexplained = squared_misses(terms, values, fits) / (len(terms) - terms.shape[1])
+    if (freedom := len(terms) - terms.shape[1]) > 0:
+        stride = 1 + len(terms) * fits.size // settings.RIPPLE_WORK
+        terms, values = terms[::stride].copy(), values[::stride].copy()
+        unexplained = squared_misses(terms, values, fits) * stride / freedom
         ripple = unexplained > settings.RIPPLE_SHARE * values.var(axis=0)
         fits[1:][ripple[1:]] = 0.0
     return fits

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from algorithms.core.qp import add_multiple
+from algorithms.core.linear import add_multiple
 from problems.jit import compiled
 from problems.types import Array
 
@@ -61,7 +61,7 @@ def inverse(factor: Array) -> Array:
 
 @compiled(allocates=False)
 def inner(a: Array, b: Array) -> float:
-    """a·b over the length of `a`, in four sums at any length, unlike `qp.dot`."""
+    """a·b over the length of `a`, in four sums at any length, unlike `linear.dot`."""
     first = second = third = fourth = 0.0
     for quarter in range(len(a) // 4):
         k = 4 * quarter

@@ -23,7 +23,7 @@ def sides(u: Array, labels: Array, centre: Array) -> Array:
         norms = np.sqrt((signed**2).sum(axis=1))
         plane, _ = solve_qp(
             np.eye(d + 1), np.zeros(d + 1), signed / norms[:, None], 1 / norms,
-            np.full(len(rows), np.inf), np.full(len(rows), settings.PLANE_CAP),
+            np.full(len(rows), np.inf), np.full(len(rows), settings.PLANE_CAP), np.zeros(len(rows)),
         )  # fmt: skip
         if ((signed * plane).sum(axis=1) > 0.5).all():
             return (terms * plane).sum(axis=1)

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from algorithms.core.bfgs import update_hessian
-from algorithms.core.qp import dot, inverse_factor, solve_qp
+from algorithms.core.linear import dot, inverse_factor
+from algorithms.core.qp import solve_qp
 from algorithms.surrogate.posterior import Posterior, predict
 from problems.jit import compiled
 from problems.types import Array
@@ -58,7 +59,7 @@ def minimise(
             caps[i] = MULTIPLIER_CAP * steepness
         for j in range(d):
             least[m + j], most[m + j] = (lower[j] - u[j]) / width[j], (upper[j] - u[j]) / width[j]
-        step, found = solve_qp(basis, slopes[0], rows, least, most, caps)
+        step, found = solve_qp(basis, slopes[0], rows, least, most, caps, np.zeros(m + d))
         linear, elastic = values.copy(), False
         for i in range(m):
             multipliers[i], elastic = found[i] / norms[i], elastic or abs(found[i]) >= caps[i]

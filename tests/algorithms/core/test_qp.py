@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.core.qp import dot, inverse_factor, solve_qp
+from algorithms.core.linear import dot, inverse_factor
+from algorithms.core.qp import solve_qp
 
 
 def solve(hessian, gradient, rows, low, high, caps):

@@ -1,0 +1,84 @@
+"""Linear algebra in plain loops, so that no BLAS library or thread count affects a result."""
+
+import math
+
+import numpy as np
+
+from problems.jit import compiled
+from problems.types import Array
+
+LONG = 32  # from this length on, a dot product is faster in strands
+SLOPE_ERROR = 1e-5  # the most by which finite differences may turn a row of length 1
+
+
+@compiled
+def inverse_factor(matrix: Array) -> Array:
+    """L⁻¹, where `matrix` = L Lᵀ by Cholesky: a `basis` for `solve_qp`. Both have shape (n, n).
+
+    Its last entry is NaN unless the matrix is positive definite.
+    """
+    n = len(matrix)
+    basis = np.zeros((n, n))
+    for i in range(n):
+        basis[i, i], pivot = 1.0, matrix[i, i]
+        for k in range(i):
+            entry = dot(basis[k, : k + 1], matrix[i])
+            pivot -= entry * entry
+            add_multiple(basis[i, : k + 1], -entry, basis[k])
+        root = math.sqrt(pivot) if pivot > 0 else np.nan
+        for j in range(i + 1):
+            basis[i, j] /= root
+    return basis
+
+
+@compiled
+def dependent_rows(rows: Array, among: np.ndarray) -> np.ndarray:
+    """Which of the rows marked in `among` are, but for errors in slopes, sums of earlier ones.
+
+    Such an equality says nothing new, and its errors would pass for a further constraint. `rows`
+    has shape (count, n), each of length 1 or 0. This is Gram-Schmidt orthogonalisation.
+    """
+    dependent, basis, size = (
+        np.zeros(len(among), np.bool_),
+        np.zeros((among.sum(), rows.shape[1])),
+        0,
+    )
+    for i in range(len(among)):
+        if among[i]:
+            rest = basis[size]
+            for j in range(len(rest)):
+                rest[j] = rows[i, j]
+            for k in range(size):
+                add_multiple(rest, -dot(basis[k], rest), basis[k])
+            length = math.sqrt(dot(rest, rest))
+            dependent[i] = length < SLOPE_ERROR
+            for j in range(len(rest)):
+                rest[j] /= length
+            size += not dependent[i]
+    return dependent
+
+
+@compiled
+def dot(a: Array, b: Array) -> float:
+    """a·b over the length of `a`, in a fixed order, so that no BLAS library affects the result.
+
+    A long one is summed in four strands, which the processor can work on at once.
+    """
+    strands = len(a) // 4 if len(a) >= LONG else 0
+    total = second = third = fourth = 0.0
+    for j in range(strands):
+        total += a[4 * j] * b[4 * j]
+        second += a[4 * j + 1] * b[4 * j + 1]
+        third += a[4 * j + 2] * b[4 * j + 2]
+        fourth += a[4 * j + 3] * b[4 * j + 3]
+    total += second + third + fourth
+    for j in range(4 * strands, len(a)):
+        total += a[j] * b[j]
+    return total
+
+
+@compiled
+def add_multiple(a: Array, times: float, b: Array) -> None:
+    """a += times * b, over the length of `a`."""
+    for j in range(len(a)):
+        a[j] += times * b[j]
