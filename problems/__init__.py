@@ -34,7 +34,7 @@ INTERNAL = {
     "problems.declared": ("declare",),
     "problems.guards": ("Guarded", "NoResult", "NoValuesYet"),
     "problems.jit": ("Compiled", "Function", "compiled"),
-    "problems.jit.interpreter": ("interpreting",),
+    "problems.jit.interpreting": ("interpreting",),
     "problems.jit.clock": ("Stopwatch", "compile_clock"),
     "problems.jit.stack": ("on_stack",),
     "problems.model": ("Evaluation", "Fault", "Model", "evaluation_of", "named_rows"),

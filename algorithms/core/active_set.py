@@ -40,7 +40,7 @@ def row_dot(rows: Array, places: Indices, i: int, vector: Array) -> float:
     return total
 
 
-@compiled(allocates=False)
+@compiled
 def transform(
     basis: Array, rows: Array, places: Indices, i: int, side: float, size: int, w: Array
 ) -> float:
@@ -52,7 +52,7 @@ def transform(
     return outside if outside > DEPENDENCE * dot(w, w) else 0.0
 
 
-@compiled(allocates=False)
+@compiled
 def enter(basis: Array, triangle: Array, w: Array, size: int) -> None:
     """Add a row to the active set: rotate the basis until w[size + 1:] is 0, and append w to R."""
     for k in range(len(w) - 1, size, -1):
@@ -62,7 +62,7 @@ def enter(basis: Array, triangle: Array, w: Array, size: int) -> None:
         triangle[k, size] = w[k]
 
 
-@compiled(allocates=False)
+@compiled
 def leave(basis: Array, triangle: Array, active: Indices, place: int, size: int) -> None:
     """Drop the active row at `place`, leaving `size`, and rotate until R is triangular again."""
     for k in range(place, size):
@@ -127,7 +127,7 @@ def warm_start(
     return size  # type: ignore[return-value]
 
 
-@compiled(allocates=False)
+@compiled
 def _rotate(first: Array, second: Array, a: float, b: float) -> float:
     """Give two vectors the Givens rotation that turns (a, b) into (length, 0). Returns length."""
     length = math.hypot(a, b)

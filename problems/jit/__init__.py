@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
 from problems.jit.clock import compile_clock
-from problems.jit.interpreter import interpreter
+from problems.jit.interpreting import interpreter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

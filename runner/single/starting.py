@@ -3,7 +3,7 @@
 from contextlib import AbstractContextManager
 
 from problems import Problem
-from problems.jit.interpreter import interpreting
+from problems.jit.interpreting import interpreting
 
 ALGORITHMS = ("hybrid", "de")
 # All that those two call, but for the models of `hybrid`'s opening, which are too slow uncompiled.

@@ -4,17 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from algorithms.core.linear import dot, inverse_factor
-from algorithms.core.qp import solve_qp
+from algorithms.core.qp import WARM_SIZE, solve_qp
 
 
-def solve(hessian, gradient, rows, low, high, caps):
+def solve(hessian, gradient, rows, low, high, caps, guess=None):
     """Scales the rows to length 1, as solve_qp needs, and the multipliers back."""
     rows, gradient = np.array(rows, float), np.array(gradient, float)
     lengths = np.linalg.norm(rows, axis=1)
     basis = inverse_factor(np.array(hessian, float))
-    d, u = solve_qp(
-        basis, gradient, rows / lengths[:, None], low / lengths, high / lengths, caps * lengths
-    )
+    guess = np.zeros(len(rows)) if guess is None else guess
+    ranges = low / lengths, high / lengths
+    d, u = solve_qp(basis, gradient, rows / lengths[:, None], *ranges, caps * lengths, guess)
     return d, u / lengths
 
 
@@ -34,17 +34,22 @@ def test_of_two_rows_that_conflict_the_cheaper_gives_way():
     assert u == pytest.approx([3, -5])
 
 
+@pytest.mark.parametrize("large", [False, True])
 @given(st.integers(0, 2**32), st.integers(1, 8), st.integers(1, 14), st.booleans())
-def test_the_solution_meets_the_optimality_conditions(seed, n, count, degenerate):
+def test_the_solution_meets_the_optimality_conditions(large, seed, n, count, degenerate):
     rng = np.random.default_rng(seed)
+    if large:  # these start from the guess, which here is wild
+        n, count = WARM_SIZE + n, 5 * count
     root = rng.normal(size=(n, n))
     hessian, gradient = root @ root.T + 0.01 * np.eye(n), 5 * rng.normal(size=n)
     rows, low = rng.normal(size=(count, n)), rng.normal(size=count)
+    if large:  # some rows are sparse
+        rows[::2, 3:] = 0
     if degenerate:  # repeated rows, and many through one point
         rows, low = np.sign(rows), np.round(low)
     high = low + rng.choice([0, 1, np.inf], count)
     caps = rng.choice([0.5, 10, 1e4], count)
-    d, u = solve(hessian, gradient, rows, low, high, caps)
+    d, u = solve(hessian, gradient, rows, low, high, caps, rng.choice([-1.0, 0, 1], count))
     value = rows @ d
     assert hessian @ d + gradient + u @ rows == pytest.approx(np.zeros(n), abs=1e-5)
     assert (np.abs(u) <= caps * (1 + 1e-9)).all()

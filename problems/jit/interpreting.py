@@ -2,7 +2,7 @@
 
 Loading numba takes about a second and compiling twenty, while a small run takes a fraction of one
 without either. The two ways must give the same bits. So such a function keeps to arithmetic that
-IEEE 754 fixes, or that both take from the C library: tests/problems/test_interpreter.py lists it.
+IEEE 754 fixes, or that both take from the C library: tests/runner/single/test_uncompiled.py checks.
 """
 
 import math
