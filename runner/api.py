@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from runner.errors import UsageError
-from runner.plan import make_plan
+from runner.plan import make_plans
 from runner.plan.grids import namesakes
 from runner.single.minimize import method, minimize
 from runner.single.optimizer import Optimizer
@@ -48,7 +48,7 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
     >>> runs.groupby("algorithm").objective.median().round(4).to_dict()
     {'de': -0.0958, 'mdde': -0.0958}
     """
-    from runner.execution import execute, results
+    from runner.execution import execute_all, results_of_all
 
     for override in overrides:
         if not isinstance(override, str):
@@ -67,9 +67,9 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
             words += ["--config-dir", os.fspath(value)]
         else:
             words.append(f"{key}={_spelt(value)}")
-    plan = make_plan(words, live=live, start=settings.get("start"))
-    execute(plan)
-    frame = results(plan).drop(columns="grid").drop_duplicates("run_id")
+    plans = make_plans(words, live=live, start=settings.get("start"))
+    execute_all(plans)
+    frame = results_of_all(plans).drop(columns="grid").drop_duplicates("run_id")
     return frame.sort_values(
         ["problem", "algorithm", "params", "seed", "run_id"], ignore_index=True
     )

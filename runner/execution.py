@@ -1,5 +1,6 @@
 """Carries out a plan: finds what the store lacks, and has an engine run that."""
 
+import contextlib
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,6 +14,8 @@ from runner.engines.backlog import Backlog
 from runner.engines.evaluating.record import reuse
 from runner.engines.interrupts import Interrupts
 from runner.engines.ray import engine as on_ray
+from runner.engines.ray import session
+from runner.engines.ray.cpus import allotted
 from runner.engines.recording.progress import Progress
 from runner.engines.recording.recorder import Recorder
 from runner.plan import Case, Plan
@@ -36,6 +39,20 @@ def execute(plan: Plan) -> int:
         stored = f" ({size - wanted:,} stored already)" * (size > wanted)
         say(f"Running {counted(wanted, 'run')} into {plan.output}{stored}.")
     return carry_out(plan, missing, target, any_ok=size > wanted)
+
+
+def execute_all(plans: Sequence[Plan]) -> int:
+    """The plans of one command, in turn. Those on an embedded Ray share one."""
+    embedded = []
+    for plan in plans if len(plans) > 1 else ():
+        if missing_from(target := store.Store(plan.output.absolute()), plan):
+            target.check_writable()
+            embedded += [plan] * (plan.engine == "ray")
+    with contextlib.ExitStack() as stack:
+        if len(embedded) > 1 and not (session.running() or any(plan.address for plan in plans)):
+            cpus = max(allotted(), *((plan.workers or 1) * plan.cpus for plan in embedded))
+            stack.enter_context(session.embedded(cpus))
+        return sum(map(execute, plans))
 
 
 def carry_out(plan: Plan, missing: Sequence[Case], target: store.Store, any_ok: bool) -> int:
@@ -96,3 +113,11 @@ def results(plan: Plan, traces: bool = False) -> pd.DataFrame:
         columns=["run_id", "grid"],
     )
     return wanted.merge(frame, on="run_id")[[*frame.columns, "grid"]]
+
+
+def results_of_all(plans: Sequence[Plan]) -> pd.DataFrame:
+    """A run that two of their stores have is there once."""
+    first, *others = map(results, plans)
+    if not others:
+        return first
+    return pd.concat([first, *others]).drop_duplicates(["run_id", "grid"], ignore_index=True)

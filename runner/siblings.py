@@ -8,6 +8,8 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+# A wheel keeps conf/ inside the package, to leave that name free.
+CONF = next(folder for folder in (ROOT / "runner" / "conf", ROOT / "conf") if folder.is_dir())
 _NAMES = ("problems", "algorithms", "runner")
 
 

@@ -1,11 +1,11 @@
 """The command line: a module for each command, imported on use so that the quick ones are quick."""
 
 import importlib
-import shlex
 import sys
 from collections.abc import Sequence
 
-from runner.cli.parsing import program
+from runner.cli import hydra_flags
+from runner.cli.parsing import first_word, resolved, to_resume
 from runner.errors import UsageError, unknown
 from runner.exit_status import guarded
 
@@ -18,6 +18,7 @@ COMMANDS = {
     "submit": "runner.cli.submit",
     "status": "runner.cli.status",
 }
+UNPLANNED = ("report", "sample", "status")  # these make no plan, which is what resolves ${...}
 
 HELP = """\
 feasibly runs algorithms × problems × seeds on Ray, into Parquet.
@@ -41,7 +42,7 @@ Keys                                                                 Default
   problem           a name, or FILE.py:NAME
   algorithm.NAME    a parameter; likewise problem.NAME               see --cfg job
   suite             a named list of problems, such as cec2006 or cec2020
-  experiment        a paper's grids, such as mdde
+  experiment        a paper's grids, such as mdde, or your own file
   runs              seeds 0 … runs - 1, where seed is not given      30 with -m, else 1
   seed              one seed, or a sweep of them
   budget            evaluations a run                                the problem's own
@@ -65,6 +66,8 @@ Options
   -m, --multirun     sweep: a value may be a,b,c or range(start,stop,step) or glob(pattern)
   --config-dir DIR   your own YAML, in DIR/problem, DIR/algorithm, DIR/suite, DIR/experiment
   --cfg job          print the resolved config, and run nothing
+  --hydra-help       ${...}, ~key, experiment files, and what else is taken from Hydra
+  -sc install=bash   tab completion, or for zsh: eval "$(feasibly -sc install=bash)"
   --version
 
 The same command again runs only what is missing or failed.
@@ -74,20 +77,27 @@ Exit status: 0 done, 1 a run failed or a reproduction regressed, 2 bad input, 13
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
-    resume = f"Finished runs are saved. To resume:\n  {program()} {shlex.join(arguments)}"
-    return guarded(lambda: _dispatch(arguments), resume)
+    return guarded(lambda: _dispatch(arguments), to_resume(arguments))
 
 
 def _dispatch(arguments: list[str]) -> int:
-    place = _first_word(arguments)
+    if set(hydra_flags.COMPLETION) & set(arguments):
+        return importlib.import_module("runner.cli.shell").main(arguments)
+    hydra_flags.check_flags(arguments)
+    place = first_word(arguments)
     if place is not None and arguments[place] != "help":
         word = arguments[place]
         if word not in COMMANDS:
             raise UsageError(f"{unknown('command', word, COMMANDS)} A setting is written key=value")
         rest = arguments[:place] + arguments[place + 1 :]
+        hydra_flags.check_flags(rest, word)
+        rest = resolved(rest) if word in UNPLANNED else rest
         return importlib.import_module(COMMANDS[word]).main(rest)
     if not arguments or {"-h", "--help", "help"} & set(arguments):
         print(HELP, end="")
+        return 0
+    if "--hydra-help" in arguments:
+        print(hydra_flags.HELP, end="")
         return 0
     if "--version" in arguments:
         from importlib.metadata import version
@@ -95,13 +105,3 @@ def _dispatch(arguments: list[str]) -> int:
         print(f"feasibly {version('feasibly')}")
         return 0
     return importlib.import_module("runner.cli.run").main(arguments)
-
-
-def _first_word(arguments: Sequence[str]) -> int | None:
-    """Where the command's name is: it comes first, but for options."""
-    for place, word in enumerate(arguments):
-        if not word.startswith("-") and not (
-            place and arguments[place - 1] in ("--config-dir", "-cd", "--cfg", "-c")
-        ):
-            return None if "=" in word else place
-    return None

@@ -12,6 +12,7 @@ from problems.model import Evaluation
 from problems.types import Array, Returned
 from problems.variables import labels_of
 from runner.cli import design
+from runner.cli.parsing import resolved
 from runner.console import listing, out, say, warn
 from runner.declared import Keys, folder_name
 from runner.errors import UsageError
@@ -35,15 +36,16 @@ def main(argv: Sequence[str]) -> int:
     if {"-h", "--help"} & set(argv):
         print(HELP)
         return 0
-    keys = {word.partition("=")[0] for word in argv}
-    if ("algorithm" in keys) == ("problem" in keys):
+    argv = resolved(argv, ["x"])
+    keys = {word.partition("=")[0].lstrip("+") for word in argv}
+    if keys >= {"algorithm", "problem"} or keys.isdisjoint({"algorithm", "problem", "experiment"}):
         raise UsageError("check takes problem=NAME 'x=[...]', or else algorithm=NAME")
     if "algorithm" in keys:
         cases = make_plan([*argv, "problem=g06"]).cases
         return max([_check_algorithm(case) for case in cases])
     points = [word[2:] for word in argv if word.startswith("x=")]
     words = [word for word in argv if not word.startswith("x=")]
-    plan = make_plan(words, multirun="explain" not in keys)
+    plan = make_plan(words, multirun=keys.isdisjoint({"explain", "experiment", "hydra.run.dir"}))
     if len(plan.cases) > 1:
         raise UsageError("check takes one problem at a time")
     for note in plan.notes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from runner.cli.parsing import resolved
 from runner.console import out, say
 from runner.errors import UsageError
 from runner.plan import Plan
@@ -58,7 +59,7 @@ def main(argv: Sequence[str]) -> int:
     if {"-h", "--help"} & set(argv):
         out.print(HELP, end="", soft_wrap=True)
         return 0
-    words = [word for word in argv if word != "--accept"]
+    words = [word for word in resolved(argv, ["share", "problem.dimension"]) if word != "--accept"]
     if set((request := request_of(words)).names) & set(COMPETITIONS):
         if "--accept" in argv:
             raise UsageError("a competition has no expectations to accept: leave out --accept")

@@ -1,7 +1,7 @@
 """From overrides to a frozen plan. All that can be refused is refused here, before work starts."""
 
 from runner.plan.components import declaration, resolve_algorithm, resolve_problem
-from runner.plan.expand import make_plan
+from runner.plan.expand import make_plan, make_plans
 from runner.plan.model import Case, Component, Plan
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "Plan",
     "declaration",
     "make_plan",
+    "make_plans",
     "resolve_algorithm",
     "resolve_problem",
 ]

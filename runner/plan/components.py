@@ -9,15 +9,18 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from problems import Problem, ProblemError
 from problems.sources import OURS, checksums, digest, is_ours
 from runner.errors import UsageError, unknown
-from runner.plan.configs import Configs, interpolated
+from runner.plan.configs import Configs
+from runner.plan.interpolation import Config, parsed, templates
 from runner.plan.loading import FIELDS, Loader, not_a_problem
 from runner.plan.model import Component, Origin
+from runner.plan.overrides import Deletion, Merged, merged
 from runner.plan.parameters import REQUIRED, Parameter, checked_values, declared
 from runner.plan.usercode import dependencies
 from runner.plan.usercode.files import explain, file_of, is_users
@@ -28,6 +31,7 @@ KINDS = {"simulator": "problems.simulator.simulator", "surface": "problems.surfa
 # A simulator's keys that are not among a run's settings unless given, so that its runs keep the
 # settings under which stores of format 1 have them.
 UNSTATED = ("precheck", "templates", "outputs", "dakota", "cpus", "keep", "noisy")
+_FIELD = Parameter()  # one of FIELDS, which the Problem checks
 
 
 class Recipe:
@@ -38,6 +42,7 @@ class Recipe:
         self.loader = Loader()
         self.files: set[Path] = set()  # all that its components depend on
         self.sources: dict[str, dict[str, str]] = {}  # the checksums behind each component's code
+        self.notes: list[str] = []  # on the overrides that it was given
         self._keys: dict[str, Any] = {}
         self._identity: dict[str, str] = {}  # checksums of what is not a file
         self._islands = False
@@ -66,8 +71,58 @@ class Recipe:
         scope = self.loader.scopes.get(self.origin)
         return scope.on_path() if scope else nullcontext()
 
+    def keys(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of its YAML file, after the overrides, which go by their dotted paths."""
+        keys = copy.deepcopy(self._keys)
+        for path, value in overrides.items():
+            *parents, last = path.split(".")
+            node: Any = keys
+            for parent in parents:
+                node = node.get(parent) if isinstance(node, dict) else None
+            if not isinstance(node, dict) or (
+                parents and isinstance(value, Deletion) and not (value.covers or last in node)
+            ):
+                raise UsageError(
+                    f"{self.name} has no {self.group}.{path}. See it with --cfg job. A new entry "
+                    f"is given whole, as in '{self.group}.limits.mass={{max: 5}}'"
+                )
+            if isinstance(value, Deletion):
+                value.check([node.pop(last, self.defaults.get(path))])
+            elif isinstance(value, Merged):
+                node[last] = merged(node.get(last), copy.deepcopy(value))
+            else:
+                self._note_dropped(path, node.get(last), value)
+                node[last] = copy.deepcopy(value)
+        return keys
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        """Its function's, and its name: what ${...} finds where there is no such key."""
+        given = {name: p.default for name, p in self.parameters.items()}
+        plain = {k: v for k, v in given.items() if v is not REQUIRED and not any(templates(v))}
+        return {"name": self.choice} | plain
+
+    @property
+    def choice(self) -> str:
+        """Its name with no path in it, since that may become a folder's."""
+        return self.name.rpartition(":")[2]
+
+    def resolved(self, config: Config | None = None) -> dict[str, Any]:
+        """Its keys in a case's config, or else in its YAML file, with no ${...} left."""
+        group = self.group
+        config = config or Config({group: self._keys}, {group: self.defaults}, {group: self.choice})
+        keys = dict(config.values[group])
+        for name, given in keys.items():
+            if name in self.parameters and any(templates(given)):
+                found = config.resolved(f"{group}.{name}", given)
+                keys[name] = self._typed(self.parameters[name], found, parsed(given, found))
+        return keys
+
     def algorithm(self, overrides: Mapping[str, Any]) -> Component:
-        params = self._checked_params(overrides)
+        return self.as_algorithm(self.keys(overrides))
+
+    def as_algorithm(self, keys: dict[str, Any]) -> Component:
+        params = self._checked_params(keys)
         try:
             with self.on_path():
                 getattr(self.loaded, "check", dict)(params)
@@ -79,21 +134,21 @@ class Recipe:
         return self._component(params, self._checksums)
 
     def problem(
-        self, overrides: Mapping[str, Any], fields: Mapping[str, Any] | None = None
+        self, keys: dict[str, Any], fields: Mapping[str, Any] | None = None
     ) -> tuple[Component, Problem]:
-        """`fields` take the place of the Problem's own."""
+        """`keys` are all that it is given. `fields` take the place of the Problem's own."""
         fields = dict(fields or {})
         if not isinstance(self.loaded, Problem):
             for key in fields.keys() & declared(self.loaded).keys():
                 raise UsageError(f"{self.name} has a parameter {key}: write problem.{key}=…")
-        draft = Component(self.name, self.origin, self._checked_params(overrides) | fields, "")
+        draft = Component(self.name, self.origin, self._checked_params(keys) | fields, "")
         with self._reading() as data:
             problem = self.loader.problem(draft)
         data |= {self._data_file(Path(file)) for file in problem.files}
         self.files |= data
         parts = self._checksums_of(self._own_files | data) if data else self._checksums
         # The params are hashed sorted, but the order of a YAML's variables is that of x.
-        if orders := [[*keys] for keys in draft.params.values() if isinstance(keys, dict)]:
+        if orders := [[*value] for value in draft.params.values() if isinstance(value, dict)]:
             parts = parts | {f"the order of the keys of {self.name}": repr(orders)}
         if self.origin.builtin:
             return self._component(draft.params, parts), problem
@@ -144,8 +199,10 @@ class Recipe:
             return Origin(KINDS[kind], folder=str(file.parent))
         if not isinstance(target, str) or "." not in target:
             kinds = ", or `kind: simulator` or `kind: surface`" * (self.group == "problem")
+            nested = ". Only an experiment's file may be `# @package _global_`"
             raise UsageError(
                 f"{file} does not say what to run. Add `_target_: FILE.py:NAME`{kinds}"
+                + nested * (self.group in self._keys)
             )
         folders = [file.parent, file.parent.parent, Path()]
         module, _, name = target.rpartition(".")
@@ -189,7 +246,7 @@ class Recipe:
                     "(evaluate, rng, its parameters...)"
                 ) from None
             return declared(self.loaded, skip=2)
-        fields = {key: Parameter() for key in FIELDS if key in self._keys}
+        fields = {key: _FIELD for key in FIELDS if key in self._keys}
         if isinstance(self.loaded, Problem):
             return fields
         if not callable(self.loaded):
@@ -201,17 +258,23 @@ class Recipe:
             raise not_a_problem(self.name)
         return fields | parameters
 
-    def _checked_params(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
-        keys = copy.deepcopy(self._keys)
-        for path, value in overrides.items():
-            *parents, last = path.split(".")
-            node = keys
-            for parent in parents:
-                node = node.get(parent) if isinstance(node, dict) else None  # type: ignore[assignment]
-            if not isinstance(node, dict):
-                raise UsageError(f"{self.name} has no {self.group}.{path}. See it with --cfg job")
-            node[last] = value
-        keys = interpolated(self.group, keys)
+    def _note_dropped(self, path: str, old: Any, new: Any) -> None:
+        if isinstance(old, dict) and isinstance(new, dict) and merged(old, new) != new:
+            key = f"{self.group}.{path}"
+            self.notes.append(
+                f"Warning: {key}={{...}} replaces all of {self.name}'s {path}, where Hydra would "
+                f"merge the two. To keep the rest, write {key}.NAME=VALUE"
+            )
+
+    def _typed(self, parameter: Parameter, found: Any, read: Any) -> Any:
+        """The environment has only text. `read` is that as a number, a boolean or a list."""
+        if parameter is _FIELD or not parameter.takes(found):
+            return read
+        # One of KINDS reads numbers from text by itself.
+        whole = self.origin.folder and isinstance(found, str) and isinstance(read, bool | list)
+        return read if whole else found
+
+    def _checked_params(self, keys: dict[str, Any]) -> dict[str, Any]:
         values = checked_values(self.name, self.group, self.parameters, keys)
         unused = UNSTATED if self.origin.simulator else ()
         return {k: v for k, v in values.items() if not (k in unused and v is None)}
@@ -267,15 +330,17 @@ def resolve_algorithm(
 ) -> tuple[Callable[..., Any], dict[str, Any]]:
     """An algorithm's function and its default parameters."""
     recipe = Recipe("algorithm", name, Configs(config_dirs))
-    return recipe.loaded, recipe.algorithm({}).params
+    return recipe.loaded, recipe.as_algorithm(recipe.resolved()).params
 
 
 def resolve_problem(name: str, config_dirs: Sequence[Path] = ()) -> Problem:
-    return Recipe("problem", name, Configs(config_dirs)).problem({})[1]
+    recipe = Recipe("problem", name, Configs(config_dirs))
+    return recipe.problem(recipe.resolved())[1]
 
 
 def declaration(name: str, config_dirs: Sequence[Path] = ()) -> tuple[dict[str, Any], Path]:
     """The keys of a problem's YAML file, and its folder. Loads nothing that they name."""
     configs = Configs(config_dirs)
-    keys = interpolated("problem", configs.get("problem", name))
+    given = configs.get("problem", name)
+    keys = Config({"problem": given}, choices={"problem": name}).resolved("problem", given)
     return keys, Path() if configs.target("problem", name) else configs.file("problem", name).parent

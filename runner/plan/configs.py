@@ -12,10 +12,8 @@ import yaml
 from problems.catalog import LARGE_SUITES, further_module, further_names
 from problems.text import unicode_text
 from runner.errors import UsageError, unknown
-from runner.siblings import ROOT
+from runner.siblings import CONF
 
-# A wheel keeps conf/ inside the package, to leave that name free.
-CONF = next(folder for folder in (ROOT / "runner" / "conf", ROOT / "conf") if folder.is_dir())
 GROUPS = ("algorithm", "problem", "suite", "experiment")
 
 Option = tuple[str, str]  # group, name
@@ -91,7 +89,7 @@ class Configs:
             self._composed.update(zip(new, self._through_hydra(new), strict=True))
         except Exception as error:  # Hydra, OmegaConf and YAML each raise their own
             if len(new) == 1:
-                raise UsageError(f"cannot read {files[0]}: {_cause(error)}") from None
+                raise UsageError(f"cannot read {files[0]}: {cause(error)}") from None
             for option in new:  # one at a time, to name the file
                 self.compose([option])
 
@@ -120,29 +118,15 @@ class Configs:
         return composed
 
 
-def interpolated(group: str, keys: dict[str, Any]) -> dict[str, Any]:
-    """Resolve ${...}. That comes after the overrides, so that it sees them."""
-    if "${" not in repr(keys):
-        return keys
-    from hydra.core.utils import setup_globals
-    from omegaconf import OmegaConf
-    from omegaconf.errors import OmegaConfBaseException
-
-    setup_globals()  # Hydra's resolvers, such as ${now:%Y}
-    try:
-        resolved: Any = OmegaConf.to_container(OmegaConf.create({group: keys}), resolve=True)
-    except OmegaConfBaseException as error:
-        raise UsageError(f"cannot resolve ${{...}} in the {group}: {_cause(error)}") from None
-    return resolved[group]
-
-
 def summary(file: Path) -> str:
-    """A file's first line, if that is a comment."""
-    first = unicode_text(file.read_bytes()).partition("\n")[0]
-    return first[1:].strip() if first.startswith("#") and "@package" not in first else ""
+    """A file's first line, or its first under `# @package`, if that is a comment."""
+    first, *rest = unicode_text(file.read_bytes()).split("\n")
+    if "@package" in first:
+        first = next(filter(str.strip, rest), "")
+    return first[1:].strip() if first.startswith("#") else ""
 
 
-def _cause(error: Exception) -> str:
+def cause(error: Exception) -> str:
     if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
         return f"line {error.problem_mark.line + 1}: {error.problem}"
     return str(error).strip().partition("\n")[0]

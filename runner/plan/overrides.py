@@ -4,20 +4,24 @@ import decimal
 import re
 import sys
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from runner.errors import UsageError
+from runner.plan.configs import GROUPS
 
 MAX_RUNS = 10_000_000
 MAX_CASES = 1_000_000
+MISSING = "???"  # OmegaConf's mark of a value that has yet to be given
 
 Axes = dict[str, Sequence[Any]]
 
 # These may hold what Hydra's grammar has no room for.
-_VERBATIM = ("output", "start", "shard", "engine.address")
-_NAMED = ("algorithm", "problem", "suite", "experiment")
+VERBATIM = ("output", "start", "shard", "engine.address", "hydra.run.dir", "hydra.sweep.dir")
+_KEY = re.compile(r"(~|\+*)(\w[\w.]*|hydra/[\w/]+)")
+_COMMA = re.compile(r",(?![^{]*\})")  # but for those inside ${...}
 # A file's path, or an apostrophe.
 _BEYOND_HYDRA = re.compile(r"\.py|[^\s,'\"\\]'[^,]|^[^']*[^,']'$")
 
@@ -27,6 +31,42 @@ class Pattern:
 
     def __init__(self, text: str, glob: Any) -> None:
         self.text, self.filter = text, glob.filter
+
+
+@dataclass(frozen=True)
+class Deletion:
+    """Hydra's ~key, or ~key=value, which stands as the key's one value."""
+
+    text: str
+    expected: Any = None
+    covers: bool = False  # it deletes what an experiment or an earlier override gave
+
+    def check(self, values: Sequence[Any]) -> None:
+        """`values` are what the key has."""
+        if self.expected is not None and (len(values) > 1 or values[0] != self.expected):
+            has = "several values" if len(values) > 1 else f"the value {values[0]!r}"
+            key = self.text.partition("=")[0]
+            raise UsageError(f"cannot delete {self.text[1:]}: it has {has}. Write just {key}")
+
+
+class Merged(dict[str, Any]):
+    """Keys to merge into a parameter's own, as Hydra merges one file into another."""
+
+
+def merged(lower: Any, upper: Any) -> Any:
+    if not (isinstance(lower, dict) and isinstance(upper, dict)):
+        return dict(upper) if isinstance(upper, dict) else upper
+    return lower | {key: merged(lower.get(key), value) for key, value in upper.items()}
+
+
+def overlaid(lower: Axes, upper: Axes) -> Axes:
+    """Where both have a key, the upper one holds."""
+    axes = lower | upper
+    for key in lower.keys() & upper.keys():
+        if isinstance(deletion := upper[key][0], Deletion):
+            deletion.check(lower[key])
+            axes[key] = [Deletion(deletion.text, covers=True)]
+    return axes
 
 
 def take_config_dirs(arguments: Sequence[str]) -> tuple[list[Path], list[str]]:
@@ -49,18 +89,26 @@ def parse(overrides: Sequence[str]) -> Axes:
     """Where a key is given twice, the later one holds."""
     axes: Axes = {}
     for text in overrides:
-        key, equals, value = text.partition("=")
-        key = key.lstrip("+")
-        if not equals or not re.fullmatch(r"\w[\w.]*", key):
+        spelt, equals, value = text.partition("=")
+        if not (match := _KEY.fullmatch(spelt)) or not (equals or match[1] == "~"):
             raise UsageError(f"expected key=value, got {text!r}. See --help")
-        if key in _VERBATIM:
-            value = _unquoted(value)
-            axes[key] = [None if value == "null" else value]
-        elif key in _NAMED and _BEYOND_HYDRA.search(value) and "(" not in value:
-            axes[key] = [_unquoted(name.strip()) for name in value.split(",")]
-        else:
-            axes[key] = values_of(key, value)
+        prefix, key = match.groups()
+        values = _values(key, value) if equals else [None]
+        if prefix == "~":
+            if len(values) > 1:
+                raise UsageError(f"cannot delete several values of {key}. Write just ~{key}")
+            values = [Deletion(text, values[0])]
+        axes = overlaid(axes, {key: values})
     return axes
+
+
+def _values(key: str, value: str) -> Sequence[Any]:
+    if key in VERBATIM:
+        value = _unquoted(value)
+        return [None if value == "null" else value]
+    if key in GROUPS and _BEYOND_HYDRA.search(value) and "(" not in value:
+        return [_unquoted(name.strip()) for name in _COMMA.split(value)]
+    return values_of(key, value)
 
 
 def values_of(key: str, value: str) -> Sequence[Any]:

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 
 from algorithms.core.parameters import Range
 from runner.errors import UsageError, unknown
+from runner.plan.overrides import MISSING
 
 REQUIRED = inspect.Parameter.empty
 _WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
@@ -20,6 +21,23 @@ _WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: 
 class Parameter:
     hint: Any = Any
     default: Any = REQUIRED
+
+    def hint_for(self, value: Any) -> Any:
+        """Without an annotation, the default tells the type."""
+        if self.hint is not Any or type(self.default) not in _WORDS or value is None:
+            return self.hint
+        # An unannotated `F=1` may well be meant for any number.
+        whole_or_not = type(self.default) is int and type(value) is float and value % 1
+        return float if whole_or_not else type(self.default)
+
+    def takes(self, value: Any) -> bool:
+        if self.hint is Any and isinstance(self.default, list | tuple):
+            return not isinstance(value, str)
+        try:
+            _converted(self.hint_for(value), value)
+        except ValueError:
+            return False
+        return True
 
 
 def declared(function: Callable[..., Any], skip: int = 0) -> dict[str, Parameter]:
@@ -45,17 +63,12 @@ def checked_values(
     values: dict[str, Any] = {}
     for name, parameter in parameters.items():
         value = given.get(name, parameter.default)
-        if value is REQUIRED:
+        if value is REQUIRED or (isinstance(value, str) and value == MISSING):
             raise UsageError(f"{owner} needs {name}. Give it in YAML, or as {group}.{name}=VALUE")
         if value is parameter.default and value is None:
             values[name] = None
             continue
-        hint = parameter.hint
-        if hint is Any and type(parameter.default) in _WORDS and value is not None:
-            # An unannotated `F=1` may well be meant for any number.
-            whole_or_not = type(parameter.default) is int and type(value) is float and value % 1
-            hint = float if whole_or_not else type(parameter.default)
-        values[name] = checked(f"{group}.{name} of {owner}", hint, value)
+        values[name] = checked(f"{group}.{name} of {owner}", parameter.hint_for(value), value)
     return values
 
 

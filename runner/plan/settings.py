@@ -2,13 +2,15 @@
 
 import os
 import re
+from collections.abc import Container
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from algorithms.core.parameters import Count, Positive, Range
 from runner.errors import UsageError, unknown
-from runner.plan.configs import Configs, defaults, interpolated
-from runner.plan.overrides import Axes
+from runner.plan.configs import GROUPS, Configs, defaults
+from runner.plan.interpolation import parsed
+from runner.plan.overrides import VERBATIM, Axes
 from runner.plan.parameters import checked
 
 HINTS: dict[str, Any] = {
@@ -28,15 +30,53 @@ HINTS: dict[str, Any] = {
     "output": str,
     "shard": str,
 }
+# Those that are the same for all the cases of a plan.
+SETTINGS = tuple(key for key in HINTS if key not in ("runs", "seed", "budget", "target"))
 
 
-def check_keys(axes: Axes) -> None:
+class Settings(NamedTuple):
+    """The fields of a Plan that those keys set."""
+
+    output: Path
+    engine: str
+    workers: int | None
+    address: str | None
+    timeout: float | None
+    max_seconds: float | None
+    explain: bool
+    retries: int
+    parallel: int
+    retry_failed: bool
+    shard: tuple[int, int] | None
+
+
+def is_parameter(key: str) -> bool:
+    return key.startswith(("algorithm.", "problem."))
+
+
+def own_keys(axes: Axes) -> list[str]:
+    """Those that are neither ours nor Hydra's. They are of use only to a ${...}."""
+    theirs = (key for key in axes if key not in HINTS and key not in defaults())
+    return [key for key in theirs if not (is_parameter(key) or re.match("hydra[./]", key))]
+
+
+def check_keys(axes: Axes, mentioned: Container[str] = (), where: str = "") -> None:
+    """`mentioned` has the keys that some ${...} refers to."""
     valid = [*defaults(), "engine.workers", "engine.address"]
-    for key in axes:
-        if key not in valid and not key.startswith(("algorithm.", "problem.")):
+    for key in own_keys(axes):
+        if (root := key.partition(".")[0]) not in mentioned or root in (*valid, "hydra"):
             raise UsageError(
-                f"{unknown('key', key, valid)} An algorithm's parameter is set as algorithm.{key}=…"
+                f"{unknown('key', key, valid, where)} An algorithm's parameter is set as "
+                f"algorithm.{key}=…, and a key of your own needs a ${{{key}}} that uses it"
             )
+
+
+def typed(key: str, given: Any, found: Any) -> Any:
+    """`found` is what a key's value resolved to. The environment, for one, has only text."""
+    if key in VERBATIM:
+        return str(found) if isinstance(found, int | float) and isinstance(given, str) else found
+    is_ours = key in HINTS or key in defaults()
+    return parsed(given, found) if is_ours and key not in GROUPS else found
 
 
 def single(axes: Axes, key: str, default: Any = None) -> Any:
@@ -47,30 +87,36 @@ def single(axes: Axes, key: str, default: Any = None) -> Any:
     return default if value is None else checked(key, HINTS[key], value)
 
 
-def plan_settings(axes: Axes, configs: Configs, multirun: bool) -> dict[str, Any]:
-    """Keyword arguments for Plan."""
-    asked = [key for key in ("engine.workers", "engine.address") if single(axes, key)]
-    engine = single(axes, "engine", "ray" if multirun or asked else "serial")
-    if engine == "serial" and "engine.address" in asked:
+def plan_settings(axes: Axes, configs: Configs, multirun: bool) -> Settings:
+    workers, address = single(axes, "engine.workers"), single(axes, "engine.address")
+    engine = single(axes, "engine", usual_engine(axes, multirun))
+    if engine == "serial" and address:
         raise UsageError("engine.address needs engine=ray")
     pool = configs.get("engine", "ray") if engine == "ray" else {}
-    folder = interpolated("output", {"folder": single(axes, "output")})["folder"]
+    folder = single(axes, "output")
     output = Path(os.path.expanduser(folder))
     if not folder or (os.path.exists(output) and not output.is_dir()):
         raise UsageError(f"output must name a folder, and {folder!r} does not")
-    return {
-        "output": output,
-        "engine": engine,
-        "workers": single(axes, "engine.workers", pool.get("workers")),
-        "address": single(axes, "engine.address", pool.get("address")),
-        "timeout": single(axes, "timeout"),
-        "max_seconds": single(axes, "max_seconds"),
-        "explain": single(axes, "explain"),
-        "retries": single(axes, "retries"),
-        "parallel": single(axes, "parallel"),
-        "retry_failed": single(axes, "retry_failed"),
-        "shard": shard_of(single(axes, "shard")),
-    }
+    if (explain := single(axes, "explain")) and multirun:
+        raise UsageError("explain is for a single run, or for `check`: leave out -m")
+    return Settings(
+        output,
+        engine,
+        workers or pool.get("workers"),
+        pool.get("address") if address is None else address,
+        single(axes, "timeout"),
+        single(axes, "max_seconds"),
+        explain,
+        single(axes, "retries"),
+        single(axes, "parallel"),
+        single(axes, "retry_failed"),
+        shard_of(single(axes, "shard")),
+    )
+
+
+def usual_engine(axes: Axes, multirun: bool) -> str:
+    asked = any(axes.get(key, [None])[0] for key in ("engine.workers", "engine.address"))
+    return "ray" if multirun or asked else "serial"
 
 
 def shard_of(text: str | None) -> tuple[int, int] | None:

@@ -38,7 +38,14 @@ class YamlFiles(FileConfigSource):
             before = re.sub(r"(?<!\S)#.*", "", text).partition(UNREADABLE)[0]
             line = before.count("\n") + 1
             raise ValueError(f"line {line} is not UTF-8 text. Save the file as UTF-8")
-        return ConfigResult(self.provider, self.full_path(), config, self._get_header_dict(text))
+        header = self._get_header_dict(re.sub("[\t\xa0]", " ", text))
+        return ConfigResult(self.provider, self.full_path(), config, header)
+
+
+def read(file: Path) -> tuple[Any, str | None]:
+    """One file's keys, with its `defaults` among them, and what its `# @package` line says."""
+    loaded = YamlFiles("feasibly", f"{YamlFiles.scheme()}://{file.parent}").load_config(file.name)
+    return OmegaConf.to_container(loaded.config), loaded.header["package"]
 
 
 def _checked(text: str) -> str:

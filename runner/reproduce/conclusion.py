@@ -128,7 +128,7 @@ def _warnings(
             f"Failed or missing: {undone:,} of {counted(plan.size, 'run')}. The tables are of the "
             "rest; the same command tries them again."
         )
-    changes = [text for text in plan.overrides if text.startswith("algorithm.")]
+    changes = [text for text in plan.overrides if text.lstrip("+~").startswith("algorithm.")]
     if changes:
         warnings.append(f"The algorithms' settings are not the papers': {' '.join(changes)}.")
     if unfair := sum(not comparison.fair for comparison, _ in pairs):

@@ -28,7 +28,7 @@ class Request(NamedTuple):
 def request_of(argv: Sequence[str]) -> Request:
     """`argv` is names, overrides and --config-dir."""
     folders, words = take_config_dirs([word for word in argv if word not in ("-m", "--multirun")])
-    overrides = [word for word in words if "=" in word and not word.startswith("-")]
+    overrides = [word for word in words if ("=" in word or word[:1] == "~") and word[:1] != "-"]
     papers = [word for word in words if word not in overrides]
     for paper in papers:
         if paper.startswith("-"):
