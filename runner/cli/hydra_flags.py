@@ -54,6 +54,8 @@ def check_flags(arguments: Sequence[str], command: str | None = None) -> None:
         for flags, way in _OUR_WAY.items():
             if flag in flags:
                 raise UsageError(f"feasibly has no {flag}. {way}")
+        if command and flag in ("--run", "-r"):
+            raise UsageError(f"{command} has no {flag}. For one run, give one seed")
         if command and flag in SHOWING:
             raise UsageError(
                 f"{command} has no {flag}. To see a config and run nothing, give its keys and "

@@ -4,7 +4,8 @@ import argparse
 import os
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -47,6 +48,15 @@ def resolved(words: Sequence[str], keys: Sequence[str] | None = None) -> list[st
 
 def to_resume(arguments: Sequence[str]) -> str:
     return f"Finished runs are saved. To resume:\n  {program()} {shlex.join(arguments)}"
+
+
+@contextmanager
+def resuming(arguments: Sequence[str]) -> Iterator[None]:
+    """Where the command that resumes is not the one that was given."""
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        raise KeyboardInterrupt(str(interrupt) or to_resume(arguments)) from None
 
 
 def program() -> str:

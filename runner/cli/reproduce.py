@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from runner.cli.parsing import resolved
+from runner.cli.parsing import resolved, resuming
 from runner.console import out, say
 from runner.errors import UsageError
 from runner.plan import Plan
@@ -63,7 +63,7 @@ def main(argv: Sequence[str]) -> int:
     if set((request := request_of(words)).names) & set(COMPETITIONS):
         if "--accept" in argv:
             raise UsageError("a competition has no expectations to accept: leave out --accept")
-        return _compete(request)
+        return _compete(request, argv)
     plan = plan_for(words)
     if "--accept" in argv:
         check_acceptable(plan)
@@ -75,10 +75,10 @@ def main(argv: Sequence[str]) -> int:
             return 1
         accept(plan, repeated)
         return conclude(plan)
-    return _run(plan, conclude)
+    return _run(plan, conclude, argv)
 
 
-def _compete(request: Request) -> int:
+def _compete(request: Request, argv: Sequence[str]) -> int:
     from runner.reproduce import entering
 
     plan, protocol = entering.plan_for(request)
@@ -88,13 +88,14 @@ def _compete(request: Request) -> int:
 
         return competition.conclude(plan, protocol)
 
-    return _run(plan, place)
+    return _run(plan, place, argv)
 
 
-def _run(plan: Plan, ending: Callable[[Plan], int]) -> int:
+def _run(plan: Plan, ending: Callable[[Plan], int], argv: Sequence[str]) -> int:
     from runner.execution import execute
 
-    failed = execute(plan)
+    with resuming(["reproduce", *argv, *plan.pinned]):
+        failed = execute(plan)
     if plan.shard:
         say("When every shard is done, the same command without shard= gives the report.")
         return int(bool(failed))

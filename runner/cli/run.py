@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from runner.cli.parsing import to_resume
+from runner.cli.parsing import resuming
 from runner.errors import UsageError, unknown
 from runner.plan import Case, Plan, make_plans
 
@@ -37,13 +37,13 @@ def main(argv: Sequence[str]) -> int:
     began, (plan, *others) = datetime.now(UTC), plans
     single = plan.size == 1 and not (multirun or others)
     try:
-        failed = execute_all(plans)
-    except KeyboardInterrupt as interrupt:
+        with resuming([*argv, *plan.pinned]):
+            failed = execute_all(plans)
+    except KeyboardInterrupt:
         with suppress(UsageError):  # there may be no store yet
             if single and (results(plan)["finished"] > began).any():
                 conclude(replace(plan, explain=False), single=True)
-        pinned = plan.overrides[len(overrides) :]
-        raise KeyboardInterrupt(str(interrupt) or to_resume([*argv, *pinned])) from None
+        raise
     conclude(*plans, single=single)
     return int(failed > 0)
 

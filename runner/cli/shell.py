@@ -18,7 +18,7 @@ _feasibly() {
     local word=${(Q)PREFIX} one
     local -a found open whole
     found=(${(f)"$(COMP_LINE="${words[1,CURRENT-1]} ${(qq)word}" PROGRAM -sc query=zsh)"})
-    compset -P "*[=,]"
+    compset -P "*[=,/]"
     for one in $found; do
         if [[ $one == *[=./:] ]]; then open+=($one); else whole+=($one); fi
     done
@@ -68,7 +68,7 @@ def _replies(line: str, shell: str) -> list[str]:
     (*before, word), quoted = _words(line)
     found = completions(before[1:], word)
     if shell == "zsh":
-        kept = max(word.rfind("="), word.rfind(",")) + 1
+        kept = max(map(word.rfind, "=,/")) + 1
         return [one[kept:] for one in found]
     end = os.environ.get("COMP_WORD", word)
     kept = len(word) - len(end if quoted else _words(end)[0][-1])

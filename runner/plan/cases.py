@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from algorithms.core.solving import slots_of
 from problems import Problem
 from runner.errors import UsageError
+from runner.plan.command import Command
 from runner.plan.components import Recipe
 from runner.plan.fitting import check_bounds, check_population
-from runner.plan.grids import Command, Grid, members, names
+from runner.plan.grids import Grid, members, names
 from runner.plan.interpolation import Config, mentioned, templates
 from runner.plan.loading import KEYS
 from runner.plan.model import Case, Component
@@ -50,7 +51,7 @@ class Expansion:
         self.grid, self.command, self.recipes = grid, command, recipes
         axes = grid.axes
         self._swept = {key: axes.get(key, [None]) for key in ("budget", "target", *own_keys(axes))}
-        self._fixed = {key: axes[key][0] for key in (*SETTINGS, "start") if key in axes}
+        self._fixed = {key: axes[key][0] for key in (*SETTINGS, "start", "runs") if key in axes}
         files = [recipes[g, name].keys({}) for g, chosen in grid.chosen.items() for name in chosen]
         self.mentioned = mentioned([axes, files])
         self._interpolated = any(templates([axes, files]))
@@ -99,10 +100,8 @@ class Expansion:
             recipes = algorithm.recipe, problem.recipe
             seeds = self._seeds or self._own_seeds(values, recipes, suite)
             for some in ((seed,) for seed in seeds) if "seed" in self.mentioned else [seeds]:
-                config = self._config(
-                    values | {"seed": some[0], "runs": len(seeds)}, recipes, suite
-                )
-                yield self._case(config, *recipes, some)
+                seeding = {"seed": some[0], "runs": values.get("runs") or len(seeds)}
+                yield self._case(self._config(values | seeding, recipes, suite), *recipes, some)
 
     def _config(self, values: dict[str, Any], recipes: Sequence[Recipe], suite: Any) -> Config:
         if not self._interpolated:
@@ -147,7 +146,7 @@ class Expansion:
                 raise UsageError(
                     "x0 is a list, or a list of lists. Write it in quotes, as in 'x0=[1,2]'"
                 )
-            _, problem = self._problems[known] = recipe.problem(keys, fields)
+            _, problem = self._problems[known] = recipe.as_problem(keys, fields)
             for name in self.grid.chosen["algorithm"]:
                 check_bounds(name, self.recipes["algorithm", name].loaded, problem)
             self.command.notes += problem.notes
@@ -167,6 +166,7 @@ class Expansion:
         self, values: dict[str, Any], recipes: Sequence[Recipe], suite: Any
     ) -> Sequence[int]:
         """Where `seed` or `runs` refers to other keys."""
+        values = values | {key: given[0] for key, given in self._seeding.items()}
         axes = {
             key: [_value(self._config(values | {key: one}, recipes, suite), key) for one in given]
             if any(templates(given))

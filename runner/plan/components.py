@@ -133,7 +133,10 @@ class Recipe:
                 del params[name]
         return self._component(params, self._checksums)
 
-    def problem(
+    def problem(self, overrides: Mapping[str, Any]) -> tuple[Component, Problem]:
+        return self.as_problem(self.keys(overrides))
+
+    def as_problem(
         self, keys: dict[str, Any], fields: Mapping[str, Any] | None = None
     ) -> tuple[Component, Problem]:
         """`keys` are all that it is given. `fields` take the place of the Problem's own."""
@@ -335,7 +338,7 @@ def resolve_algorithm(
 
 def resolve_problem(name: str, config_dirs: Sequence[Path] = ()) -> Problem:
     recipe = Recipe("problem", name, Configs(config_dirs))
-    return recipe.problem(recipe.resolved())[1]
+    return recipe.as_problem(recipe.resolved())[1]
 
 
 def declaration(name: str, config_dirs: Sequence[Path] = ()) -> tuple[dict[str, Any], Path]:

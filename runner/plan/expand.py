@@ -7,10 +7,11 @@ from typing import Any
 
 from runner.errors import UsageError, unknown
 from runner.plan.cases import Expansion, Recipes, check_size, settings_of
+from runner.plan.command import Command
 from runner.plan.components import Recipe, is_file
 from runner.plan.configs import Configs
 from runner.plan.fitting import missing_package
-from runner.plan.grids import Command, Grid, Live
+from runner.plan.grids import Grid, Live
 from runner.plan.model import Case, Plan, size_of
 from runner.plan.overrides import Axes, Deletion, parse, take_config_dirs
 from runner.plan.settings import Settings, check_keys
@@ -65,7 +66,8 @@ def make_plans(
         notes.append(_without_actors(every))
     shared: dict[str, Any] = {
         "experiments": tuple(experiment.name for experiment in command.experiments),
-        "overrides": (*overrides, *command.pinned(grids)),
+        "overrides": tuple(overrides),
+        "pinned": tuple(dict.fromkeys(command.pinned(grids))),
         "bundle": Bundle.of({f for r in recipes.values() for f in r.files if is_users(f)}),
         "sources": {code: parts for r in recipes.values() for code, parts in r.sources.items()},
     }

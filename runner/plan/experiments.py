@@ -32,7 +32,7 @@ def read(name: str, configs: Configs) -> Experiment:
     if "defaults" in keys and ("grids" in keys or "override" not in str(keys["defaults"])):
         keys = configs.get("experiment", name)
     grids = keys.get("grids")
-    if not isinstance(grids, dict) or not all(isinstance(grid, list) for grid in grids.values()):
+    if not (grids and isinstance(grids, dict) and all(isinstance(g, list) for g in grids.values())):
         raise UsageError(
             f"{file} needs `# @package {GLOBAL}` as its first line, or else `grids:` and under it "
             'a list of overrides for each grid, as in main: ["algorithm=de", "problem=g06"]'

@@ -118,6 +118,7 @@ class Plan:
     shard: tuple[int, int] | None = None  # (0 … n - 1, n)
     experiments: tuple[str, ...] = ()
     overrides: tuple[str, ...] = ()
+    pinned: tuple[str, ...] = ()  # overrides that keep each ${now:...} at what it was
     notes: tuple[str, ...] = ()  # to print once, before any run
     bundle: Bundle = field(default_factory=Bundle)
     # By a component's `code`: the checksums that it is a digest of.

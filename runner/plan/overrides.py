@@ -32,6 +32,9 @@ class Pattern:
     def __init__(self, text: str, glob: Any) -> None:
         self.text, self.filter = text, glob.filter
 
+    def __repr__(self) -> str:
+        return self.text
+
 
 @dataclass(frozen=True)
 class Deletion:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from datetime import date
 from pathlib import Path
+from unittest.mock import patch
 
 import hydra
 import pytest
@@ -16,6 +17,7 @@ import feasibly as package
 from harness import EXAMPLES, ROOT, write
 from runner import UsageError
 from runner.plan import make_plan, make_plans
+from runner.plan.configs import Configs
 from runner.plan.frozen import freeze, thaw
 
 FILES = {
@@ -46,6 +48,7 @@ budget: 400
 algorithm:
   CR: ${algorithm.F}
 """,
+    "experiment/unset": "# @package _global_\ndefaults: [base]\nseed: ${oc.env:NOWHERE}",
     "experiment/under": "# @package _global_\ndefaults: [_self_, /experiment/base]\nbudget: 9",
     "experiment/swept": """# @package _global_
 defaults: [base]
@@ -79,6 +82,20 @@ SWEEPS = [
     "+experiment=swept algorithm.F=0.9 output=out/${hydra:runtime.choices.algorithm}/${seed}",
     "-m algorithm=wide problem=ackley +size=8,9 budget=50 seed=0 output=n${size}",
 ]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _compose_once():
+    """Hydra takes a tenth of a second each time, and most of these tests read the same files."""
+    compose, known = Configs._through_hydra, {}
+
+    def remembered(configs, options):
+        if (key := (*configs.folders, *options)) not in known:
+            known[key] = compose(configs, options)
+        return known[key]
+
+    with patch.object(Configs, "_through_hydra", remembered):
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -136,11 +153,13 @@ def assert_alike(ours, theirs):
         "algorithm=scaled problem=ackley problem.n=${seed} seed=7 budget=${problem.n}",
         "algorithm=de problem=g06 seed=1 budget=5 output=${oc.env:NOWHERE,a}/F${algorithm.F}",
         r"algorithm=de problem=g06 seed=1 budget=5 output=\${budget}",
+        "algorithm=de problem=g06 runs=3 seed=${runs} budget=${runs}",
         "+experiment=base",
         "+experiment=base algorithm=arde algorithm.F=0.9 ++budget=7 name=second ~target",
         "+experiment=base ~target=0.5 problem=griewank",
         "+experiment=child algorithm.F=0.25",
         "+experiment=under",
+        "+experiment=unset seed=2",
     ],
 )
 def test_a_run_has_the_config_that_hydra_composes(home, words):
@@ -228,6 +247,10 @@ def test_the_command_to_resume_names_the_store_that_was_dated(feasibly, monkeypa
     monkeypatch.setattr("runner.execution.execute_all", interrupt)
     err = feasibly("-m", "problem=g06", "output=${now:%Y}/${problem}", status=130).err
     assert err.endswith(f" 'output={date.today().year}/${{problem}}'\n")
+    words = ["problem=g06", "+day=${now:%m.%d0}", "seed=1${now:%f}", "hydra.sweep.dir=${day}"]
+    first = make_plan(words)
+    again = make_plan([*words, *first.pinned])
+    assert (again.output, again.cases[0].seeds) == (first.output, first.cases[0].seeds)
 
 
 def test_a_command_with_no_plan_reads_the_environment_too(feasibly, monkeypatch):
