@@ -9,11 +9,11 @@ from problems.declared import text
 from problems.model import Fault
 from problems.returns import ProblemError
 from problems.simulator.faults import SimulationError, quoted
-from problems.simulator.readings import NUMBER, Reading, reading
+from problems.simulator.readings import FIGURE, Reading, reading
 
 PARAMETERS, RESULTS = Path("params.in"), Path("results.out")
 WIDTH = 43  # of the column of values
-_VALUE = re.compile(rf"{NUMBER}|(?i:[+-]?(nan|inf|infinity))")
+_VALUE = re.compile(FIGURE)
 
 
 def read_responses(given: Any, variables: Sequence[str]) -> list[str]:

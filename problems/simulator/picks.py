@@ -12,7 +12,7 @@ from problems.declared import check_keys, entries, one_of, text
 from problems.formulas import parse
 from problems.returns import ProblemError
 from problems.simulator.faults import SimulationError, quoted
-from problems.simulator.readings import NUMBER, Reading, reading
+from problems.simulator.readings import FIGURE, Reading, reading
 from problems.simulator.replies import Reply
 from problems.simulator.scratch import Scratch, inside
 from problems.surface.tables import read_table
@@ -32,7 +32,7 @@ _FORMS = (
     "a formula, {file: out.txt, pattern: 'peak (\\S+)'}, {file: out.json, json: results.mass} "
     "or {file: out.csv, column: stress, take: max}"
 )
-_CELL = re.compile(rf"{NUMBER}|(?i:[+-]?(nan|inf|infinity))|\*{{4,}}")
+_CELL = re.compile(rf"{FIGURE}|\*{{4,}}")
 
 
 @dataclass(frozen=True)

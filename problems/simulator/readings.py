@@ -7,6 +7,7 @@ from typing import NamedTuple
 from problems.text import tidy
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
+FIGURE = rf"{NUMBER}|(?i:[+-]?(nan|inf|infinity))"  # what stands where a number was meant
 
 _VALUE = re.compile(rf"({NUMBER})( ?)(.*)")
 _SYMBOL = r"(?:1?/)?(?:[^\W\d_]|[°%‰$€£])[\w°%/·⋅*^²³⁻.()-]{0,19}"
@@ -29,7 +30,7 @@ def reading(spelt: str) -> Reading | None:
     if not (match := _VALUE.fullmatch(tidy(spelt))):
         return None
     number, space, unit = match.groups()
-    value = float(re.sub("[dD]", "e", number))
+    value = float(with_e(number))
     bracketed = unit[:1] + unit[-1:] in ("()", "[]")
     unit = unit[1:-1].strip() if bracketed else unit
     if unit and not is_unit(unit):
@@ -37,6 +38,11 @@ def reading(spelt: str) -> Reading | None:
     if not bracketed and (unit in ("1", "-") or (not space and unit in _SPICE_SCALES)):
         return None
     return Reading(value, unit) if math.isfinite(value) else None
+
+
+def with_e(number: str) -> str:
+    """Fortran writes the exponent of a double with a D."""
+    return re.sub("[dD]", "e", number)
 
 
 def is_unit(text: str) -> bool:

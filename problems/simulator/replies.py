@@ -13,7 +13,7 @@ from decimal import Decimal
 from problems.declared import nearest
 from problems.simulator.entries import Entry, entries
 from problems.simulator.faults import SimulationError, quoted
-from problems.simulator.readings import NUMBER, Reading, reading
+from problems.simulator.readings import NUMBER, Reading, reading, with_e
 from problems.text import fold, tidy
 
 MOST_NAMES = 200  # that are followed, beyond those that are wanted
@@ -168,7 +168,7 @@ def _echoes(after: str, value: float | None) -> bool:
     numbers = _ANY_NUMBER.findall(after)
     if value is None or len(numbers) != 1 or not reading(numbers[0]):
         return False
-    echo = Decimal(re.sub("[dD]", "e", numbers[0]))
+    echo = Decimal(with_e(numbers[0]))
     half_a_digit = float(Decimal("0.5").scaleb(int(echo.as_tuple().exponent)))
     return abs(float(echo) - value) <= min(half_a_digit, 0.01 * abs(value))
 

@@ -53,19 +53,27 @@ def read_table(
 ) -> Columns:
     """With `gaps`, a row is kept even if it has a value in none of these columns."""
     try:
-        header = _find_header(sheets(file, names, sheet), names)
-        rows, columns, delimiter = _cells(header, names, most_rows, gaps)
+        rows, columns, delimiter = read_cells(file, names, (), most_rows, sheet, gaps)
         return Columns(rows, np.array(to_numbers(columns, decimal, delimiter)).T)
     except ProblemError as error:
         raise ProblemError(f"{file}: {error}") from None
 
 
 def read_cells(
-    file: Path | bytes, names: Sequence[str], texts: Sequence[str], most_rows: int
+    file: Path | bytes,
+    names: Sequence[str],
+    texts: Sequence[str],
+    most_rows: int,
+    sheet: str | None = None,
+    gaps: bool = False,
 ) -> Cells:
     """The named columns as they are written. Those among `texts` are expected to hold words."""
-    header = _find_header(sheets(file, names, None), names)
-    return _cells(header, names, most_rows, False, texts)
+    header = _find_header(sheets(file, names, sheet), names)
+    rows = dict(islice(_data_rows(header, gaps, texts), most_rows + 1))
+    if len(rows) > most_rows:
+        raise ProblemError(f"it has over {most_rows:,} rows, which is the limit. Keep fewer")
+    columns = {name: {r: cells[j] for r, cells in rows.items()} for j, name in enumerate(names)}
+    return Cells(list(rows), columns, header.sheet.delimiter)
 
 
 def column_test(file: Path | bytes, names: Sequence[str]) -> Callable[[str], bool]:
@@ -80,16 +88,6 @@ def has_columns(file: Path, names: Sequence[str], sheet: str | None = None) -> b
             len(_best_row(s, names).places) == len(names) for s in sheets(file, names, sheet)
         )
     return False
-
-
-def _cells(
-    header: _Header, names: Sequence[str], most_rows: int, gaps: bool, texts: Sequence[str] = ()
-) -> Cells:
-    rows = dict(islice(_data_rows(header, gaps, texts), most_rows + 1))
-    if len(rows) > most_rows:
-        raise ProblemError(f"it has over {most_rows:,} rows, which is the limit. Keep fewer")
-    columns = {name: {r: cells[j] for r, cells in rows.items()} for j, name in enumerate(names)}
-    return Cells(list(rows), columns, header.sheet.delimiter)
 
 
 def _headers(candidates: Iterator[Sheet], names: Sequence[str]) -> list[_Header]:
