@@ -1,4 +1,4 @@
-"""The grids that a command asks for: one, or those of its experiments."""
+"""A grid, and the algorithms and problems that its names, patterns and suites choose."""
 
 import fnmatch
 import os
@@ -9,9 +9,9 @@ from typing import Any
 
 from runner.errors import UsageError
 from runner.plan.components import is_file
-from runner.plan.configs import Configs, defaults
-from runner.plan.overrides import Axes, Pattern, parse
-from runner.plan.settings import check_keys
+from runner.plan.configs import Configs
+from runner.plan.experiments import Experiment
+from runner.plan.overrides import Axes, Pattern
 
 Live = Mapping[str, Mapping[str, object]]  # by group and name: objects handed to `sweep`
 
@@ -21,36 +21,12 @@ class Grid:
     name: str
     chosen: dict[str, list[str]]  # the algorithms' and the problems' names
     axes: Axes
+    experiment: Experiment | None = None
 
-
-def grids_of(axes: Axes, configs: Configs, live: Live) -> list[Grid]:
-    chosen = _chosen(axes, configs, live)
-    experiments = names("experiment", axes.get("experiment", ()), configs)
-    if not experiments:
-        if not chosen["problem"]:
-            raise UsageError("name a problem, as in problem=g06 or suite=cec2006. See `list`")
-        return [
-            Grid("", chosen | {"algorithm": chosen["algorithm"] or [defaults()["algorithm"]]}, axes)
-        ]
-
-    grids = []
-    configs.compose(("experiment", name) for name in experiments)
-    for experiment in experiments:
-        for name, own in _experiment(experiment, configs).items():
-            if "runs" in axes:
-                own.pop("seed", None)
-            narrowed = {
-                group: [name for name in theirs if name in (chosen[group] or theirs)]
-                for group, theirs in _chosen(own, configs, {}).items()
-            }
-            if all(narrowed.values()):
-                grids.append(Grid(f"{experiment}.{name}", narrowed, own | axes))
-    if not grids:
-        raise UsageError(
-            f"no grid of {', '.join(experiments)} has such an algorithm and problem. "
-            "With an experiment, algorithm= and problem= choose among its own"
-        )
-    return grids
+    @property
+    def listed(self) -> bool:
+        """Whether it is one of an experiment's `grids:`."""
+        return bool(self.experiment and self.experiment.grids)
 
 
 def names(group: str, values: Sequence[Any], configs: Configs) -> list[str]:
@@ -88,7 +64,7 @@ def namesakes(group: str, name: str) -> UsageError:
     return UsageError(f"two {group}s are called {name}. Name yours: {group}={{'mine': …}}")
 
 
-def _chosen(axes: Axes, configs: Configs, live: Live) -> dict[str, list[str]]:
+def chosen_by(axes: Axes, configs: Configs, live: Live) -> dict[str, list[str]]:
     listed = {group: list(axes.get(group, ())) for group in ("algorithm", "problem")}
     for suite in names("suite", axes.get("suite", ()), configs):
         listed["problem"] += members(suite, configs)
@@ -98,17 +74,3 @@ def _chosen(axes: Axes, configs: Configs, live: Live) -> dict[str, list[str]]:
             raise namesakes(group, min(shared))
         chosen[group] += objects
     return chosen
-
-
-def _experiment(name: str, configs: Configs) -> dict[str, Axes]:
-    grids = configs.get("experiment", name).get("grids")
-    if not isinstance(grids, dict) or not all(isinstance(grid, list) for grid in grids.values()):
-        raise UsageError(
-            f"{configs.file('experiment', name)} needs `grids:`, and under it a list of "
-            'overrides for each grid, as in main: ["algorithm=de", "problem=g06"]'
-        )
-    parsed = {str(key): parse(list(map(str, grid))) for key, grid in grids.items()}
-    for axes in parsed.values():
-        check_keys(axes)
-        axes.setdefault("algorithm", [defaults()["algorithm"]])
-    return parsed
