@@ -3,6 +3,9 @@
 import subprocess
 import sys
 
-for part in ("peers", "growth", "minimize", "islands", "parallel", "sweeps", "scale"):
+PARTS = ("first_answer", "peers", "own_time", "growth", "minimize")
+PARTS += ("islands", "parallel", "sweeps", "scale")
+
+for part in PARTS:
     subprocess.run([sys.executable, "-m", f"benchmarks.{part}"], check=True)
     print(flush=True)

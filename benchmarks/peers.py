@@ -128,7 +128,7 @@ def main() -> None:
         a for a in Configs().files["algorithm"] if a not in (*NOT_OURS_OR_NO_POPULATION, *TIMED)
     ]
     peers = {
-        "pygmo": (with_pygmo, "at least 1.5"),
+        "pygmo": (with_pygmo, "at least 3"),
         "SciPy": (with_scipy, "at least 60"),
         "SciPy, with a penalty for the constraints": (partial(with_scipy, penalty=True), ""),
         "pymoo": (with_pymoo, "at least 200"),

@@ -1,11 +1,8 @@
-"""Where the runner prints, and the wording of counts and lists.
-
-Results go to `out`, progress and warnings to `err`.
-"""
+"""Where the runner prints. Results go to `out`, progress and warnings to `err`."""
 
 import contextlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from rich.console import Console
 
@@ -33,14 +30,3 @@ def say(message: str, style: str | None = None) -> None:
 
 def warn(message: str) -> None:
     say(f"warning: {message}", "yellow")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listing(names: Sequence[str], most: int = 4) -> str:
-    """Such as "a, b and c", or "a, b, c and 7 more"."""
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

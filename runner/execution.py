@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from runner import stale, store
-from runner.console import counted, say, warn
+from runner.console import say, warn
 from runner.engines import serial
 from runner.engines.backlog import Backlog
 from runner.engines.evaluating.record import reuse
@@ -18,6 +18,7 @@ from runner.engines.ray import session
 from runner.engines.ray.cpus import allotted
 from runner.engines.recording.progress import Progress
 from runner.engines.recording.recorder import Recorder
+from runner.phrases import counted
 from runner.plan import Case, Plan
 from runner.plan.model import size_of
 from runner.plan.shards import distinct, share

@@ -6,8 +6,8 @@ from typing import Any
 
 from problems.sources import OURS
 from runner import store
-from runner.console import counted, listing
 from runner.declared import storable
+from runner.phrases import counted, listing
 from runner.plan import Case, Plan
 from runner.store.schema import SETTING_COLUMNS
 

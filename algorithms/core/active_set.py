@@ -89,7 +89,8 @@ def warm_start(
     minimum on them is d - J[:size]ᵀ y. The dual method can go on from there once each multiplier
     is between 0 and its cap. Until then, the others' rows change sides or leave.
     """
-    size, y, r = np.int64(0), np.zeros(len(d)), np.zeros(len(d))
+    size: int = np.int64(0)  # type: ignore[assignment]  # with a literal, numba compiles twice
+    y, r = np.zeros(len(d)), np.zeros(len(d))
     for i in range(len(rows)):
         end = high[i] if guess[i] > 0 else low[i]
         way = 1.0 if guess[i] > 0 else -1.0
@@ -124,7 +125,7 @@ def warm_start(
     for k in range(size):
         u[active[k]] = r[k]
         add_multiple(d, -y[k], basis[k])
-    return size  # type: ignore[return-value]
+    return size
 
 
 @compiled

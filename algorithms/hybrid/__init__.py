@@ -4,7 +4,7 @@ docs/algorithms.md has the sources and the pseudocode, whose line numbers the co
 
 settings        every tuning constant
 opening         gives the first evaluations to surrogate's search, where that pays
-local           the local moves, and the searches that they are made of
+local           the local moves; searches, what they are made of
 turns           which move goes next
 sqp             one descent: its line search, its end, and the way back to feasibility
 model           the quadratic model that a descent steps on; hessian, its curvature; and merit, its

@@ -1,55 +1,37 @@
-"""The local moves, the searches that they are made of, and the best point that they have found.
-
-A `first_step` is the length of a descent's first step, and a `difference_step` that of a coarse
-finite difference. Both are shares of the variables' ranges.
-"""
+"""The local moves, and whose turn it is among them."""
 
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.differences import continuous
 from algorithms.core.evaluator import Evaluator
 from algorithms.core.population import Population, rank
 from algorithms.core.region import UNIT_FACTOR, Region
 from algorithms.core.starts import first_starts, random_start
 from algorithms.hybrid import settings
 from algorithms.hybrid.annealing import anneal
-from algorithms.hybrid.bands import Bands
 from algorithms.hybrid.comparison import improves
-from algorithms.hybrid.domain import Domain
-from algorithms.hybrid.exchange import Exchange
 from algorithms.hybrid.model import Model
-from algorithms.hybrid.mutation import evaluated_mutants, shaken
+from algorithms.hybrid.mutation import shaken
 from algorithms.hybrid.opening import Opened
 from algorithms.hybrid.pricing import cheapest
 from algorithms.hybrid.relief import relieve
-from algorithms.hybrid.sqp import Descent
+from algorithms.hybrid.searches import Searches
 from algorithms.hybrid.trend import Trend
 from algorithms.hybrid.turns import Turns
-from problems.types import Array, Indices
 
 
-class LocalSearch:
-    """Making one runs the first descent: from the opening's best, x0 or a random start.
-
-    best: the best point that the moves have found.
-    free: the indices of the variables that are not fixed, each either `continuous` or `discrete`.
-    returned: whether the last descent ended at about the best f.
-    """
+class LocalSearch(Searches):
+    """Making one runs the first descent: from the opening's best, x0 or a random start."""
 
     def __init__(self, evaluate: Evaluator, rng: Generator, opened: Opened | None) -> None:
-        self.evaluate, self.rng = evaluate, rng
-        self.region = opened.region if opened else Region(evaluate)
-        self.continuous, self.free = continuous(evaluate), np.flatnonzero(self.region.range)
-        self.discrete = self.free[evaluate.discrete[self.free]]
-        self._ordered = self.free[~evaluate.labelled[self.free]]
-        self._bands = Bands(evaluate)
+        region = opened.region if opened else Region(evaluate)
+        starts = [opened.start] if opened else first_starts(evaluate, rng, region)
+        super().__init__(evaluate, rng, region, starts[0])
+        self.turns = Turns(self._weights(), len(self.free))
         self._trend: Trend | None = None
-        self._prices: Array | None = None  # the multipliers at the best point, unless all are 0
         self._exchanged: Population | None = None  # the best point after the last exchange move
         self._relieved: Population | None = None  # and after the last relief
         self._coarse_turns = 0
-        self.returned = False
         self._strays = 0  # the restarts that ended elsewhere, less those that came back
         self._moves = {
             "restart": self._restart,
@@ -62,10 +44,6 @@ class LocalSearch:
             "priced": self._search_at_prices,
             "exchange": self._exchange_best,
         }
-        starts = [opened.start] if opened else first_starts(evaluate, rng, self.region)
-        self.turns, self.domain = Turns(self._weights(), len(self.free)), Domain(evaluate.ledger)
-        self._exchange = Exchange(evaluate, rng, self.domain, self.discrete, self._descend_blind)
-        self.best = self._bands.fit(starts[0], self.width)
         first_step = settings.KNOWN_FIRST_STEP if len(evaluate.x0) else settings.LONG_FIRST_STEP
         first_step = settings.SHORT_FIRST_STEP if opened else first_step
         if len(self.continuous):
@@ -73,10 +51,6 @@ class LocalSearch:
                 self.region.follow(start.x[0])
                 self.descend(start, first_step)
             self._try_other_units()
-
-    @property
-    def width(self) -> Array:
-        return self.region.width
 
     @property
     def multimodal(self) -> bool:
@@ -117,19 +91,6 @@ class LocalSearch:
             )
             self._polish(before)
 
-    def descend(self, start: Population, first_step: float) -> None:
-        """Go down from `start` on fine differences, or on coarse ones if those lead nowhere.
-
-        Where no variable is continuous, a mutation search takes the descent's place.
-        """
-        if not len(self.continuous):
-            self._mutation_search(start)
-            return
-        descent = self._fine_descents(start, first_step)
-        moved = np.abs(descent.point.x - start.x)[0, self.continuous] / self.width[self.continuous]
-        if descent.stuck and moved.max() < settings.STUCK_DISTANCE:
-            self._descend_blind(descent.point, first_step)
-
     def _weights(self) -> dict[str, float]:
         """Those of the moves that suit this kind of problem."""
         if not len(self.continuous):
@@ -154,8 +115,6 @@ class LocalSearch:
             self.descend(self.best, settings.KNOWN_FIRST_STEP)
         else:
             region.unit = units
-
-    # The moves.
 
     def _restart(self) -> None:
         """Descend from a random start."""
@@ -244,126 +203,3 @@ class LocalSearch:
         if not self._polish(before):  # few variables soon run out of exchanges
             self.turns.weights["exchange"] *= 1 + settings.EXCHANGE_AGEING / len(self.discrete) ** 2
         self._exchanged = self.best
-
-    # The searches that the moves are made of.
-
-    def _polish(self, before: Population) -> bool:
-        """Whether the best point has improved on `before`. If so, descend from it."""
-        improved = improves(self.best, before, settings.POLISH_GAIN)
-        if improved and len(self.continuous):
-            self._fine_descents(self.best, settings.SHORT_FIRST_STEP)
-        return improved
-
-    def _fine_descents(self, start: Population, first_step: float) -> Descent:
-        """One descent, which is returned, and more from the best point while that improves.
-
-        Repeats 0, 2, 4… scale each variable by its size, since its range may be far wider. The
-        least such scale is LEAST_SCALE^(1 + repeat / 2) of the range.
-        """
-        before, first = self.best, self._descent(start, self.continuous, self.width, first_step)
-        for repeat in range(settings.MAX_REPEATS):
-            gain = settings.REPEAT_GAIN if repeat else settings.REPEAT_FIRST_GAIN
-            if not improves(self.best, before, gain):
-                break
-            self.region.follow(self.best.x[0])
-            before, least = self.best, settings.LEAST_SCALE ** (1 + repeat / 2) * self.width
-            scale = self.width if repeat % 2 else np.clip(np.abs(before.x[0]), least, self.width)
-            self._descent(before, self.continuous, scale, settings.LONG_FIRST_STEP)
-        return first
-
-    def _descend_blind(
-        self, start: Population, first_step: float = settings.MEDIUM_FIRST_STEP
-    ) -> None:
-        """Go down on coarse differences from a point where fine ones lead nowhere."""
-        share = 10 ** self.rng.uniform(*settings.STUCK_STEP_DECADES)
-        self._implicit_filtering(start, first_step**0.5 * share)
-
-    def _implicit_filtering(self, point: Population, difference_step: float) -> None:
-        """Descents on ever shorter central differences, after Kelley, and then on fine ones."""
-        for level in range(settings.MAX_FILTER_LEVELS):
-            before, steps = self.best, difference_step * self.width
-            first_step = min(settings.FIRST_STEP_IN_DIFFERENCES * difference_step, 1.0)
-            descent = self._descent(point, self.continuous, self.width, first_step, steps)
-            point = descent.point
-            difference_step /= settings.DIFFERENCE_STEP_SHRINK
-            if descent.abandoned and level:
-                return
-            tested = level >= settings.TESTED_FILTER_LEVEL
-            if tested and not improves(self.best, before, settings.FILTER_GAIN):
-                break
-        self._fine_descents(point, settings.SHORT_FIRST_STEP)
-
-    def _relax(self, point: Population, difference_step: float) -> tuple[Population, float]:
-        """Descend as if no variable were discrete. The evaluator rounds each point.
-
-        A discrete variable's difference step is rounded up to whole values, and the steps shrink
-        until all of those are 1. Returns the last point and the last difference step.
-        """
-        for level in range(settings.MAX_RELAXED_LEVELS):
-            steps = difference_step * self.width
-            steps[self.discrete] = np.ceil(steps[self.discrete])
-            steps[self.evaluate.labelled] = 1  # they stay as they are
-            shares = (steps / self.width)[self._ordered]
-            first_step = settings.FIRST_STEP_IN_DIFFERENCES * shares.max()
-            descent = self._descent(point, self._ordered, self.width, first_step, steps)
-            if steps[self.discrete].max() == 1 and (level or not len(self.continuous)):
-                break
-            point = descent.point
-            difference_step /= settings.DIFFERENCE_STEP_SHRINK
-        return descent.point, difference_step
-
-    def _exchange_search(self, point: Population) -> Population:
-        point = self._exchange.search(self._bands.current(point), self.width)
-        self._keep_if_best(point)
-        return point
-
-    def _mutation_search(self, point: Population) -> None:
-        """A (1 + λ) evolution strategy. A mutant wins a tie, so it drifts across plateaus."""
-        count = len(self.free) // settings.SEARCH_VARIABLES_A_MUTANT
-        count = max(settings.SEARCH_LEAST_MUTANTS, count)
-        patience = len(self.discrete) // settings.SEARCH_DISCRETE_A_GENERATION
-        patience += settings.SEARCH_PATIENCE
-        failures = 0
-        while failures < patience:
-            trial = self._mutants(
-                point, count, self.free, settings.SEARCH_FURTHER_CHANCE, settings.SEARCH_LEAST_STEP
-            )
-            best = trial[trial.best]
-            failures = 0 if improves(best, point, settings.SEARCH_GAIN) else failures + 1
-            point = min(best, point, key=rank)
-        self._keep_if_best(point)
-
-    def _descent(
-        self,
-        start: Population,
-        free: Indices,
-        scale: Array,
-        first_step: float,
-        steps: Array | None = None,
-        least_jump: float = np.inf,
-    ) -> Descent:
-        start, self.best = self._bands.current(start), self._bands.current(self.best)
-        descent = Descent(
-            self.evaluate, self.domain, start, self.best, free, scale, first_step, steps
-        )
-        descent.run(least_jump=least_jump)
-        model, (violation, f), end = descent.model, rank(self.best), descent.point.f[0]
-        near = settings.SAME_MINIMUM * abs(f) + settings.SAME_FALL * abs(start.f[0] - end)
-        self.returned = bool(not violation and abs(end - f) <= near < np.inf)
-        leads = rank(descent.best) <= (violation, f) and descent.best.feasible[0]
-        if leads and steps is None and not model.elastic:
-            prices = model.multipliers[: len(model.penalties)]
-            self._prices = prices if prices.any() else None
-        self._keep_if_best(descent.best)
-        self.best = self._bands.fit(self.best, self.width)
-        return descent
-
-    def _mutants(
-        self, point: Population, count: int, among: Indices, further: float, least_step: float
-    ) -> Population:
-        return evaluated_mutants(
-            self.evaluate, self.rng, self.region, point, count, among, further, least_step
-        )
-
-    def _keep_if_best(self, point: Population) -> None:
-        self.best = min(self._bands.current(point), self._bands.current(self.best), key=rank)

@@ -13,9 +13,10 @@ from problems.types import Array, Returned
 from problems.variables import labels_of
 from runner.cli import design
 from runner.cli.parsing import resolved
-from runner.console import listing, out, say, warn
+from runner.console import out, say, warn
 from runner.declared import Keys, folder_name
 from runner.errors import UsageError
+from runner.phrases import listing
 from runner.plan import Case, Plan, make_plan
 from runner.plan.loading import Loader, callable_problem
 from runner.plan.overrides import values_of

@@ -10,9 +10,10 @@ from rich.text import Text
 
 from problems import Problem
 from problems.types import Array, ValueSource
-from runner.console import counted, out, say, warn
+from runner.console import out, say, warn
 from runner.declared import Keys, folder_name
 from runner.engines.runs import Run
+from runner.phrases import counted
 from runner.plan import Plan
 from runner.plan.loading import callable_problem
 from runner.provenance import is_estimated

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from runner.cli.parsing import Parser, program
 from runner.cli.run import read_options
-from runner.console import counted, say
+from runner.console import say
 from runner.errors import UsageError
+from runner.phrases import counted
 from runner.plan import Case, Plan, make_plan
 from runner.plan.model import size_of
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from problems import Problem, ProblemError
 from problems.sources import OURS, checksums, digest, is_ours
@@ -34,37 +34,55 @@ UNSTATED = ("precheck", "templates", "outputs", "dakota", "cpus", "keep", "noisy
 _FIELD = Parameter()  # one of FIELDS, which the Problem checks
 
 
+class _Code(NamedTuple):
+    files: set[Path]
+    checksums: dict[str, str]
+    origin: Origin  # with the folders that a worker must import from
+
+
 class Recipe:
     """An algorithm or a problem before overrides: loaded, with the parameters that it takes."""
 
     def __init__(self, group: str, name: str, configs: Configs, live: object = None) -> None:
         self.group, self.name = group, name
         self.loader = Loader()
-        self.files: set[Path] = set()  # all that its components depend on
+        self._read: set[Path] = set()  # the data files that loading it opened
+        self._data: set[Path] = set()  # and those of the problems that it has made
         self.sources: dict[str, dict[str, str]] = {}  # the checksums behind each component's code
         self.notes: list[str] = []  # on the overrides that it was given
         self._keys: dict[str, Any] = {}
         self._identity: dict[str, str] = {}  # checksums of what is not a file
         self._islands = False
         if live is not None:
-            self.origin, modules = self._pickle(live)
+            self.origin, self._modules = self._pickle(live)
             self.loaded: Any = live
         else:
             self.origin = self._locate(configs)
             # One file may define several, and a YAML file keeps its name when it picks another.
             self._identity[f"the _target_ of {self.name}"] = os.path.basename(self.origin.target)
-            with self._reading() as self.files:
+            with self._reading() as self._read:
                 self.loaded = self.loader.load(self.origin)
-            modules = self._modules()
-        with self.on_path():
-            self.files |= dependencies.sources([*modules, ROOT / "algorithms/core/solving.py"])
-            folders = dependencies.import_folders()
-        self._own_files = set(self.files)
-        self._checksums = self._checksums_of(self._own_files)
-        theirs = [file for file in self.files if is_users(file)]
-        roots = [folder for folder in folders if any(folder in file.parents for file in theirs)]
-        self._shipped = dataclasses.replace(self.origin, roots=tuple(map(str, roots)))
+            self._modules = self._defining_files()
+        if not self.origin.builtin:  # a user's files are read as they were when they were loaded
+            _ = self._code
         self.parameters = self._parameters()
+
+    @property
+    def files(self) -> set[Path]:
+        """All that its components depend on."""
+        return self._code.files | self._data
+
+    @cached_property
+    def _code(self) -> _Code:
+        """This takes longer than a small run, and one that is not stored has no use for it."""
+        with self.on_path():
+            modules = [*self._modules, ROOT / "algorithms/core/solving.py"]
+            files = self._read | dependencies.sources(modules)
+            folders = dependencies.import_folders()
+        theirs = [file for file in files if is_users(file)]
+        roots = [folder for folder in folders if any(folder in file.parents for file in theirs)]
+        shipped = dataclasses.replace(self.origin, roots=tuple(map(str, roots)))
+        return _Code(files, self._checksums_of(files), shipped)
 
     def on_path(self) -> AbstractContextManager[None]:
         """Where what a user's file imports can be found."""
@@ -107,10 +125,14 @@ class Recipe:
         """Its name with no path in it, since that may become a folder's."""
         return self.name.rpartition(":")[2]
 
-    def resolved(self, config: Config | None = None) -> dict[str, Any]:
-        """Its keys in a case's config, or else in its YAML file, with no ${...} left."""
+    def alone(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """Its `resolved` keys where it is part of no case."""
+        group, keys = self.group, self.keys(overrides)
+        return self.resolved(Config({group: keys}, {group: self.defaults}, {group: self.choice}))
+
+    def resolved(self, config: Config) -> dict[str, Any]:
+        """Its keys in a case's config, with no ${...} left."""
         group = self.group
-        config = config or Config({group: self._keys}, {group: self.defaults}, {group: self.choice})
         keys = dict(config.values[group])
         for name, given in keys.items():
             if name in self.parameters and any(templates(given)):
@@ -118,10 +140,10 @@ class Recipe:
                 keys[name] = self._typed(self.parameters[name], found, parsed(given, found))
         return keys
 
-    def algorithm(self, overrides: Mapping[str, Any]) -> Component:
-        return self.as_algorithm(self.keys(overrides))
-
     def as_algorithm(self, keys: dict[str, Any]) -> Component:
+        return self._component(self.algorithm_params(keys), self._code.checksums)
+
+    def algorithm_params(self, keys: dict[str, Any]) -> dict[str, Any]:
         params = self._checked_params(keys)
         try:
             with self.on_path():
@@ -131,10 +153,10 @@ class Recipe:
         for name in getattr(self.loaded, "added_later", ()):  # so stored runs keep their settings
             if params[name] == self.parameters[name].default:
                 del params[name]
-        return self._component(params, self._checksums)
+        return params
 
     def problem(self, overrides: Mapping[str, Any]) -> tuple[Component, Problem]:
-        return self.as_problem(self.keys(overrides))
+        return self.as_problem(self.alone(overrides))
 
     def as_problem(
         self, keys: dict[str, Any], fields: Mapping[str, Any] | None = None
@@ -148,8 +170,8 @@ class Recipe:
         with self._reading() as data:
             problem = self.loader.problem(draft)
         data |= {self._data_file(Path(file)) for file in problem.files}
-        self.files |= data
-        parts = self._checksums_of(self._own_files | data) if data else self._checksums
+        self._data |= data
+        parts = self._checksums_of(self._code.files | data) if data else self._code.checksums
         # The params are hashed sorted, but the order of a YAML's variables is that of x.
         if orders := [[*value] for value in draft.params.values() if isinstance(value, dict)]:
             parts = parts | {f"the order of the keys of {self.name}": repr(orders)}
@@ -178,7 +200,7 @@ class Recipe:
     def _component(self, params: dict[str, Any], parts: dict[str, str]) -> Component:
         code = digest(parts)
         self.sources[code] = parts
-        return Component(self.name, self._shipped, params, code, self._islands)
+        return Component(self.name, self._code.origin, params, code, self._islands)
 
     def _checksums_of(self, files: set[Path]) -> dict[str, str]:
         """Files are named from the folder of its own file or YAML, or else from their own."""
@@ -227,7 +249,7 @@ class Recipe:
                 "function, or use `minimize` without `parallel`, which runs in this process"
             ) from None
 
-    def _modules(self) -> set[Path]:
+    def _defining_files(self) -> set[Path]:
         if is_file(self.origin.target):
             file = Path(self.origin.target.rpartition(":")[0])
             return {file, *self.loader.scopes[self.origin].files}
@@ -333,12 +355,12 @@ def resolve_algorithm(
 ) -> tuple[Callable[..., Any], dict[str, Any]]:
     """An algorithm's function and its default parameters."""
     recipe = Recipe("algorithm", name, Configs(config_dirs))
-    return recipe.loaded, recipe.as_algorithm(recipe.resolved()).params
+    return recipe.loaded, recipe.algorithm_params(recipe.alone({}))
 
 
 def resolve_problem(name: str, config_dirs: Sequence[Path] = ()) -> Problem:
     recipe = Recipe("problem", name, Configs(config_dirs))
-    return recipe.as_problem(recipe.resolved())[1]
+    return recipe.problem({})[1]
 
 
 def declaration(name: str, config_dirs: Sequence[Path] = ()) -> tuple[dict[str, Any], Path]:

@@ -82,7 +82,10 @@ class Configs:
     def compose(self, options: Iterable[Option]) -> None:
         """Most of a Hydra composition is fixed cost, so do many at once, each into its own key."""
         new = [o for o in dict.fromkeys(options) if not (o in self._composed or self.target(*o))]
-        if not new:
+        for option in new:
+            if keys := _plain_keys(self.file(*option)):
+                self._composed[option] = keys
+        if not (new := [option for option in new if option not in self._composed]):
             return
         files = [self.file(*option) for option in new]
         try:
@@ -116,6 +119,12 @@ class Configs:
         if not all(isinstance(keys, dict) for keys in composed):
             raise ValueError("expected lines of `key: value`")
         return composed
+
+
+def _plain_keys(file: Path) -> dict[str, Any] | None:
+    """Those of an algorithm of ours with no `defaults`, read without Hydra, a slow import."""
+    keys = yaml.safe_load(file.read_bytes()) if file.parent == CONF / "algorithm" else None
+    return None if keys is None or "defaults" in keys else keys
 
 
 def summary(file: Path) -> str:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from runner.console import counted, out, say
+from runner.console import out, say
 from runner.errors import UsageError
 from runner.execution import results
+from runner.phrases import counted
 from runner.plan import Case, Plan, make_plan
 from runner.plan.overrides import parse, take_config_dirs
 from runner.report.content.document import Page, Section

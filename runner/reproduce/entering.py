@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from problems.builtin.budgets import CEC2017_DIMENSIONS
-from runner.console import listing
 from runner.errors import UsageError
+from runner.phrases import listing
 from runner.plan import Case, Plan, make_plan
 from runner.plan.overrides import Axes, parse
 from runner.report.standings import protocols

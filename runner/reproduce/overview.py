@@ -6,7 +6,7 @@ from functools import partial
 
 from matplotlib.figure import Figure as Canvas
 
-from runner.console import counted
+from runner.phrases import counted
 from runner.report import formats
 from runner.report.content.document import Block, Cell, Figure, Section, Table
 from runner.reproduce.expected import Expectation

@@ -1,5 +1,6 @@
 """The arguments that `minimize` and `Optimizer` share: the algorithm, budget, seed and store."""
 
+import copy
 import os
 from collections.abc import Callable, Mapping
 from functools import cache, wraps
@@ -54,9 +55,10 @@ def method_of(
         with recipe.on_path():
             recipe.loaded(*args, **params)
 
-    component = recipe.algorithm(given)
-    check_population(algorithm, component.params, budget)
-    return Method(function, component.arguments(), lambda: component)
+    keys = recipe.alone(given)
+    parameters = recipe.algorithm_params(keys)
+    check_population(algorithm, parameters, budget)
+    return Method(function, copy.deepcopy(parameters), lambda: recipe.as_algorithm(keys))
 
 
 def budget_of(budget: Any, problem: Problem) -> int:

@@ -11,7 +11,6 @@ from algorithms.core.solving import slots_of
 from problems import Problem
 from problems.sources import digest
 from problems.start import Start
-from runner.console import counted, listing
 from runner.engines.evaluating.memory import memory_for
 from runner.engines.evaluating.orders import Crew
 from runner.engines.evaluating.pace import Pace
@@ -21,6 +20,7 @@ from runner.engines.recording.keeper import Keeper
 from runner.engines.recording.outbox import Message, Outbox
 from runner.engines.runs import Run, success
 from runner.errors import UsageError
+from runner.phrases import counted, listing
 from runner.plan import Case, Component, Plan
 from runner.plan.model import Origin
 from runner.plan.starts import with_start

@@ -10,9 +10,9 @@ from problems import Problem, ProblemError, Real
 from problems.model import Evaluation, Fault
 from problems.returns import FORMS
 from problems.types import Array
-from runner.console import counted
 from runner.engines.evaluating.orders import Order
 from runner.errors import UsageError
+from runner.phrases import counted
 
 NEAR = 1e-5  # a told point may be off by this share of a variable's size, as after a spreadsheet
 FAILED = Evaluation({}, math.nan, "it was told as failed", Fault.SOLVER)

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from problems.model import named_rows
-from runner.console import counted, listing
 from runner.declared import AFTER, BEFORE, Declared, design_of, folder_name, key_of
+from runner.phrases import counted, listing
 from runner.store import reader
 from runner.store.schema import Row
 

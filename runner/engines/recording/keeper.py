@@ -9,11 +9,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from problems.model import Evaluation
-from runner.console import counted, warn
+from runner.console import warn
 from runner.declared import key_of
 from runner.engines.evaluating.memory import MOST_SHARED, Known, Recalled
 from runner.engines.runs import Parcel, Row, Run
 from runner.errors import UsageError
+from runner.phrases import counted
 from runner.store import Store
 
 OUTAGE = 5  # so many failures at the end of a try may be a licence's, and not the designs'

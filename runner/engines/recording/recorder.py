@@ -9,7 +9,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Self
 
-from runner.console import counted
 from runner.engines.evaluating.memory import Recalled
 from runner.engines.recording.keeper import Keeper
 from runner.engines.recording.logs import RunLogs
@@ -17,6 +16,7 @@ from runner.engines.recording.outbox import Message
 from runner.engines.recording.progress import Progress
 from runner.engines.runs import Row, Run
 from runner.errors import UsageError
+from runner.phrases import counted
 from runner.provenance import with_provenance
 from runner.store import Store
 

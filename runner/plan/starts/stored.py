@@ -5,9 +5,9 @@ from pathlib import Path
 
 from problems import Problem
 from problems.model import Fault
-from runner.console import listing
 from runner.declared import storable
 from runner.errors import UsageError
+from runner.phrases import listing
 from runner.store import reader
 from runner.store.history import frame_of
 

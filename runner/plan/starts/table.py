@@ -13,9 +13,9 @@ from problems.surface import row_numbers
 from problems.surface.cells import Unclear, to_numbers
 from problems.surface.tables import Cells, column_test, read_cells
 from problems.types import Array
-from runner.console import counted, listing
 from runner.declared import AFTER, BEFORE
 from runner.errors import UsageError
+from runner.phrases import counted, listing
 from runner.plan.starts.points import points_of
 
 MOST_ROWS = 100_000

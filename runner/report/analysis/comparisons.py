@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from runner.console import listing
 from runner.errors import UsageError, unknown
+from runner.phrases import listing
 from runner.report.analysis import statistics
 from runner.report.analysis.statistics import ALPHA
 from runner.report.analysis.study import Contest, Study

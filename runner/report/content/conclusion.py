@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from runner.console import counted, listing
+from runner.phrases import counted, listing
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Ranking
 from runner.report.analysis.samples import Sample

@@ -8,7 +8,7 @@ from datetime import timedelta
 import numpy as np
 
 from problems.variables import labels_of
-from runner.console import counted, listing
+from runner.phrases import counted, listing
 from runner.report import formats
 from runner.report.analysis.designs import Boundary, Designs
 from runner.report.content import design_figures

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from runner.console import listing
+from runner.phrases import listing
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Test
 from runner.report.analysis.samples import Sample

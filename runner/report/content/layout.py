@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from runner.console import counted
+from runner.phrases import counted
 from runner.report.analysis.comparisons import Comparisons
 from runner.report.analysis.study import Contest
 from runner.report.content import conclusion, details, overview, overview_figures, problem_figures

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from runner.console import counted
+from runner.phrases import counted
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Ranking
 from runner.report.analysis.ranking import RELATIVE

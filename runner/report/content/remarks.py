@@ -2,7 +2,7 @@
 
 import math
 
-from runner.console import counted
+from runner.phrases import counted
 from runner.report.analysis.samples import Sample
 
 

@@ -6,7 +6,8 @@ import pandas as pd
 from rich.cells import cell_len
 from rich.text import Text
 
-from runner.console import counted, out
+from runner.console import out
+from runner.phrases import counted
 from runner.report import formats
 from runner.report.analysis.samples import Sample, best_known, collect, leading
 from runner.report.content.remarks import remarks

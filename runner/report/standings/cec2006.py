@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from runner.console import listing
 from runner.errors import UsageError
+from runner.phrases import listing
 from runner.report import formats
 from runner.report.content.document import Cell, Page, Section, Table
 from runner.report.standings import common, entrants

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from algorithms.core.trace import TENTHS
-from runner.console import counted, listing
+from runner.phrases import counted, listing
 from runner.report import formats
 from runner.report.analysis.comparisons import Decision, Test
 from runner.report.content.document import Cell, Emphasis, Page, Section, Table

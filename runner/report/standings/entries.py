@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from problems.problem import BENCHMARK_TOLERANCE
-from runner.console import counted, listing
 from runner.errors import UsageError
+from runner.phrases import counted, listing
 from runner.provenance import is_estimated
 from runner.report.analysis import study
 from runner.report.analysis.names import label, natural, swept_settings

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from algorithms.core.trace import TENTHS
-from runner.console import listing
+from runner.phrases import listing
 from runner.report.content.document import Cell, Table
 from runner.report.standings import common
 from runner.report.standings.common import Row

@@ -9,7 +9,7 @@ import numpy as np
 import problems
 from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
-from runner.console import listing
+from runner.phrases import listing
 from runner.report import formats
 from runner.report.content.document import Block, Cell, Section, Table
 from runner.reproduce import published, rule

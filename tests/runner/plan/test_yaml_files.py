@@ -68,3 +68,10 @@ def test_an_apostrophe_in_a_files_name(file, word):
     file.with_name("bob's beam.yaml").write_text("defaults: [g08]")
     plan = make_plan(["--config-dir", str(file.parent.parent), f"problem={word}"])
     assert plan.cases[0].problem.name == "bob's beam"
+
+
+def test_our_algorithms_are_read_without_hydra_as_hydra_reads_them():
+    options = [("algorithm", name) for name in Configs().files["algorithm"]]
+    configs = Configs()
+    configs.compose(options)
+    assert repr([configs.get(*o) for o in options]) == repr(configs._through_hydra(options))
