@@ -2,7 +2,7 @@
 algorithm: hybrid  # a file in algorithm/, or FILE.py:NAME
 problem: null  # a file in problem/, or FILE.py:NAME
 suite: null  # a file in suite/: a named list of problems
-experiment: null  # a file in experiment/: named grids of overrides
+experiment: null  # a file in experiment/: named grids of overrides, or `# @package _global_` keys
 runs: null  # seeds 0 … runs - 1; 30 with -m, else 1
 seed: null  # one seed or a sweep of them, in place of runs
 budget: null  # evaluations a run; the problem's own

@@ -11,6 +11,7 @@ from runner.errors import UsageError
 from runner.plan.components import is_file
 from runner.plan.configs import Configs
 from runner.plan.experiments import Experiment
+from runner.plan.interpolation import alone
 from runner.plan.overrides import Axes, Pattern
 
 Live = Mapping[str, Mapping[str, object]]  # by group and name: objects handed to `sweep`
@@ -49,7 +50,7 @@ def names(group: str, values: Sequence[Any], configs: Configs) -> list[str]:
 
 def members(suite: str, configs: Configs) -> dict[str, str]:
     """A suite's problems, each with its title if the suite gives one."""
-    problems = configs.get("suite", suite).get("problems")
+    problems = alone(f"{suite}.problems", configs.get("suite", suite).get("problems"))
     if not isinstance(problems, list | dict) or not problems:
         raise UsageError(f"{configs.file('suite', suite)} needs a list `problems: [...]`")
     if isinstance(problems, dict):

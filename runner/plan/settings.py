@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from algorithms.core.parameters import Count, Positive, Range
 from runner.errors import UsageError, unknown
 from runner.plan.configs import GROUPS, Configs, defaults
-from runner.plan.interpolation import parsed
+from runner.plan.interpolation import alone, parsed
 from runner.plan.overrides import VERBATIM, Axes
 from runner.plan.parameters import checked
 
@@ -93,6 +93,8 @@ def plan_settings(axes: Axes, configs: Configs, multirun: bool) -> Settings:
     if engine == "serial" and address:
         raise UsageError("engine.address needs engine=ray")
     pool = configs.get("engine", "ray") if engine == "ray" else {}
+    workers = _from_file(pool, "workers") if workers is None else workers
+    address = _from_file(pool, "address") if address is None else address
     folder = single(axes, "output")
     output = Path(os.path.expanduser(folder))
     if not folder or (os.path.exists(output) and not output.is_dir()):
@@ -102,8 +104,8 @@ def plan_settings(axes: Axes, configs: Configs, multirun: bool) -> Settings:
     return Settings(
         output,
         engine,
-        workers or pool.get("workers"),
-        pool.get("address") if address is None else address,
+        workers,
+        address,
         single(axes, "timeout"),
         single(axes, "max_seconds"),
         explain,
@@ -112,6 +114,11 @@ def plan_settings(axes: Axes, configs: Configs, multirun: bool) -> Settings:
         single(axes, "retry_failed"),
         shard_of(single(axes, "shard")),
     )
+
+
+def _from_file(pool: dict[str, Any], name: str) -> Any:
+    key, given = f"engine.{name}", pool.get(name)
+    return single({key: [typed(key, given, alone(key, given))]}, key)
 
 
 def usual_engine(axes: Axes, multirun: bool) -> str:

@@ -206,6 +206,13 @@ def test_the_environment_gives_any_kind_of_key(home, monkeypatch):
     )
 
 
+def test_a_suite_s_and_an_engine_s_file_read_the_environment(here):
+    write("conf/suite/mine.yaml", "problems: ['${oc.env:NOWHERE,g08}']")
+    write("conf/engine/ray.yaml", "workers: ${oc.env:NOWHERE,3}")
+    plan = make_plan(["--config-dir=conf", "suite=mine"])
+    assert (plan.cases[0].problem.name, plan.workers) == ("g08", 3)
+
+
 def test_what_was_not_given_resolves_to_what_the_case_has(home):
     words = "-m algorithm=de problem=g06,spring algorithm.population=${budget} timeout=${runs}"
     found = plans(home, words + " output=${algorithm}/${problem}-${engine}")
