@@ -1,5 +1,6 @@
 """Plans runs, carries them out, stores them and reports on them."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from runner import siblings
@@ -20,6 +21,5 @@ def __getattr__(name: str) -> Any:
     """Import the interface on first use, so that the command line starts fast."""
     if name not in __all__:
         raise AttributeError(f"module 'runner' has no attribute {name!r}")
-    from runner import api
-
-    return getattr(api, name)
+    small = name in ("method", "minimize")  # a small run is over before the rest would be loaded
+    return getattr(import_module("runner.single.minimize" if small else "runner.api"), name)

@@ -52,14 +52,18 @@ class Interpreter:
     def call(self, function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
         """Floats go in as NumPy's, which divide by zero as machine code does."""
         began = time.perf_counter()
-        with np.errstate(all="ignore"):
-            result = _plain(function)(*[np.float64(a) if type(a) is float else a for a in args])
+        result = _quiet(function)(*[np.float64(a) if type(a) is float else a for a in args])
         self.seconds += time.perf_counter() - began
         return tuple(map(_unboxed, result)) if type(result) is tuple else _unboxed(result)
 
 
 interpreter = Interpreter()
 _was_cached = cache(is_cached)
+
+
+@cache
+def _quiet(function: Callable[..., Any]) -> Callable[..., Any]:
+    return np.errstate(all="ignore")(_plain(function))
 
 
 @cache

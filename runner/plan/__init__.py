@@ -1,8 +1,12 @@
 """From overrides to a frozen plan. All that can be refused is refused here, before work starts."""
 
+from typing import TYPE_CHECKING, Any
+
 from runner.plan.components import declaration, resolve_algorithm, resolve_problem
-from runner.plan.expand import make_plan, make_plans
 from runner.plan.model import Case, Component, Plan
+
+if TYPE_CHECKING:
+    from runner.plan.expand import make_plan, make_plans
 
 __all__ = [
     "Case",
@@ -14,3 +18,12 @@ __all__ = [
     "resolve_algorithm",
     "resolve_problem",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Import the making of plans on first use, which `minimize` and workers never come to."""
+    if name not in __all__:
+        raise AttributeError(f"module 'runner.plan' has no attribute {name!r}")
+    from runner.plan import expand
+
+    return getattr(expand, name)

@@ -21,10 +21,8 @@ from runner.engines.evaluating.orders import Crew
 from runner.engines.evaluating.source import ConcurrentSource, Source
 from runner.engines.runs import Failed, outcome_of
 from runner.errors import UsageError
-from runner.plan import make_plan
 from runner.plan.components import Recipe
 from runner.plan.configs import Configs
-from runner.plan.starts import start_of
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.dependencies import unlisted_data
 from runner.plan.usercode.files import is_users
@@ -66,6 +64,8 @@ class Request:
             if keeping:
                 backing.start = keeping.run.case.start
             elif self.start is not None:
+                from runner.plan.starts import start_of
+
                 backing.start = start_of(self.start, problem, self._model_key)
             for doubt in backing.start.doubts if backing.start else ():
                 warn_caller(doubt)
@@ -86,6 +86,7 @@ class Request:
         self, algorithm: str | Algorithm, options: Mapping[str, Any] | None, limit: float | None
     ) -> Outcome:
         from runner.execution import execute, results
+        from runner.plan import make_plan
 
         if self.version is not None:
             raise UsageError("version is for a run in this process: leave engine out")
