@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from algorithms.core.linear import LONG, add_multiple, dot
+from algorithms.core.linear import LONG, add_multiple, back_substitute, dot
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -40,7 +40,7 @@ def row_dot(rows: Array, places: Indices, i: int, vector: Array) -> float:
     return total
 
 
-@compiled
+@compiled(allocates=False)
 def transform(
     basis: Array, rows: Array, places: Indices, i: int, side: float, size: int, w: Array
 ) -> float:
@@ -52,7 +52,7 @@ def transform(
     return outside if outside > DEPENDENCE * dot(w, w) else 0.0
 
 
-@compiled
+@compiled(allocates=False)
 def enter(basis: Array, triangle: Array, w: Array, size: int) -> None:
     """Add a row to the active set: rotate the basis until w[size + 1:] is 0, and append w to R."""
     for k in range(len(w) - 1, size, -1):
@@ -62,7 +62,7 @@ def enter(basis: Array, triangle: Array, w: Array, size: int) -> None:
         triangle[k, size] = w[k]
 
 
-@compiled
+@compiled(allocates=False)
 def leave(basis: Array, triangle: Array, active: Indices, place: int, size: int) -> None:
     """Drop the active row at `place`, leaving `size`, and rotate until R is triangular again."""
     for k in range(place, size):
@@ -75,6 +75,17 @@ def leave(basis: Array, triangle: Array, active: Indices, place: int, size: int)
         a, b = triangle[k, k], triangle[k + 1, k]
         _rotate(triangle[k, k:size], triangle[k + 1, k:size], a, b)
         _rotate(basis[k], basis[k + 1], a, b)
+
+
+@compiled(allocates=False)
+def refine(
+    basis: Array, triangle: Array, active: Indices, size: int,
+    rows: Array, places: Indices, side: Array, limit: Array, d: Array,
+) -> None:  # fmt: skip
+    """Move d so as to undo the rounding errors on the active rows."""
+    for k in range(size):
+        miss = side[active[k]] * (row_dot(rows, places, active[k], d) - limit[active[k]])
+        add_multiple(d, -miss / triangle[k, k], basis[k])
 
 
 @compiled
@@ -105,8 +116,7 @@ def warm_start(
         for k in range(size):
             y[k] /= triangle[k, k]
             add_multiple(y[k + 1 : size], -y[k], triangle[k, k + 1 : size])
-        for k in range(size - 1, -1, -1):
-            r[k] = (y[k] - dot(triangle[k, k + 1 : size], r[k + 1 : size])) / triangle[k, k]
+        back_substitute(triangle, y, r, size)
         settled = True
         for k in range(size - 1, -1, -1):
             i = active[k]

@@ -17,9 +17,14 @@ def inverse_factor(matrix: Array) -> Array:
 
     Its last entry is NaN unless the matrix is positive definite.
     """
-    n = len(matrix)
-    basis = np.zeros((n, n))
-    for i in range(n):
+    basis = np.zeros((len(matrix), len(matrix)))
+    _invert_factor(matrix, basis)
+    return basis
+
+
+@compiled(allocates=False)
+def _invert_factor(matrix: Array, basis: Array) -> None:
+    for i in range(len(matrix)):
         basis[i, i], pivot = 1.0, matrix[i, i]
         for k in range(i):
             entry = dot(basis[k, : k + 1], matrix[i])
@@ -28,7 +33,13 @@ def inverse_factor(matrix: Array) -> Array:
         root = math.sqrt(pivot) if pivot > 0 else np.nan
         for j in range(i + 1):
             basis[i, j] /= root
-    return basis
+
+
+@compiled(allocates=False)
+def back_substitute(triangle: Array, b: Array, x: Array, size: int) -> None:
+    """Fill x[:size] with the solution of R x = b, where R is upper `triangle`[:size, :size]."""
+    for k in range(size - 1, -1, -1):
+        x[k] = (b[k] - dot(triangle[k, k + 1 : size], x[k + 1 : size])) / triangle[k, k]
 
 
 @compiled

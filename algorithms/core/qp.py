@@ -9,8 +9,16 @@ import math
 
 import numpy as np
 
-from algorithms.core.active_set import enter, leave, nonzeros, row_dot, transform, warm_start
-from algorithms.core.linear import add_multiple, dot
+from algorithms.core.active_set import (
+    enter,
+    leave,
+    nonzeros,
+    refine,
+    row_dot,
+    transform,
+    warm_start,
+)
+from algorithms.core.linear import add_multiple, back_substitute, dot
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -54,9 +62,7 @@ def solve_qp(
         )
     for _ in range(STEPS_A_ROW * count):
         if entering < 0:
-            for k in range(size):  # undo the rounding errors on the active rows
-                miss = side[active[k]] * (row_dot(rows, places, active[k], d) - limit[active[k]])
-                add_multiple(d, -miss / triangle[k, k], basis[k])
+            refine(basis, triangle, active, size, rows, places, side, limit, d)
             entering = _most_violated(d, rows, places, low, high, beyond, waived, side, limit)
             if entering < 0:
                 break
@@ -68,8 +74,8 @@ def solve_qp(
             continue
         # Raise t until the entering row is met, or a multiplier reaches 0 or its cap.
         t, blocking, capped = caps[entering] - u[entering], size, True
+        back_substitute(triangle, w, r, size)
         for k in range(size - 1, -1, -1):
-            r[k] = (w[k] - dot(triangle[k, k + 1 : size], r[k + 1 : size])) / triangle[k, k]
             room = (u[active[k]] - (caps[active[k]] if r[k] < 0 else 0.0)) / r[k]
             if r[k] != 0 and room < t:
                 t, blocking, capped = room, k, r[k] < 0
