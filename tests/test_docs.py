@@ -21,6 +21,14 @@ def test_the_python_page_runs(tmp_path, monkeypatch):
     assert len(names["runs"]) == 10 + 20 and (names["runs"].status == "ok").all()
 
 
+def test_the_readme_prints_what_it_shows_which_is_the_optimum_by_hand(capsys):
+    page, names = (ROOT / "README.md").read_text(), {}
+    exec(*re.findall(r"```python\n(.*?)```", page, re.S), names)
+    height = (6 * 6 * 4000 * 1000 / 160) ** (1 / 3)  # both limits are active
+    assert names["result"].x == pytest.approx([height / 6, height])
+    assert f"# {capsys.readouterr().out}" in page
+
+
 def test_the_page_on_designs_runs_and_prints_what_it_shows(capsys):
     page, names = (ROOT / "docs/designs.md").read_text(), {}
     for block in re.findall(r"```python\n(.*?)```", page, re.S):

@@ -13,7 +13,7 @@ from harness import ROOT
 # In each package, a part may import only those that come before it.
 LAYERS = {
     "": "problems algorithms runner feasibly",
-    "runner": """errors threads siblings phrases console exit_status declared store plan
+    "runner": """errors threads siblings phrases console exit_status declared starting store plan
         provenance engines stale execution report reproduce submit single api cli __main__""",
     "runner.report": "formats analysis content rendering standings building",
 }

@@ -21,8 +21,8 @@ from runner.single.arguments import budget_of, folder_of, method_of, seed_of, se
 from runner.single.explaining import explained
 from runner.single.keywords import CONVERGENCE, INSTEAD, with_scipy_keywords
 from runner.single.performing import Backing, Request
-from runner.single.starting import quick_start
 from runner.single.wording import warn_caller
+from runner.starting import quick_start
 
 if TYPE_CHECKING:
     from pandas import DataFrame
