@@ -1,8 +1,10 @@
 """`report DIR...`: tables, tests and figures from stores, finished or not."""
 
 import argparse
+import contextlib
+import gc
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from runner.cli.parsing import Parser
@@ -33,7 +35,8 @@ def main(argv: Sequence[str]) -> int:
             "those are the errors at which a store has exact counts of evaluations"
         )
     _check_against(options)
-    from runner.report.building import build  # SciPy and matplotlib take a second to load
+    with _loading():
+        from runner.report.building import build  # not for --help or a typo: it takes 2 s
 
     build(
         options.stores,
@@ -47,6 +50,17 @@ def main(argv: Sequence[str]) -> int:
         at=options.at,
     )
     return 0
+
+
+@contextlib.contextmanager
+def _loading() -> Iterator[None]:
+    """Spares the garbage collector its passes over libraries, which live as long as the process."""
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def _check_against(options: argparse.Namespace) -> None:

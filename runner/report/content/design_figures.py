@@ -17,8 +17,8 @@ from problems.variables import labels_of
 from runner.report import formats
 from runner.report.analysis.designs import Designs
 from runner.report.content.document import Figure, printable
-from runner.report.content.plots import Look, padded
-from runner.report.content.style import COLOURS
+from runner.report.content.plots import padded
+from runner.report.content.style import COLOURS, Look
 
 MOST_POINTS = 400  # of one kind in one panel
 ACROSS, DOWN = 5, 6  # panels of one figure

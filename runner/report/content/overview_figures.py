@@ -15,6 +15,7 @@ from runner.report.analysis.study import Contest, Study
 from runner.report.analysis.traces import Traces, checkpoints
 from runner.report.content import methods, plots
 from runner.report.content.document import Figure
+from runner.report.content.style import Look
 
 _INK = "#222222"
 _ABOVE = 0.55  # inches above the scale of ranks, for its labels and the critical difference
@@ -44,7 +45,7 @@ def cliques(ranking: Ranking, names: list[str]) -> list[tuple[str, str]]:
 
 def _diagram(
     ranking: Ranking,
-    styles: dict[str, plots.Look],
+    styles: dict[str, Look],
     bars: list[tuple[str, str]],
     line: float,
     depth: float,
@@ -119,9 +120,7 @@ def reached(study: Study, contests: list[Contest], name: str) -> tuple[Array, Ar
     return grid, np.mean(shares, axis=0)
 
 
-def _ecdf(
-    study: Study, contests: list[Contest], styles: dict[str, plots.Look], canvas: Canvas
-) -> None:
+def _ecdf(study: Study, contests: list[Contest], styles: dict[str, Look], canvas: Canvas) -> None:
     axes = canvas.subplots()
     curves = [reached(study, contests, name) for name in styles]
     top = min(max(1.1 * max(share[-1] for _, share in curves), 0.1), 1.02)
@@ -135,7 +134,9 @@ def _ecdf(
         axes.plot(x, share[shown], markevery=marks, zorder=3 - index / 100, **look)
     limits = plots.padded(math.log10(start), math.log10(end), 0.2)
     axes.set(xlim=limits, ylim=(-0.01 * top, top), ylabel="targets reached")
-    plots.set_ticks(axes.xaxis, "evaluations", plots.decades(*limits))
+    ticks = plots.decades(*limits)
+    axes.set_xticks(list(ticks), list(ticks.values()))
+    axes.set_xlabel("evaluations")
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.grid()

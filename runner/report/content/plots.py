@@ -3,9 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable
-from typing import Any
 
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -13,9 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons
 from runner.report.content.document import printable
-from runner.report.content.style import COLOURS, power
-
-Look = dict[str, Any]
+from runner.report.content.style import COLOURS, Look, power
 
 _MARKERS = "os^Dv<>PXp"  # these tell the lines apart on paper without colour
 LOOKS: list[Look] = [
@@ -71,11 +67,6 @@ def decades(low: float, high: float, most: int = 7) -> dict[float, str]:
 def plain(low: float, high: float, most: int) -> list[float]:
     locator = MaxNLocator(min(most, 5), steps=[1, 2, 5, 10])
     return [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
-
-
-def set_ticks(axis: Axis, title: str, ticks: dict[float, str]) -> None:
-    axis.set_label_text(title)
-    axis.set_ticks(list(ticks), [label.replace("-", "−") for label in ticks.values()])
 
 
 def padded(low: float, high: float, least: float) -> tuple[float, float]:

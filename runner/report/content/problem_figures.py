@@ -3,12 +3,8 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.figure import Figure as Canvas
 
 from algorithms.core.trace import ERROR_LEVELS
 from problems.types import Array
@@ -16,7 +12,9 @@ from runner.report.analysis.comparisons import Comparisons
 from runner.report.analysis.study import Contest, Study
 from runner.report.analysis.traces import Traces, checkpoints, quartiles
 from runner.report.content import plots
+from runner.report.content.chart import Area, Chart, Line, Panel, Scale
 from runner.report.content.document import Figure
+from runner.report.content.style import Look
 
 Curves = dict[str, tuple[Array, Array]]  # by name: log evaluations (k,), and quartiles (3, k)
 
@@ -45,7 +43,8 @@ class Measure:
             return plots.padded(low, high, 1e-6 * abs(low) or 1e-6 * (low == high))
         return plots.padded(low, max(high, self.floor + 2) if low == self.floor else high, 0.2)
 
-    def label(self, axis: Axis, low: float, high: float, most: int = 6) -> None:
+    def scale(self, low: float, high: float, most: int = 6) -> Scale:
+        """An axis with at most about `most` ticks."""
         if self.origin is None:
             digits = len(f"{max(abs(low), abs(high)) / (high - low):.0f}") + 2  # long labels: fewer
             ticks = {
@@ -56,13 +55,19 @@ class Measure:
             ticks = plots.decades(max(low, self.floor), high, most)
             if self.floor in ticks:
                 ticks[self.floor] = "0" if self.exact else f"≤{ticks[self.floor]}"
-        plots.set_ticks(axis, self.title, ticks)
+        return Scale(self.title, (low, high), {t: s.replace("-", "−") for t, s in ticks.items()})
 
 
 _FLOOR = round(math.log10(ERROR_LEVELS[0]))
 _HUGE = 1e200  # beyond this, the arithmetic of an axis could overflow
-_CORNERS = np.array([-1, -1, 1, 1])
 _MOST_DOTS = 60  # runs that are drawn one by one
+# By the number of panels: each one's relative height, and the most ticks that it has room for.
+_PANEL_SIZES = {1: [(1, 8)], 2: [(2, 3), (3, 5)]}
+_BOX: Look = {"linewidth": 0.8, "zorder": 1.75}  # above the grid, and below the lines
+_WHISKERS: Look = {"linewidth": 0.8, "marker": "|", "markersize": 5}
+_DOTS: Look = {"linestyle": "", "marker": ".", "markersize": 2.5}
+_MEDIAN: Look = {"markersize": 5, "markeredgecolor": "black", "markeredgewidth": 0.5}
+_INFEASIBLE: Look = {"color": "#f0f0f0", "linewidth": 0, "zorder": 0}
 
 
 def figures(comparisons: Comparisons, contest: Contest) -> list[Figure]:
@@ -72,14 +77,14 @@ def figures(comparisons: Comparisons, contest: Contest) -> list[Figure]:
     curves = Figure(
         f"convergence-{contest.name}",
         f"Convergence on {contest.name}",
-        partial(_convergence, comparisons.study, contest, styles),
+        _convergence(comparisons.study, contest, styles),
         ["Median and quartiles of the best point so far. Infeasible runs rank last."],
         (5.2 + wider, height),
     )
     boxes = Figure(
         f"boxes-{contest.name}",
         f"Final results on {contest.name}",
-        partial(_boxes, contest, styles),
+        _boxes(contest, styles),
         ["Median and quartiles; the whiskers reach the best and the worst run."],
         (4.1 + wider, height),
     )
@@ -101,9 +106,7 @@ def _violation(parts: Iterable[Array]) -> Measure:
     return Measure("violation", 0.0, max(floor, _FLOOR), exact=floor >= _FLOOR)
 
 
-def _convergence(
-    study: Study, contest: Contest, styles: dict[str, plots.Look], canvas: Canvas
-) -> None:
+def _convergence(study: Study, contest: Contest, styles: dict[str, Look]) -> Chart:
     """An objective panel, under one of violation if some median run ends infeasible."""
     measure = _objective(contest)
     objective: Curves = {}
@@ -118,77 +121,77 @@ def _convergence(
     violation = {name: (x, excess.of(q)) for name, (x, q) in violation.items()}
 
     feasible = [bool(np.isfinite(q[1, -1])) for _, q in objective.values()]
-    panels = [(excess, violation)] * (not all(feasible))
-    panels += [(measure, objective)] * any(feasible)
-    ratios = [2, 3][: len(panels)]
-    column = canvas.subplots(len(panels), sharex=True, squeeze=False, height_ratios=ratios)[:, 0]
+    shown = [(excess, violation)] * (not all(feasible)) + [(measure, objective)] * any(feasible)
     end = max(x[-1] for x, _ in objective.values())
-    start = min(x[np.isfinite(q[1])].min(initial=end) for _, c in panels for x, q in c.values())
+    start = min(x[np.isfinite(q[1])].min(initial=end) for _, c in shown for x, q in c.values())
     start = max(min(start, end - 1), min(end - 2, 1), 0)
-    for axes, (shown, curves) in zip(column, panels, strict=True):
-        _curves(
-            axes,
-            shown,
-            {n: (x[x >= start], q[:, x >= start]) for n, (x, q) in curves.items()},
-            styles,
-        )
+    panels = []
+    for (quantity, curves), size in zip(shown, _PANEL_SIZES[len(shown)], strict=True):
+        late = {n: (x[x >= start], q[:, x >= start]) for n, (x, q) in curves.items()}
+        panels.append(_curves(quantity, late, styles, *size))
     limits = plots.padded(start, end, 0.2)
-    column[-1].set_xlim(limits)
-    plots.set_ticks(column[-1].xaxis, "evaluations", plots.decades(*limits))
-    canvas.align_ylabels()
-    plots.legend(canvas, styles)
+    evaluations = Scale("evaluations", limits, plots.decades(*limits))
+    return Chart(evaluations, panels, {plots.caption(name): look for name, look in styles.items()})
 
 
-def _curves(axes: Axes, measure: Measure, curves: Curves, styles: dict[str, plots.Look]) -> None:
+def _curves(
+    measure: Measure, curves: Curves, styles: dict[str, Look], height: float, most_ticks: int
+) -> Panel:
     # On a plain axis the first, wild values would flatten the rest.
     span = 1.5 if measure.origin is None else math.inf
     curves = {name: (x, q) for name, (x, q) in curves.items() if len(x)}
     low, high = measure.limits(
         part for x, q in curves.values() for part in (q[:2, x >= x[-1] - span], q[:, -1])
     )
-    for index, (name, (x, (lower, median, upper))) in enumerate(curves.items()):
-        look, top = styles[name], high + (high - low)
-        band = np.minimum([lower, upper], top)
-        if len(seen := np.flatnonzero(np.isfinite(median))):
+    shapes: list[Line | Area] = []
+    for index, (name, (x, q)) in enumerate(curves.items()):
+        if (seen := np.isfinite(q[1])).any():
+            look, x, (lower, median, upper) = styles[name], x[seen], q[:, seen]
+            band = np.minimum(np.append(lower, upper[::-1]), high + (high - low))
             shade = look["color"], 0.17 if len(curves) < 5 else 0.08
-            axes.fill_between(x[seen], *band[:, seen], color=shade, linewidth=0)
-            marks = plots.markers(len(curves), index, len(seen))
-            axes.plot(x[seen], median[seen], markevery=marks, zorder=3 - index / 100, **look)
-    axes.set_ylim(low, high)
-    measure.label(axes.yaxis, low, high, most=round(11 * axes.get_position().height))
-    axes.grid()
+            marks = plots.markers(len(curves), index, len(x))
+            shapes += [
+                Area(np.append(x, x[::-1]), band, {"color": shade, "linewidth": 0}),
+                Line(x, median, look | {"markevery": marks, "zorder": 3 - index / 100}),
+            ]
+    return Panel(measure.scale(low, high, most_ticks), shapes, height)
 
 
-def _boxes(contest: Contest, styles: dict[str, plots.Look], canvas: Canvas) -> None:
+def _boxes(contest: Contest, styles: dict[str, Look]) -> Chart:
     """Infeasible runs lie beyond the end of the scale, so the quartiles are those of all runs."""
     samples = [contest.finished[name] for name in styles]
     feasible = any(len(sample.feasible) for sample in samples)
     results = [sample.objective if feasible else sample.violation for sample in samples]
     measure = _objective(contest) if feasible else _violation(results)
 
-    axes = canvas.subplots()
     low, high = measure.limits(map(measure.of, results))
-    measure.label(axes.xaxis, low, high)
-    beyond = high + 0.25 * (high - low)
+    scale, beyond = measure.scale(low, high), high + 0.25 * (high - low)
+    shapes: list[Line | Area] = []
     for y, (values, look) in enumerate(zip(results, styles.values(), strict=True)):
-        colour, places = look["color"], np.minimum(measure.of(values), beyond)
-        lower, median, upper = np.minimum(measure.of(quartiles(values)), beyond)
-        axes.plot(places[[0, -1]], [y, y], color=colour, linewidth=0.8, marker="|", markersize=5)
-        outline = [lower, upper, upper, lower], y + min(0.3, len(samples) / 14) * _CORNERS
-        axes.fill(*outline, facecolor=(colour, 0.25), edgecolor=colour, linewidth=0.8)
-        if len(places) <= _MOST_DOTS:
-            axes.plot(places, np.full(len(places), y), ".", color=colour, markersize=2.5)
-        axes.plot(
-            median, y, markeredgecolor="black", markeredgewidth=0.5, **look | {"markersize": 5}
-        )
+        places, middle = (np.minimum(measure.of(v), beyond) for v in (values, quartiles(values)))
+        shapes += _box(places, middle, y, min(0.3, len(samples) / 14), look)
+    rows = dict[float, str](enumerate(map(plots.caption, styles)))
+    names, headings = Scale("", (len(samples) - 0.4, -0.6), rows, grid=False), {}
     if any(np.isinf(values[-1]) for values in results):
-        edge = beyond + 0.14 * (high - low)
-        axes.axvspan(beyond - (edge - beyond), edge, color="#f0f0f0", linewidth=0, zorder=0)
-        axes.text(beyond, 1.01, "infeasible", ha="center", transform=axes.get_xaxis_transform())
-        high = edge
-    axes.set_xlim(low, high)
-    axes.set_ylim(len(samples) - 0.4, -0.6)
-    axes.set_yticks(range(len(samples)), list(map(plots.caption, styles)))
-    axes.tick_params(axis="y", length=0)
-    axes.grid(axis="x")
-    axes.set_axisbelow(True)
+        reach = 0.14 * (high - low)
+        shapes.append(_rectangle((beyond - reach, beyond + reach), names.limits, _INFEASIBLE))
+        scale, headings = scale._replace(limits=(low, beyond + reach)), {beyond: "infeasible"}
+    return Chart(scale, [Panel(names, shapes, headings=headings)])
+
+
+def _box(places: Array, middle: Array, y: int, reach: float, look: Look) -> list[Line | Area]:
+    """Of runs at these `places`, best first, whose quartiles are `middle`."""
+    (lower, median, upper), colour = middle, look["color"]
+    tinted = _BOX | {"facecolor": (colour, 0.25), "edgecolor": colour}
+    shapes: list[Line | Area] = [
+        _rectangle((lower, upper), (y - reach, y + reach), tinted),
+        Line(places[[0, -1]], [y, y], _WHISKERS | {"color": colour}),
+    ]
+    if len(places) <= _MOST_DOTS:
+        shapes.append(Line(places, [y] * len(places), _DOTS | {"color": colour}))
+    return [*shapes, Line([median], [y], look | _MEDIAN)]
+
+
+def _rectangle(xs: tuple[float, float], ys: tuple[float, float], look: Look) -> Area:
+    (left, right), (bottom, top) = xs, ys
+    return Area([left, right, right, left], [bottom, bottom, top, top], look)

@@ -1,8 +1,11 @@
 """The colours and tick labels of every figure."""
 
 import math
+from typing import Any
 
 from runner.report import formats
+
+Look = dict[str, Any]  # matplotlib's properties of a line or a patch
 
 # Paul Tol's "muted" and "vibrant" colours, which stay apart for colour-blind readers.
 COLOURS = (

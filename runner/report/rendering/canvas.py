@@ -1,20 +1,16 @@
 """Draws a figure with matplotlib, in one style, and saves it as SVG and PDF."""
 
-import atexit
-import functools
-import tempfile
 import warnings
 from pathlib import Path
 
 import matplotlib
-from fontTools.ttLib import TTFont
-from matplotlib import font_manager
 from matplotlib.figure import Figure as Canvas
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
 
 from runner.report.content.document import Figure, slug
 from runner.report.content.style import COLOURS, power
+from runner.report.rendering import font
 
 _STYLE = {
     "axes.edgecolor": "#888888",
@@ -31,6 +27,7 @@ _STYLE = {
     "legend.frameon": False,
     "lines.linewidth": 1.3,
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "ps.fonttype": 42,  # the PDF writer reads this too, and at Type 3 embeds the font twice
     "svg.fonttype": "none",
     "svg.hashsalt": "feasibly",
     "text.parse_math": False,  # a name may hold dollar signs
@@ -41,32 +38,18 @@ _STYLE = {
 def save(figure: Figure, folder: Path) -> bytes:
     """Write NAME.svg and NAME.pdf, and return the SVG."""
     svg = folder / f"{slug(figure.name)}.svg"
-    style = _STYLE | {"font.family": [_plain_font(), "sans-serif"]}
+    style = _STYLE | {"font.family": font.family()}
     with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         canvas = Canvas(figsize=figure.size, layout="constrained")
         figure.draw(canvas)
         _label_log_axes(canvas)
-        if engine := canvas.get_layout_engine():  # once, where each save would do it and redraw
-            engine.execute(canvas)
-            canvas.set_layout_engine(None)
+        if canvas.axes and (engine := canvas.get_layout_engine()):
+            engine.execute(canvas)  # once, where each save would do it and redraw
+        canvas.set_layout_engine(None)
         canvas.savefig(svg, metadata={"Date": None})
         canvas.savefig(svg.with_suffix(".pdf"), metadata={"CreationDate": None})
     return svg.read_bytes()
-
-
-@functools.cache
-def _plain_font() -> str:
-    """Matplotlib's font less its tables of ligatures, which each PDF would take 0.1 s to prune."""
-    folder = tempfile.TemporaryDirectory()
-    atexit.register(folder.cleanup)
-    entry = font_manager.FontEntry(fname=f"{folder.name}/plain.ttf", name="DejaVu Sans Plain")
-    with TTFont(font_manager.findfont("DejaVu Sans"), recalcTimestamp=False) as font:
-        for table in {"GDEF", "GPOS", "GSUB", "MATH"}.intersection(font.keys()):
-            del font[table]
-        font.save(entry.fname)
-    font_manager.fontManager.ttflist.append(entry)
-    return entry.name
 
 
 def _label_log_axes(canvas: Canvas) -> None:

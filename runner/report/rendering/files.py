@@ -7,7 +7,7 @@ from pathlib import Path
 
 from runner.errors import UsageError
 from runner.report.content.document import Figure, Page, Table, slug
-from runner.report.rendering import canvas, latex, markdown, spreadsheet, webpage
+from runner.report.rendering import latex, markdown, parallel, spreadsheet, webpage
 
 _MANIFEST = ".written"
 
@@ -20,13 +20,11 @@ def write(page: Page, folder: Path) -> Path:
     figures/NAME.pdf, .svg: each figure.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    images = {}
     for block in page.blocks():
         if isinstance(block, Table):
             write_table(block, folder / "tables")
-        elif isinstance(block, Figure):
-            (folder / "figures").mkdir(exist_ok=True)
-            images[block.name] = canvas.save(block, folder / "figures")
+    figures = [block for block in page.blocks() if isinstance(block, Figure)]
+    images = parallel.save_all(figures, folder / "figures")
     (folder / "report.md").write_text(markdown.page(page), encoding="utf-8")
     (folder / "report.tex").write_text(latex.page(page), encoding="utf-8")
     index = folder / "index.html"

@@ -1,36 +1,72 @@
+import io
 import math
+import re
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib import rc_context
 from matplotlib.figure import Figure as Canvas
+from matplotlib.lines import Line2D
 
 from runner.report.content import plots, problem_figures
+from runner.report.content.chart import Chart, Line, Panel, Scale
 from runner.report.rendering import canvas
 
 
-def drawn(result):
-    canvases = []
-    for figure in problem_figures.figures(result, result.study.contests[0]):
-        canvases.append(Canvas(layout="constrained"))
-        figure.draw(canvases[-1])
-    return canvases
+def figures(result):
+    return problem_figures.figures(result, result.study.contests[0])
 
 
 def test_curves_and_boxes_show_the_quartiles_of_all_runs(runs, compare):
     results = [1e-4, 1e-3, 1e-2, 1e-1, (-5.0, 1.0)]
-    curves, boxes = drawn(compare(runs("de", "p", results, best_known=0.0)))
-    ((median,),), ((band,),) = zip(*((a.lines, a.collections) for a in curves.axes), strict=True)
-    assert median.get_xydata()[[0, -1]] == pytest.approx(np.array([[2, -2], [3, -2]]))
-    assert set(band.get_paths()[0].vertices[:, 1]) == {-3, -1}
-    assert set(boxes.axes[0].patches[0].get_xy()[:, 0]) == {-3, -1}
-    assert [text.get_text() for text in boxes.axes[0].texts] == ["infeasible"]
+    found = figures(compare(runs("de", "p", results, best_known=0.0)))
+    (curves,), (boxes,) = (figure.draw.panels for figure in found)
+    band, median = curves.shapes
+    assert np.array([median.x, median.y]).T[[0, -1]] == pytest.approx(np.array([[2, -2], [3, -2]]))
+    assert set(band.y) == set(boxes.shapes[0].x) == {-3, -1}
+    assert list(boxes.headings.values()) == ["infeasible"]
 
 
 def test_an_infeasible_median_gets_a_panel_of_violation(runs, compare):
-    curves, _ = drawn(compare(runs("a", "p", [1.0]) + runs("b", "p", [(0.0, 2.0)])))
-    assert [axes.get_ylabel() for axes in curves.axes] == ["violation", "objective"]
+    curves, _ = figures(compare(runs("a", "p", [1.0]) + runs("b", "p", [(0.0, 2.0)])))
+    assert [panel.y.title for panel in curves.draw.panels] == ["violation", "objective"]
+
+
+def places(paper):
+    """In points, of each line of text and each line of data at x = 2."""
+    paper.savefig(svg := io.StringIO(), format="svg")
+    pattern = r"<text[^>]*(?:translate\(|rotate\(\S+ )(\S+) (\S+)\)[^>]*>([^<]*)"
+    texts = re.findall(pattern, svg.getvalue())
+    dots = [line for line in paper.findobj(Line2D) if line.get_gid() == "dot"]
+    found = {text: (float(x), float(y)) for x, y, text in texts}
+    scale = 72 / paper.dpi
+    return found | {
+        n: dot.get_transform().transform((2, 0.5)) * scale for n, dot in enumerate(dots)
+    }
+
+
+@rc_context({"font.size": 8, "svg.fonttype": "none"})
+def test_a_chart_is_laid_out_as_matplotlibs_own_axes_would_be():
+    x = Scale("evaluations", (0.5, 4.0), {1: "10", 4: "a wide last label"})
+    ys = Scale("above", (0, 1), {0: "0", 1: "1000"}), Scale("below", (9, -1), {2: "two\nlines"})
+    dot, looks = Line([2.0], [0.5], {"marker": "o", "gid": "dot"}), {"de": {}, "mdde": {}}
+    ours, theirs = Canvas(), Canvas(layout="constrained")
+    Chart(x, [Panel(ys[0], [dot], 2), Panel(ys[1], [dot], 3)], looks)(ours)
+    for axes, y in zip(theirs.subplots(2, sharex=True, height_ratios=[2, 3]), ys, strict=True):
+        axes.add_line(dot.artist())
+        axes.set_xticks(list(x.ticks), x.ticks.values())
+        axes.set_yticks(list(y.ticks), y.ticks.values())
+        axes.set(xlim=x.limits, ylim=y.limits, ylabel=y.title)
+    axes.set_xlabel(x.title)
+    theirs.align_ylabels()
+    theirs.legend([Line2D([], [])] * 2, looks, loc="outside right upper")
+
+    found, expected = places(ours), places(theirs)
+    assert found.keys() == expected.keys() and len(found) == 13
+    for key, place in expected.items():
+        assert found[key] == pytest.approx(place, abs=1), key
 
 
 @pytest.mark.filterwarnings("error")
@@ -47,10 +83,11 @@ def test_an_infeasible_median_gets_a_panel_of_violation(runs, compare):
     ],
 )
 def test_odd_results_can_be_drawn(runs, compare, results, columns):
-    for figure in drawn(compare(runs("de", "p", results, **columns))):
-        figure.draw_without_rendering()
-        for axes in figure.axes:
-            assert np.isfinite([axes.get_xlim(), axes.get_ylim()]).all()
+    for figure in figures(compare(runs("de", "p", results, **columns))):
+        chart = figure.draw
+        chart(paper := Canvas(figsize=figure.size))
+        paper.draw_without_rendering()
+        assert np.isfinite([chart.x.limits, *(panel.y.limits for panel in chart.panels)]).all()
 
 
 @given(st.floats(-12, 12), st.floats(0.2, 20))
@@ -61,9 +98,14 @@ def test_an_axis_of_decades_can_be_read(low, span):
 
 
 def test_the_same_runs_give_the_same_files_with_fonts_that_publishers_take(runs, compare, tmp_path):
-    result = compare(runs("$x^$", "p", [1.0, 2.0]))
-    _, boxes = problem_figures.figures(result, result.study.contests[0])
+    _, boxes = figures(compare(runs("$x^$", "p", [1.0, 2.0], best_known=1.0)))
     first = canvas.save(boxes, tmp_path), (tmp_path / "boxes-p.pdf").read_bytes()
     assert first == (canvas.save(boxes, tmp_path), (tmp_path / "boxes-p.pdf").read_bytes())
     assert b"$x^$" in first[0]
-    assert b"/CIDFontType2" in first[1] and b"/Type3" not in first[1]
+    assert first[1].count(b"/CIDFontType2") == 1 and b"/Type3" not in first[1]
+
+
+def test_a_name_in_another_alphabet_keeps_its_letters_in_a_pdf(runs, compare, tmp_path):
+    canvas.save(figures(compare(runs("Жук", "p", [1.0])))[1], tmp_path)
+    pdf = (tmp_path / "boxes-p.pdf").read_bytes()
+    assert pdf.count(b"/CIDFontType2") == 2 and b"LastResort" not in pdf
