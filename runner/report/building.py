@@ -44,21 +44,21 @@ def build(
         placing.publish(standings(stores, against, at, algorithms, problems), output)
         return
     variants = [v for v in designs.variants(stores) if _matches(v.problem, problems)]
-    studies = [d for v in variants[:MOST_DESIGNS] if len(d := designs.Designs.of(v, stores))]
+    designed = [d for v in variants[:MOST_DESIGNS] if len(d := designs.Designs.of(v, stores))]
     comparisons = page = None
-    if not studies or len(store.read(stores, ["run_id"])):  # else its first run is not over yet
+    if not designed or len(store.read(stores, ["run_id"])):  # else its first run is not over yet
         comparisons = Comparisons(load(stores, algorithms, problems, tolerance), baseline, family)
         page = layout.page(comparisons)
     samples = comparisons.study.samples if comparisons else []
     rivals = len({(sample.key.algorithm, sample.key.params) for sample in samples}) > 1
     with files.replacing(output) as folder:
-        if comparisons and page and (rivals or not studies or any(s.runs > 1 for s in samples)):
+        if comparisons and page and (rivals or not designed or any(s.runs > 1 for s in samples)):
             _show(comparisons, page)
-        if studies:
+        if designed:
             left_out = max(0, len(variants) - MOST_DESIGNS)
-            brief = design.page(studies, left_out, None, False)
+            brief = design.page(designed, left_out, None, False)
             terminal.show(replace(brief, sections=brief.sections[:1]), out)
-            page = design.page(studies, left_out, page, rivals)
+            page = design.page(designed, left_out, page, rivals)
         assert page
         say(f"Writing the report to {printable(str(output))} ...", "dim")
         files.write(page, folder)
@@ -145,9 +145,8 @@ def _show(comparisons: Comparisons, page: Page) -> None:
     if len(contests) > 1:
         summary.show_samples({contest.name: contest.samples for contest in contests})
         out.print()
-        sections = layout.summaries(comparisons)[
-            ::-1
-        ]  # the overall table ends up by the conclusion
+        # In reverse, so that the overall table is printed next to the conclusion.
+        sections = layout.summaries(comparisons)[::-1]
     else:
         sections = [page.sections[0], *layout.summaries(comparisons)]
     terminal.show(replace(page, sections=sections), out)

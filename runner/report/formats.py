@@ -1,6 +1,7 @@
 """How figures are written."""
 
 import math
+from collections.abc import Sequence
 
 NONE = "–"
 WIDTH = 11  # of an objective: enough to show a difference of 1e-4 in -30665.5387
@@ -29,6 +30,7 @@ def brief(value: float) -> str:
 
 
 def known(value: float, digits: int = 12) -> str:
+    """Up to so many significant digits, with no trailing zeros."""
     return _tidy(f"{value:.{digits}g}")
 
 
@@ -55,6 +57,11 @@ def percent(share: float) -> str:
 
 def count(value: float) -> str:
     return f"{value:,.0f}" if math.isfinite(value) else NONE
+
+
+def span(ordered: Sequence[str]) -> str:
+    """Such as "3 to 25", or "3" if the first and the last are the same."""
+    return " to ".join(dict.fromkeys([ordered[0], ordered[-1]]))
 
 
 def _tidy(text: str) -> str:

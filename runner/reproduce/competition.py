@@ -27,18 +27,18 @@ def conclude(plan: Plan, protocol: Protocol) -> int:
     samples = [sample for group in collect(frame).values() for sample in group]
     admission = admit(protocol, frame, samples, store.sources([plan.output]))
     name = protocol.name + "".join(f"-{size}d" for size in protocol.parameters.values())
-    rivalled = protocol == protocols.named(protocol.name)
-    output = plan.output / "report" / (protocol.name if rivalled else name)
-    placing.publish(_report(admission, rivalled), output)
+    has_entrants = protocol == protocols.named(protocol.name)
+    output = plan.output / "report" / (protocol.name if has_entrants else name)
+    placing.publish(_report(admission, has_entrants), output)
     _submit(admission, plan.output / "submission" / name)
     return int(finished < plan.size)
 
 
-def _report(admission: Admission, rivalled: bool) -> Report:
+def _report(admission: Admission, has_entrants: bool) -> Report:
     """The standings, if there are entrants' results at this size, and each entry's outcomes."""
     tables = [submission.outcomes(entry) for entry in admission.entries]
     section = Section("Outcomes", tables)
-    if rivalled:
+    if has_entrants:
         found = placing.report(admission)
         return found._replace(page=replace(found.page, sections=[*found.page.sections, section]))
     lead = f"There are no entrants' results for {admission.protocol.title}, so nothing is ranked."
@@ -48,7 +48,7 @@ def _report(admission: Admission, rivalled: bool) -> Report:
 
 def _submit(admission: Admission, folder: Path) -> None:
     for entry in admission.entries:
-        if why := submission.obstacle(entry):
+        if why := submission.why_not_written(entry):
             warn(f"no result files for {printable(entry.name)}, as {why}")
             continue
         target = folder / slug(entry.name)

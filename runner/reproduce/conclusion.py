@@ -98,8 +98,8 @@ def _altered(plan: Plan) -> dict[tuple[str, str], str]:
     """By grid and problem: how the overrides have made it another experiment than the paper's."""
     if not any(key.startswith(("budget", "target", "problem.")) for key in _keys(plan)):
         return {}
-    ours = _terms(plan.cases)
-    theirs = _terms(make_plan([f"experiment={','.join(plan.experiments)}"]).cases)
+    ours = _conditions(plan.cases)
+    theirs = _conditions(make_plan([f"experiment={','.join(plan.experiments)}"]).cases)
     return {
         (grid, problem): f"the {what} is not the paper's"
         for (grid, problem, what), values in ours.items()
@@ -107,16 +107,14 @@ def _altered(plan: Plan) -> dict[tuple[str, str], str]:
     }
 
 
-def _terms(cases: tuple[Case, ...]) -> dict[tuple[str, str, str], set[object]]:
-    terms: dict[tuple[str, str, str], set[object]] = {}
+def _conditions(cases: tuple[Case, ...]) -> dict[tuple[str, str, str], set[object]]:
+    """By grid and problem: the values of its target, its budget and the problem's parameters."""
+    found: dict[tuple[str, str, str], set[object]] = {}
     for c in cases:
-        for what, value in {
-            "target": c.target,
-            "budget": c.budget,
-            "problem": c.problem.json,
-        }.items():
-            terms.setdefault((c.grid, c.problem.name, what), set()).add(value)
-    return terms
+        values = {"target": c.target, "budget": c.budget, "problem": c.problem.json}
+        for what, value in values.items():
+            found.setdefault((c.grid, c.problem.name, what), set()).add(value)
+    return found
 
 
 def _warnings(

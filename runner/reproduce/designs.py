@@ -10,15 +10,15 @@ import problems
 from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
 from runner.report import formats
+from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Cell, Table
 from runner.reproduce import published
 from runner.reproduce.published import Column
-from runner.reproduce.reproduction import BLANK, Place, Reproduction, quoted, written
+from runner.reproduce.reproduction import Place, Reproduction, quoted, written
 from runner.reproduce.rule import NEITHER, Estimate
 from runner.reproduce.runs import Runs
 
 Layout: TypeAlias = Mapping[str, Any]  # one table of a data file
-Row: TypeAlias = list[Cell | str]
 
 SINGLE = 2.0**-24  # the papers' last digits show that they computed in single precision
 

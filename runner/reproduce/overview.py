@@ -8,6 +8,7 @@ from matplotlib.figure import Figure as Canvas
 
 from runner.console import counted
 from runner.report import formats
+from runner.report.content.cells import Row
 from runner.report.content.document import Block, Cell, Figure, Section, Table
 from runner.reproduce.expected import Expectation
 from runner.reproduce.reproduction import MARKS, Comparison
@@ -88,7 +89,7 @@ def section(
 
 def verdicts(comparisons: Sequence[Comparison]) -> Table:
     header = ["paper", "table", "row", "column", "published", "ours", "verdict", "note"]
-    rows: list[list[Cell | str]] = [
+    rows: list[Row] = [
         [c.paper, *c.place, c.published.text, _ours(c), c.verdict, c.note] for c in comparisons
     ]
     return Table("verdicts", "Verdicts", header, rows)
@@ -107,7 +108,7 @@ def _ours(comparison: Comparison) -> Cell:
 
 
 def _behind(behind: Sequence[tuple[Comparison, Expectation]]) -> Table:
-    rows: list[list[Cell | str]] = [
+    rows: list[Row] = [
         [c.paper, *c.place, c.published.text, c.shown, Cell(c.verdict, "bad"), before.verdict]
         for c, before in behind
     ]

@@ -1,4 +1,4 @@
-"""One paper's reproduction: where its tables get their runs, and their verdicts are kept."""
+"""One paper's reproduction: gives its tables their runs, and judges and records each figure."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,6 +10,7 @@ import pandas as pd
 
 from problems.types import Array
 from runner.report import formats
+from runner.report.content.cells import BLANK
 from runner.report.content.document import Cell, Emphasis, Table
 from runner.reproduce import published as papers
 from runner.reproduce import rule
@@ -23,8 +24,6 @@ MARKS: dict[Verdict, tuple[str, Emphasis]] = {
     "worse": ("−", "bad"),
     "not comparable": ("?", "muted"),
 }
-BLANK = Cell(formats.NONE, value=math.nan)
-LABELS = {"sd": "st. dev."}
 
 _GROW_WITH_RUNS = ("best", "worst", "sd")
 
@@ -185,8 +184,9 @@ def unjudged(runs: Runs, name: str) -> Cell:
     return Cell(written(value, name), value=value)
 
 
-def count(value: float) -> Cell:
-    return Cell(formats.count(value), value=value)
+def heading(name: str) -> str:
+    """A statistic's name in a table."""
+    return "st. dev." if name == "sd" else name
 
 
 def written(value: float, name: str = "") -> str:

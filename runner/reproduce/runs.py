@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from problems.types import Array
-
-SUCCESS = 1e-4  # CEC 2006's: a feasible point this close to the best known is optimal
+from runner.report.analysis.traces import Traces
+from runner.report.standings.protocols import CEC2006_SUCCESS
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Runs:
         """Of the feasible runs."""
         return self.frame["objective"].to_numpy(float)[self.feasible]
 
-    def within(self, error: Any = SUCCESS) -> Array:
+    def within(self, error: Any = CEC2006_SUCCESS) -> Array:
         """A mask of the feasible runs that are this close to the best known."""
         errors = self.frame["objective"] - self.frame["best_known"].astype(float)
         return self.feasible & (errors <= error).to_numpy(bool)
@@ -59,9 +59,4 @@ class Runs:
 
     def progress(self, evaluations: Array) -> tuple[Array, Array]:
         """The objective and violation of each run's best point so far: (runs, evaluations)."""
-        objectives, violations = [], []
-        for run in self.frame.itertuples():
-            rows = np.searchsorted(run.trace_evaluations, evaluations, side="right") - 1
-            objectives.append(run.trace_objective[rows])
-            violations.append(run.trace_violation[rows])
-        return np.array(objectives), np.array(violations)
+        return Traces(self.frame, np.arange(len(self))).best_so_far(evaluations)

@@ -8,8 +8,10 @@ from scipy.io import savemat
 
 from algorithms.core.trace import CEC2017_SAMPLES, steps
 from runner.report import formats
+from runner.report.content import cells
+from runner.report.content.cells import Row
 from runner.report.content.document import Cell, Table
-from runner.report.standings.common import Row, caveat
+from runner.report.standings.common import caveat
 from runner.report.standings.entries import Entry
 from runner.report.standings.protocols import Protocol, violations
 from runner.report.standings.readings import Readings
@@ -37,7 +39,7 @@ max(0, g) and of max(0, |h| - 1e-4).
 }
 
 
-def obstacle(entry: Entry) -> str:
+def why_not_written(entry: Entry) -> str:
     """Why the entry's files would not hold what the organisers define, if they would not."""
     if any(readings.share < 1 for readings in entry.readings.values()):
         return "its budget is not the official one"
@@ -71,9 +73,8 @@ def outcomes(entry: Entry) -> Table:
     for problem, readings in entry.readings.items():
         results = readings.results()
         f, violation = zip(*map(results.point, STATISTICS), results.deviation(), strict=True)
-        rate = results.feasible / len(results)
-        rate_cell = Cell(formats.percent(rate), value=rate)
-        rows.append([problem, "f", *map(_number, f), rate_cell, _violated(readings)])
+        rate = cells.percent(results.feasible / len(results))
+        rows.append([problem, "f", *map(_number, f), rate, _violated(readings)])
         rows.append([problem, "v", *map(_number, violation), "", ""])
     mean = any(readings.task.constraints for readings in entry.readings.values())
     note = (

@@ -64,12 +64,11 @@ class Comparisons:
             self.records[name][test.decision] += 1
         self.ranking = _ranking(study)
         self.order = sorted(study.names, key=self._merit)
-        self.shown = self._room_for([name for name in self.order if study.entries[name]])
+        self.shown = self._shortlist([name for name in self.order if study.entries[name]])
 
     def shown_on(self, contest: Contest) -> list[str]:
         """The algorithms of one problem's figures."""
-        names = [name for name in self.order if name in contest.finished]
-        return self._room_for(names)
+        return self._shortlist([name for name in self.order if name in contest.finished])
 
     def too_few_runs(self) -> bool:
         """Whether even samples that do not overlap would fail to differ significantly."""
@@ -85,7 +84,8 @@ class Comparisons:
         ranks = self.ranking.ranks if self.ranking else {}
         return ranks.get(name, math.inf), sum(places) / len(places) if places else math.inf
 
-    def _room_for(self, names: list[str]) -> list[str]:
+    def _shortlist(self, names: list[str]) -> list[str]:
+        """As many of the first as are shown, always with the baseline."""
         if self.baseline in names[MOST_SHOWN:]:
             return [*names[: MOST_SHOWN - 1], self.baseline]
         return names[:MOST_SHOWN]

@@ -22,7 +22,9 @@ from runner.store.schema import Row
 MOST_EVALUATIONS = 100_000  # a problem with more is not an expensive one, and gets no design page
 EXACT = 1e-9  # of an equality's usual size: its band, if it has no tolerance and no run gave one
 EARLY = 20  # the first evaluations, which show a limit's usual size
-TELLING = 0.8  # a side of a variable tells of failure if so many there failed, and failed there
+# A boundary explains the failures if this share of them lie beyond it, and this share of the
+# evaluations beyond it failed.
+EXPLAINED = 0.8
 RUN_COLUMNS = ["run_id", "status", "objective", "violation", "x", "tolerance", "evaluations"]
 RUN_COLUMNS += ["finished", "improving", "warnings", "error", "g", "h", "provenance"]
 
@@ -38,13 +40,13 @@ class Variant(NamedTuple):
 
 
 class Boundary(NamedTuple):
-    """Failures gather on one side of `value`, or at that label."""
+    """A part of a variable's range where evaluations fail: one side of `value`, or that label."""
 
     variable: int
     value: float
     side: str  # at or below, at or above, or =
-    failed: int  # of those there
-    there: int
+    failed: int  # the failed evaluations in that part
+    there: int  # all the evaluations in it
 
 
 def variants(stores: Sequence[Path]) -> list[Variant]:
@@ -237,12 +239,12 @@ class Designs:
         found = [self._boundary(j) for j in range(self.x.shape[1]) if self.failed.any()]
         return sorted(found, key=lambda b: -b.failed / (b.there + self.failed.sum()))
 
-    def tells(self, boundary: Boundary) -> bool:
-        enough = TELLING * max(boundary.there, self.failed.sum())
+    def explains_failures(self, boundary: Boundary) -> bool:
+        enough = EXPLAINED * max(boundary.there, self.failed.sum())
         return boundary.failed >= max(enough, 3) and boundary.there < len(self)
 
     def _spare_outputs(self) -> dict[str, Array]:
-        """Those that nothing here needs, if they vary."""
+        """The outputs that neither the objective nor a limit uses, if they vary."""
         found: dict[str, Array] = defaultdict(lambda: np.full(len(self), np.nan))
         for i, row in enumerate(self.rows):
             for name, value in row["outputs"]:

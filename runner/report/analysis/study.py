@@ -36,7 +36,7 @@ class Contest:
     """The samples of one problem.
 
     finished: those with a finished run, by name.
-    champion: the one that holds the best run.
+    best_sample: the one that holds the best run.
     reference: what errors are measured from: the best known value, or else the best found.
     scale: the size of the objective, from the feasible points on the way.
     places: dense ranks of the median runs by name, from 0.
@@ -46,10 +46,10 @@ class Contest:
         self.name, self.samples = samples[0].problem, samples
         self.sign = min(sample.sign for sample in samples)
         self.finished = {sample.name: sample for sample in samples if sample.runs}
-        self.champion = min(self.finished.values(), key=_best_run, default=None)
+        self.best_sample = min(self.finished.values(), key=_best_run, default=None)
         self.best_known = self.reference = best_known(samples)
-        if self.reference is None and self.champion and len(self.champion.feasible):
-            self.reference = self.champion.objective.item(0)
+        if self.reference is None and self.best_sample and len(self.best_sample.feasible):
+            self.reference = self.best_sample.objective.item(0)
 
         self.scale, self.success = 0.0, {sample.name: Success() for sample in samples}
         for name, sample in self.finished.items():
@@ -87,7 +87,7 @@ class Contest:
         return len(self.places) > 1 and self.places.get(name) == 0
 
     def comparable(self, objective: Array, *samples: Sample) -> Array:
-        """Values that round to the best known tie. So do those within the samples' target."""
+        """The objectives, made equal where they round to the best known or are within a target."""
         if self.best_known is None:
             return objective
         objective = np.where(

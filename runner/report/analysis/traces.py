@@ -15,6 +15,7 @@ class Traces:
     def __init__(self, frame: pd.DataFrame, rows: NDArray[np.intp]) -> None:
         columns = [frame[name].to_numpy()[rows] for name in TRACE_COLUMNS]
         self.evaluations, self.objective, self.violation = map(np.concatenate, columns)
+        self._objectives = columns[1]  # of each run, as stored
         self.objective[self.violation != 0] = np.inf
         self.lengths = np.fromiter(map(len, columns[0]), np.intp, len(rows))
         self.ends = np.cumsum(self.lengths)
@@ -27,6 +28,11 @@ class Traces:
         slots += np.repeat(np.arange(runs) * width, self.lengths)
         seen = np.bincount(slots, minlength=runs * width).cumsum().reshape(runs, width)
         return seen[:, :-1] - 1
+
+    def best_so_far(self, evaluations: Array) -> tuple[Array, Array]:
+        """The objective, even where it is infeasible, and the violation of the points of `at`."""
+        rows = self.at(evaluations)
+        return np.concatenate(self._objectives)[rows], self.violation[rows]
 
     def first_within(self, tolerance: float, best_known: float) -> Array:
         """The evaluations that each run took to get that close, or infinity."""

@@ -36,10 +36,7 @@ def lead(comparisons: Comparisons) -> list[str]:
     return sentences + _by_speed(contests)
 
 
-def best_run(study: Study, contest: Contest) -> str:
-    sample = contest.champion
-    if sample is None:
-        return "No run has finished."
+def best_run(study: Study, sample: Sample) -> str:
     run = study.frame.iloc[sample.rows[0]]
     who = f"{sample.name}, seed {run['seed']}"
     if not len(sample.feasible):
@@ -47,12 +44,12 @@ def best_run(study: Study, contest: Contest) -> str:
     where = f" at x = {run['x'].tolist()}" if len(run["x"]) <= 30 else ""
     if where and np.ndim(labels := run.get("labels")) and len(labels):
         where += f", whose labels are {', '.join(labels)}"
-    value = formats.known(contest.sign * run["objective"])
+    value = formats.known(sample.sign * run["objective"])
     return f"The best run ({who}) has the objective {value}{where}."
 
 
 def gist(contest: Contest) -> str:
-    """A few words on who did best."""
+    """A few words on who did best, for the title of a folded section."""
     if not contest.finished:
         return "no finished run"
     leaders = contest.leaders

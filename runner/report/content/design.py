@@ -12,6 +12,7 @@ from runner.console import counted, listing
 from runner.report import formats
 from runner.report.analysis.designs import Boundary, Designs
 from runner.report.content import design_figures
+from runner.report.content.cells import Row
 from runner.report.content.document import Block, Cell, Page, Section, Table
 
 DIGITS = 6
@@ -20,32 +21,32 @@ MOST_CAUSES = 10
 _RELATIONS = {"<=": "≤", ">=": "≥", "=": "="}
 
 
-def page(studies: Sequence[Designs], left_out: int, comparison: Page | None, rivals: bool) -> Page:
-    """With `rivals`, the `comparison` of algorithms keeps the lead. Without, it is folded away."""
-    first, *others = studies
+def page(variants: Sequence[Designs], left_out: int, comparison: Page | None, rivals: bool) -> Page:
+    """With `rivals`, several algorithms, their `comparison` comes first. Else it is folded away."""
+    first, *others = variants
     sections = _sections(first, "design")
     for number, designs in enumerate(others, 2):
         parts = _sections(designs, f"design{number}")
         blocks = [*_lead(designs), *_warnings(designs), *(b for s in parts for b in s.blocks)]
-        sections.append(Section(_name(designs, studies), blocks, True, _lead(designs)[0]))
+        sections.append(Section(_name(designs, variants), blocks, True, _lead(designs)[0]))
     warnings = _warnings(first)
     if left_out:
         warnings.append(f"{counted(left_out, 'older design problem')} left out: --problem chooses.")
     if comparison and rivals:
         opening = [*_lead(first), *warnings, *sections[0].blocks]
-        sections[0] = Section(f"The best design for {_name(first, studies)}", opening)
+        sections[0] = Section(f"The best design for {_name(first, variants)}", opening)
         return replace(comparison, sections=[*comparison.sections, *sections])
     if comparison:
         blocks = [*comparison.lead, *comparison.warnings, *comparison.blocks()]
         sections.append(Section("Runs", blocks, True, comparison.title))
-    title = f"{_name(first, studies)}, {counted(len(first), 'evaluation')}"
+    title = f"{_name(first, variants)}, {counted(len(first), 'evaluation')}"
     return Page(title, _lead(first), sections, warnings)
 
 
-def _name(designs: Designs, studies: Sequence[Designs]) -> str:
+def _name(designs: Designs, variants: Sequence[Designs]) -> str:
     """With the limits that tell it from the other variants of its problem."""
     name, titles = designs.variant.problem, designs.declared.titles
-    siblings = [other.declared.titles for other in studies if other.variant.problem == name]
+    siblings = [other.declared.titles for other in variants if other.variant.problem == name]
     own = [title for title in titles if not all(title in others for others in siblings)]
     return f"{name} with {listing(own)}" if own else name
 
@@ -125,7 +126,7 @@ def _warnings(designs: Designs) -> list[str]:
 
 
 def _reference(designs: Designs) -> tuple[int, str]:
-    """What the best design is shown beside."""
+    """The evaluation that the best design is shown beside, and the heading of its column."""
     return (0, "first tried") if designs.start is None else (designs.start, "start")
 
 
@@ -166,7 +167,7 @@ def _margins(designs: Designs, best: int) -> Table:
     (start, heading), declaration = _reference(designs), designs.declaration
     f, goal = designs.values[:, 0], "maximise" if declaration.maximize else "minimise"
     name = _with_unit(designs, declaration.objective)
-    rows: list[list[Cell | str]] = [[name, goal, _cell(f[start]), _cell(f[best], True), "", "", ""]]
+    rows: list[Row] = [[name, goal, _cell(f[start]), _cell(f[best], True), "", "", ""]]
     for j, (limit, title) in enumerate(
         zip(declaration.limits, designs.declared.titles, strict=True)
     ):
@@ -199,7 +200,7 @@ def _margins(designs: Designs, best: int) -> Table:
 def _outputs(designs: Designs, best: int) -> Table:
     """Those that are neither the objective nor limited."""
     start, heading = _reference(designs)
-    rows: list[list[Cell | str]] = [
+    rows: list[Row] = [
         [
             _with_unit(designs, name),
             _cell(y[start]),
@@ -215,7 +216,7 @@ def _outputs(designs: Designs, best: int) -> Table:
 def _failures(designs: Designs) -> list[Block]:
     if not (causes := designs.causes()):
         return ["No evaluation failed."]
-    names, rows = designs.declaration.names, list[list[Cell | str]]()
+    names, rows = designs.declaration.names, list[Row]()
     for cause, places in list(causes.items())[:MOST_CAUSES]:
         example = next((i for i in places if designs.folder(i)), places[0])
         values = (v if isinstance(v, str) else _number(v) for v in designs.keys[example])
@@ -225,11 +226,13 @@ def _failures(designs: Designs) -> list[Block]:
     more = [f"The {MOST_CAUSES} commonest of {len(causes):,}."] * (len(causes) > MOST_CAUSES)
     header = ["evaluations", "cause", "for example"]
     table = Table("failures", "Why evaluations failed", header, rows, more, labels=0, prose=[1, 2])
-    telling = [_gathering(designs, b) for b in designs.boundaries[:1] if designs.tells(b)]
-    return [*telling, table, design_figures.failures(designs)]
+    where_most = [
+        _where_they_fail(designs, b) for b in designs.boundaries[:1] if designs.explains_failures(b)
+    ]
+    return [*where_most, table, design_figures.failures(designs)]
 
 
-def _gathering(designs: Designs, boundary: Boundary) -> str:
+def _where_they_fail(designs: Designs, boundary: Boundary) -> str:
     variable, total = designs.declaration.variables[boundary.variable], int(designs.failed.sum())
     labels = labels_of(variable)
     value = labels[int(boundary.value)] if labels else _number(boundary.value)

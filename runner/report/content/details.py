@@ -11,9 +11,9 @@ from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Test
 from runner.report.analysis.samples import Sample
 from runner.report.analysis.study import Contest, Study
-from runner.report.content import methods
+from runner.report.content import cells, methods
+from runner.report.content.cells import MUTED_BLANK, Row
 from runner.report.content.document import Cell, Table
-from runner.report.content.overview import BLANK, EMPHASES, SIGNS, rate
 from runner.report.content.remarks import remarks
 
 _STATISTICS = (
@@ -32,14 +32,14 @@ def of_problem(comparisons: Comparisons, contest: Contest) -> Table:
         [Cell(sample.name), *_statistics(contest, sample), *_test(test)]
         for sample, test in zip(samples, tests, strict=True)
     ]
-    notes = [*_few(_remarks(contest)), _methods(comparisons.study, [contest])]
+    notes = [*_at_most_ten(_remarks(contest)), _methods(comparisons.study, [contest])]
     if any(tests):
         notes.append(f"{methods.rank_sum(comparisons)} {methods.effect(comparisons)}")
     title = f"Results on {contest.name}"
     title += ", maximised" * (contest.sign < 0)
     if contest.best_known is not None:
         title += f" (best known {formats.known(contest.sign * contest.best_known)})"
-    return Table(f"problem-{contest.name}", title, *_filled(header, rows), notes)
+    return Table(f"problem-{contest.name}", title, *_used_columns(header, rows), notes)
 
 
 def statistics(study: Study) -> Table:
@@ -50,12 +50,14 @@ def statistics(study: Study) -> Table:
     ]
     flags = [f"{c.name}, {remark}" for c in study.contests for remark in _remarks(c)]
     header, notes = ["Problem", "Algorithm", *_STATISTICS], [_methods(study, study.contests)]
-    return Table("statistics", "Results", *_filled(header, rows), notes + _few(flags), labels=2)
+    return Table(
+        "statistics", "Results", *_used_columns(header, rows), notes + _at_most_ten(flags), labels=2
+    )
 
 
 def tests(comparisons: Comparisons) -> Table:
-    rows: list[list[Cell | str]] = [
-        [contest.name, name, Cell(formats.brief(test.p), value=test.p), *_test(test), test.decision]
+    rows: list[Row] = [
+        [contest.name, name, cells.brief(test.p), *_test(test), test.decision]
         for contest in comparisons.study.contests
         for name in contest.finished
         if (test := comparisons.tests.get((contest.name, name)))
@@ -140,28 +142,27 @@ def _record(comparisons: Comparisons, contest: Contest, sample: Sample) -> dict[
 def _statistics(contest: Contest, sample: Sample) -> list[Cell]:
     success, feasible = contest.success[sample.name], len(sample.feasible)
     share = feasible / sample.runs if sample.runs else math.nan
-    cells = [Cell(f"{feasible}/{sample.runs}", "" if share == 1 else "warn", share)]
-    cells.append(rate(success.rate))
+    row = [Cell(f"{feasible}/{sample.runs}", "" if share == 1 else "warn", share)]
+    row.append(cells.percent(success.rate))
     leads = contest.leads(sample.name)
     for column, value in sample.shown_statistics().items():
         text = formats.brief(value) if column == "std" else formats.objective(value)
         best = leads and column == "median" and math.isfinite(value)
-        cells.append(Cell(text, value=value, best=best))
+        row.append(Cell(text, value=value, best=best))
     violation = sample.middle()[0] if sample.runs else math.nan
     text = formats.brief(violation) if violation else formats.NONE
-    cells.append(Cell(text, value=violation, best=leads and violation > 0))
-    return [*cells, Cell(formats.count(success.evaluations), value=success.evaluations)]
+    row.append(Cell(text, value=violation, best=leads and violation > 0))
+    return [*row, cells.count(success.evaluations)]
 
 
 def _test(test: Test | None) -> list[Cell]:
     if test is None:
-        return [BLANK, BLANK]
-    p = f"{formats.brief(test.adjusted)} {SIGNS[test.decision]}"
-    effect = Cell(f"{test.effect:.2f}", value=test.effect)
-    return [effect, Cell(p, EMPHASES[test.decision], test.adjusted)]
+        return [MUTED_BLANK, MUTED_BLANK]
+    p = cells.tested(formats.brief(test.adjusted), test, test.adjusted)
+    return [cells.number(test.effect, ".2f"), p]
 
 
-def _filled(header: list[str], rows: list[list[Cell]]) -> tuple[list[str], list[list[Cell]]]:
+def _used_columns(header: list[str], rows: list[list[Cell]]) -> tuple[list[str], list[list[Cell]]]:
     """Without the columns that hold no figure at all."""
     used = [i for i in range(len(header)) if any(row[i].text != formats.NONE for row in rows)]
     return [header[i] for i in used], [[row[i] for i in used] for row in rows]
@@ -188,7 +189,7 @@ def _remarks(contest: Contest) -> list[str]:
     return [f"{listing(who, most=6)}: {remark}." for remark, who in names.items()]
 
 
-def _few(lines: list[str]) -> list[str]:
+def _at_most_ten(lines: list[str]) -> list[str]:
     return lines if len(lines) <= 10 else [*lines[:9], "results.csv has more such remarks."]
 
 

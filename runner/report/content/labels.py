@@ -1,8 +1,9 @@
 """A chart's text. The same few labels recur in every chart, so each is set and measured once."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure as Canvas
@@ -21,8 +22,8 @@ class Label(NamedTuple):
     x: float
     y: float
     text: str
-    across: str
-    down: str
+    across: Literal["left", "center", "right"]
+    down: Literal["bottom", "baseline", "center_baseline", "top"]
     rotation: float = 0
 
     def box(self, font: FontProperties) -> Array:
@@ -86,7 +87,7 @@ def _typeset(label: Label, font: FontProperties) -> _Typeset:
     Text.draw(text, recorder)
     room = text.get_window_extent(RendererAgg(1, 1, _SCREEN_DPI), _SCREEN_DPI).extents
     box = text.get_window_extent(recorder).extents
-    return _Typeset(recorder.lines, box, room * INCH / _SCREEN_DPI)
+    return _Typeset(recorder.lines, np.array(box), np.array(room) * INCH / _SCREEN_DPI)
 
 
 @lru_cache

@@ -60,8 +60,8 @@ def _problem(comparisons: Comparisons, contest: Contest, drawn: bool) -> Section
     blocks: list[Block] = [_capped(details.of_problem(comparisons, contest))]
     if contest.finished and drawn:
         blocks += problem_figures.figures(comparisons, contest)
-    if contest.finished:
-        blocks.append(conclusion.best_run(study, contest))
+    if contest.best_sample:
+        blocks.append(conclusion.best_run(study, contest.best_sample))
     return Section(contest.name, blocks, len(study.contests) > MOST_OPEN, conclusion.gist(contest))
 
 

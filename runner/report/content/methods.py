@@ -18,9 +18,8 @@ BUDGETS = "† The budgets differ on this problem."
 
 
 def budgets(samples: Sequence[Sample]) -> str:
-    found = [sample.key.budget for sample in samples] or [0]
-    span = " to ".join(dict.fromkeys(f"{budget:,}" for budget in (min(found), max(found))))
-    return f"A run has a budget of {span} evaluations."
+    found = [f"{budget:,}" for budget in sorted(s.key.budget for s in samples) or [0]]
+    return f"A run has a budget of {formats.span(found)} evaluations."
 
 
 def success(tolerance: float) -> str:

@@ -7,16 +7,9 @@ from collections.abc import Callable
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Decision
 from runner.report.analysis.study import Contest
-from runner.report.content import methods
-from runner.report.content.document import Cell, Emphasis, Table
-
-SIGNS: dict[Decision, str] = {"win": "+", "tie": "=", "loss": "−"}
-EMPHASES: dict[Decision, Emphasis] = {"win": "good", "tie": "", "loss": "bad"}
-BLANK = Cell(formats.NONE, "muted", math.nan)
-
-
-def rate(share: float) -> Cell:
-    return Cell(formats.percent(share), value=share)
+from runner.report.content import cells, methods
+from runner.report.content.cells import MUTED_BLANK, SIGNS
+from runner.report.content.document import Cell, Table
 
 
 def overall_table(comparisons: Comparisons) -> Table:
@@ -28,9 +21,9 @@ def overall_table(comparisons: Comparisons) -> Table:
     if ranking:
         columns["Mean rank"] = lambda name: _rank(ranking.ranks, name)
         notes.insert(0, methods.friedman(ranking))
-    columns["Feasible"] = lambda name: rate(study.feasible_rate(name))
+    columns["Feasible"] = lambda name: cells.percent(study.feasible_rate(name))
     if any(contest.best_known is not None for contest in study.contests):
-        columns["Success"] = lambda name: rate(study.success_rate(name))
+        columns["Success"] = lambda name: cells.percent(study.success_rate(name))
         columns["Solved"] = lambda name: Cell(str(study.success_rates(name).count(1)))
         notes[-1] += (
             f" A run succeeds within {formats.short(study.tolerance)} of the best known value; "
@@ -61,7 +54,7 @@ def errors(comparisons: Comparisons) -> Table:
         rows.append([Cell("+ / = / −", "strong"), Cell(""), *totals])
         notes.append(methods.rank_sum(comparisons))
     header = ["Problem", "Best known", *shown]
-    return Table("errors", "Median error", header, rows, notes + _remarks(comparisons))
+    return Table("errors", "Median error", header, rows, notes + _budget_notes(comparisons))
 
 
 def successes(comparisons: Comparisons) -> Table:
@@ -78,19 +71,21 @@ def successes(comparisons: Comparisons) -> Table:
         * (len(shown) > 1)
     ]
     header = ["Problem", *shown]
-    return Table("success", "Evaluations to success", header, rows, notes + _remarks(comparisons))
+    return Table(
+        "success", "Evaluations to success", header, rows, notes + _budget_notes(comparisons)
+    )
 
 
 def _rank(ranks: dict[str, float], name: str) -> Cell:
     if name not in ranks:
-        return BLANK
+        return MUTED_BLANK
     first = ranks[name] == next(iter(ranks.values()))
     return Cell(f"{ranks[name]:.2f}", value=ranks[name], best=first)
 
 
 def _counter(comparisons: Comparisons, decision: Decision) -> Callable[[str], Cell]:
     records = comparisons.records
-    return lambda name: Cell(str(records[name][decision])) if records[name] else BLANK
+    return lambda name: Cell(str(records[name][decision])) if records[name] else MUTED_BLANK
 
 
 def _record(record: Counter[Decision]) -> Cell:
@@ -103,25 +98,25 @@ def _label(contest: Contest) -> Cell:
 
 def _reference(contest: Contest) -> Cell:
     if contest.reference is None:
-        return BLANK
+        return MUTED_BLANK
     text = formats.known(contest.sign * contest.reference, 10)
     return Cell(f"({text})" if contest.best_known is None else text, value=contest.reference)
 
 
 def _error(comparisons: Comparisons, contest: Contest, name: str) -> Cell:
     if name not in contest.finished:
-        return BLANK
+        return MUTED_BLANK
     error = contest.error(contest.finished[name].middle()[1])
     text = formats.brief(error) if math.isfinite(error) else "infeas."
     best = contest.leads(name) and math.isfinite(error)
     if test := comparisons.tests.get((contest.name, name)):
-        return Cell(f"{text} {SIGNS[test.decision]}", EMPHASES[test.decision], error, best)
+        return cells.tested(text, test, error, best)
     return Cell(text, value=error, best=best)
 
 
 def _success(contest: Contest, name: str) -> Cell:
     if name not in contest.finished:
-        return BLANK
+        return MUTED_BLANK
     own = contest.success[name]
     if not own.rate:
         return Cell("(0%)", "muted", math.nan)
@@ -129,6 +124,6 @@ def _success(contest: Contest, name: str) -> Cell:
     return Cell(text, value=own.evaluations, best=name in contest.fastest)
 
 
-def _remarks(comparisons: Comparisons) -> list[str]:
+def _budget_notes(comparisons: Comparisons) -> list[str]:
     unequal = any(contest.unequal_budgets for contest in comparisons.study.contests)
     return [methods.budgets(comparisons.study.samples) + f" {methods.BUDGETS}" * unequal]

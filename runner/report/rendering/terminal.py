@@ -1,4 +1,4 @@
-"""Pages and tables in the terminal. A figure is never cut: a wide table continues below."""
+"""Pages and tables in the terminal. A number is never cut: a wide table continues below."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -27,7 +27,7 @@ _ASCII = str.maketrans(
 
 
 def show(page: Page, console: Console) -> None:
-    """Print the tables and paragraphs, then the conclusion, where the eye comes to rest."""
+    """Print the tables and paragraphs, and last the conclusion, so that it stays on the screen."""
     for section in page.sections:
         for block in section.blocks:
             if isinstance(block, Table):

@@ -7,20 +7,25 @@ import numpy as np
 from runner.console import listing
 from runner.errors import UsageError
 from runner.report import formats
+from runner.report.content import cells
+from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Cell, Page, Section, Table
 from runner.report.standings import common, entrants
-from runner.report.standings.common import BLANK, Report, Row
+from runner.report.standings.common import Report
 from runner.report.standings.entrants import Record
 from runner.report.standings.entries import Admission
 from runner.report.standings.standing import VERDICTS
 from runner.report.standings.successes import Successes
 
+PERFORMANCE = (
+    "Success performance is the mean evaluations of the successful runs, divided by the success "
+    "rate."
+)
+UNSOLVED = "No entrant solved g20 or g22, which are left out."
 METHOD = (
-    "A run succeeds at a feasible point within 1e-4 of the best known. Success performance is the "
-    "mean evaluations of the successful runs, divided by the success rate. The rank is by the mean "
-    "of the ranks in that, with each of ours placed alone among the entrants. It is not the "
-    "organisers' ranking, which needs more than the entrants printed. No entrant solved g20 or "
-    "g22, which are left out."
+    f"A run succeeds at a feasible point within 1e-4 of the best known. {PERFORMANCE} The rank is "
+    "by the mean of the ranks in that, with each of ours placed alone among the entrants. It is "
+    f"not the organisers' ranking, which needs more than the entrants printed. {UNSOLVED}"
 )
 _RATES = ("feasible", "success")
 
@@ -49,8 +54,7 @@ def report(admission: Admission) -> Report:
         warnings.append(f"Not ranked: {listing(unplaced)}, with runs of g20 or g22 alone.")
     lead = [text for successes in placed for text in _lead(successes)]
     page = Page(f"{admission.protocol.title}: standings", lead, sections, warnings)
-    few = len(placed) <= common.MOST_PRINTED
-    return Report(page, summary, [*speeds, *fields, summary] if few else [summary])
+    return common.report(page, summary, [*speeds, *fields])
 
 
 def side_by_side(
@@ -71,11 +75,17 @@ def side_by_side(
     return Table(what, title, ["problem", *(name for name, _ in methods)], rows, notes, spans=spans)
 
 
+def mean_rates(records: Mapping[str, Record], problems: Sequence[str]) -> Row:
+    """One method's feasible and success rates, over these problems."""
+    rates = np.mean([(records[p].feasible, records[p].success) for p in problems], axis=0)
+    return [cells.number(rate, ".1%") for rate in rates.tolist()]
+
+
 def _cell(record: Record | None, what: str) -> Cell:
     if record is None:
         return BLANK
     if what == "success":
-        return Cell(formats.percent(record.success), value=record.success)
+        return cells.percent(record.success)
     text = formats.count(record.performance) + "*" * record.recomputed
     return Cell(text, value=record.performance)
 
@@ -90,35 +100,25 @@ def _lead(successes: Successes) -> list[str]:
     return [
         common.headline(successes.entry, finding),
         f"{successes.entry.name} is faster than every entrant on {len(ahead)}, and behind the "
-        f"fastest on {common.named(behind)}.",
+        f"fastest on {common.problem_list(behind)}.",
         *common.band_sentence(successes.entry, successes.band_gains),
     ]
 
 
 def _figures(successes: Successes, index: int) -> Row:
     """The rank, mean rank and mean rates of one of the methods."""
-    records, mean_rank = successes.methods[index], successes.mean_ranks.item(index)
-    rates = np.mean([(records[p].feasible, records[p].success) for p in successes.solved], axis=0)
     return [
-        common.whole(successes.ranks[index]),
-        Cell(f"{mean_rank:.2f}", value=mean_rank),
-        *(Cell(f"{rate:.1%}", value=rate) for rate in rates.tolist()),
+        cells.number(successes.ranks[index]),
+        cells.number(successes.mean_ranks.item(index), ".2f"),
+        *mean_rates(successes.methods[index], successes.solved),
     ]
 
 
 def _summary(placed: Sequence[Successes]) -> Table:
-    rows: list[Row] = [
-        [
-            successes.entry.name,
-            *_figures(successes, 0),
-            *(common.whole(len(successes.problems(verdict))) for verdict in VERDICTS),
-            Cell(successes.entry.departures, "warn"),
-        ]
-        for successes in placed
-    ]
-    header = ["algorithm", "rank", "mean rank", *_RATES, *VERDICTS, "unofficial"]
+    figures = [(s.entry, _figures(s, 0) + common.verdict_counts(s.problems)) for s in placed]
+    header = ["rank", "mean rank", *_RATES, *VERDICTS]
     note = "Ahead, level and behind count problems, against the fastest entrant on each."
-    return Table("standings", "Standings", header, rows, [METHOD, note], prose=[len(header) - 1])
+    return common.summary("Standings", header, figures, [METHOD, note])
 
 
 def _field(successes: Successes) -> Table:
@@ -129,7 +129,7 @@ def _field(successes: Successes) -> Table:
         for i in np.argsort(successes.ranks, kind="stable").tolist()
     ]
     header = ["method", "figures", "rank", "mean rank", *_RATES]
-    return Table(f"ranks-{entry.name}", common.among(entry), header, rows, labels=2)
+    return Table(f"ranks-{entry.name}", common.ranking_title(entry), header, rows, labels=2)
 
 
 def _speed(successes: Successes) -> Table:

@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from runner.report.content.document import Cell, Page, Section, Table
+from runner.report.content import cells
+from runner.report.content.cells import SIGNS, Row
+from runner.report.content.document import Page, Section, Table
 from runner.report.standings import common, entrants, progress, tables
-from runner.report.standings.common import Report, Row
+from runner.report.standings.common import Report
 from runner.report.standings.entries import Admission
 from runner.report.standings.standing import VERDICTS, Standing
 
@@ -34,8 +36,7 @@ def report(admission: Admission, tenth: int) -> Report:
     lead = [text for standing in standings for text in _lead(standing)]
     warnings = common.warnings(admission) + progress.warnings(standings)
     page = Page(f"{protocol.title}{common.after(tenth)}: against RDEx", lead, sections, warnings)
-    few = len(standings) <= common.MOST_PRINTED
-    return Report(page, summary, [*medians, by_tenth, summary] if few else [summary])
+    return common.report(page, summary, [*medians, by_tenth])
 
 
 def _lead(standing: Standing) -> list[str]:
@@ -46,21 +47,18 @@ def _lead(standing: Standing) -> list[str]:
     )
     return [
         common.headline(standing.entry, finding),
-        f"{standing.entry.name} is ahead on {common.named(ahead)}, level on {len(level)}, and "
-        f"behind on {common.named(behind)}.",
+        f"{standing.entry.name} is ahead on {common.problem_list(ahead)}, level on {len(level)}, "
+        f"and behind on {common.problem_list(behind)}.",
         *common.band_sentence(standing.entry, standing.band_gains),
     ]
 
 
 def _summary(standings: Sequence[Standing]) -> Table:
-    rows: list[Row] = []
-    for standing in standings:
-        decisions = Counter(test.decision for test in standing.tests.values())
-        counts = [len(standing.problems(verdict)) for verdict in VERDICTS]
-        counts += [decisions["win"], decisions["tie"], decisions["loss"]]
-        departures = Cell(standing.entry.departures, "warn")
-        rows.append([standing.entry.name, *map(common.whole, counts), departures])
-    header = ["algorithm", *VERDICTS, "wins", "ties", "losses", "unofficial"]
     title = f"Against a rerun of RDEx{common.after(standings[0].tenth)}"
-    notes = [METHOD, standings[0].field.source]
-    return Table("standings", title, header, rows, notes, prose=[len(header) - 1])
+    figures, notes = [(s.entry, _counts(s)) for s in standings], [METHOD, standings[0].field.source]
+    return common.summary(title, [*VERDICTS, "wins", "ties", "losses"], figures, notes)
+
+
+def _counts(standing: Standing) -> Row:
+    decisions = Counter(test.decision for test in standing.tests.values())
+    return [*common.verdict_counts(standing.problems), *(cells.number(decisions[d]) for d in SIGNS)]

@@ -9,10 +9,11 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 
 from algorithms.core.trace import TENTHS
-from runner.report.content import plots
+from runner.report.content import cells, plots
+from runner.report.content.cells import BLANK, SIGNS, Row
 from runner.report.content.document import Cell, Figure, Page, Section, Table
 from runner.report.standings import common, entrants, progress, scoring, tables
-from runner.report.standings.common import BLANK, Report, Row
+from runner.report.standings.common import Report
 from runner.report.standings.entries import Admission
 from runner.report.standings.protocols import Protocol
 from runner.report.standings.standing import VERDICTS, Standing
@@ -80,8 +81,7 @@ def report(admission: Admission, tenth: int) -> Report:
         if problem in s.results and floor.is_broken_by(s.results[problem])
     ]
     page = Page(f"{protocol.title}{common.after(tenth)}: standings", lead, sections, warnings)
-    few = len(standings) <= common.MOST_PRINTED
-    return Report(page, summary, [*medians, by_tenth, *fields, summary] if few else [summary])
+    return common.report(page, summary, [*medians, by_tenth, *fields])
 
 
 def _weights(protocol: Protocol) -> dict[str, float]:
@@ -100,8 +100,9 @@ def _lead(protocol: Protocol, standing: Standing, course: Sequence[Standing]) ->
     ahead, level, behind = map(standing.problems, VERDICTS)
     sentences = [
         common.headline(entry, placing(standing) + common.after(standing.tenth)),
-        f"{entry.name}'s median is behind the best credible entrant's on {common.named(behind)}, "
-        f"level on {len(level)}, and ahead on {common.named(ahead)}.",
+        f"{entry.name}'s median is behind the best credible entrant's on "
+        f"{common.problem_list(behind)}, level on {len(level)}, and ahead on "
+        f"{common.problem_list(ahead)}.",
     ]
     if len(standing.results) < len(protocol.tasks):
         methods = [standing.results, *standing.field.results.values()]
@@ -109,37 +110,29 @@ def _lead(protocol: Protocol, standing: Standing, course: Sequence[Standing]) ->
         sentences.append(
             f"With each missing problem as the worst, by the rules, its score is {whole:.4f}."
         )
-    if progress.tells_of_first_tenth(standing):
+    # Only at the official budget is our first tenth a tenth of what the entrants had.
+    if standing.tenth == TENTHS and all(r.share == 1 for r in entry.readings.values()):
         sentences.append(
             f"After a tenth of the budget, {entry.name} {placing(course[0])}, and its median is "
-            f"behind on {common.named(course[0].problems('behind'))}."
+            f"behind on {common.problem_list(course[0].problems('behind'))}."
         )
     return sentences + common.band_sentence(entry, standing.band_gains)
 
 
 def _score(value: float) -> Cell:
-    return Cell(f"{value:.4f}", value=value)
+    return cells.number(value, ".4f")
 
 
 def _score_and_rank(standing: Standing) -> Row:
     placed = Placed.of(standing)
-    return [_score(placed.score), common.whole(placed.rank)]
+    return [_score(placed.score), cells.number(placed.rank)]
 
 
 def _summary(standings: Sequence[Standing]) -> Table:
-    rows: list[Row] = [
-        [
-            standing.entry.name,
-            *_score_and_rank(standing),
-            *(common.whole(len(standing.problems(verdict))) for verdict in VERDICTS),
-            Cell(standing.entry.departures, "warn"),
-        ]
-        for standing in standings
-    ]
-    header = ["algorithm", "score", "rank", *VERDICTS, "unofficial"]
+    figures = [(s.entry, _score_and_rank(s) + common.verdict_counts(s.problems)) for s in standings]
     note = "Ahead, level and behind count problems, by the median and the best credible entrant's."
     title = f"Standings{common.after(standings[0].tenth)}"
-    return Table("standings", title, header, rows, [METHOD, note], prose=[len(header) - 1])
+    return common.summary(title, ["score", "rank", *VERDICTS], figures, [METHOD, note])
 
 
 def _field(protocol: Protocol, standing: Standing) -> Table:
@@ -148,11 +141,11 @@ def _field(protocol: Protocol, standing: Standing) -> Table:
     methods, ranks, rows = [name, *alone], scoring.ranks(scores.totals), list[Row]()
     for index in np.argsort(ranks, kind="stable").tolist():
         method = methods[index]
-        record = "/".join(str(decisions[method, decision]) for decision in ("win", "tie", "loss"))
+        record = "/".join(str(decisions[method, decision]) for decision in SIGNS)
         rows.append([
             Cell(method, "" if index else "strong"),
             standing.field.origin if index else "ours",
-            common.whole(ranks[index]),
+            cells.number(ranks[index]),
             *map(_score, [scores.totals.item(index), *scores.by_statistic[index].tolist()]),
             *([_score(alone[method]), record] if index else [BLANK, BLANK]),
         ])  # fmt: skip
@@ -161,7 +154,7 @@ def _field(protocol: Protocol, standing: Standing) -> Table:
         f"Official is the score on all {len(protocol.tasks)} problems without {name}. The tests "
         f"count the problems on which {name} is better, not shown to differ, and worse."
     )
-    title = common.among(standing.entry, common.after(standing.tenth))
+    title = common.ranking_title(standing.entry, common.after(standing.tenth))
     return Table(f"scores-{name}", title, header, rows, [note], labels=2)
 
 

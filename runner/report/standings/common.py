@@ -1,19 +1,18 @@
 """The wording and the tables that the pages of all the competitions share."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from algorithms.core.trace import TENTHS
 from runner.console import counted, listing
 from runner.report import formats
-from runner.report.analysis.comparisons import Decision, Test
+from runner.report.analysis.comparisons import Test
+from runner.report.content import cells
+from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Cell, Emphasis, Page, Section, Table
 from runner.report.standings.entries import Admission, Entry
-from runner.report.standings.standing import EDGE, BandGain, Verdict
+from runner.report.standings.standing import EDGE, VERDICTS, BandGain, Verdict
 
-Row: TypeAlias = list[Cell | str]
-
-BLANK = Cell(formats.NONE, value=float("nan"))
 FLAWED, ON_EDGE = "†", "‡"
 MOST_PRINTED = 3  # entries whose own tables go to the terminal
 TESTS = (
@@ -25,11 +24,6 @@ EDGE_NOTE = (
     f"{formats.short(EDGE)} to 1e-4. The gain may come from the band alone."
 )
 
-_SIGNS: dict[Decision, tuple[str, Emphasis]] = {
-    "win": ("+", "good"),
-    "tie": ("=", ""),
-    "loss": ("−", "bad"),
-}
 _EMPHASES: dict[Verdict, Emphasis] = {"ahead": "good", "level": "", "behind": "bad"}
 
 
@@ -41,8 +35,23 @@ class Report(NamedTuple):
     printed: Sequence[Table]
 
 
+def report(page: Page, summary: Table, details: Sequence[Table]) -> Report:
+    """The terminal gets the `details` too, unless there are many entries."""
+    few = len(summary.rows) <= MOST_PRINTED
+    return Report(page, summary, [*details, summary] if few else [summary])
+
+
+def summary(
+    title: str, header: Sequence[str], figures: Sequence[tuple[Entry, Row]], notes: Sequence[str]
+) -> Table:
+    """A row for each entry: its name, its figures, and how it departs from the protocol."""
+    rows: list[Row] = [[e.name, *row, Cell(e.departures, "warn")] for e, row in figures]
+    header = ["algorithm", *header, "unofficial"]
+    return Table("standings", title, header, rows, notes, prose=[len(header) - 1])
+
+
 def headline(entry: Entry, finding: str) -> str:
-    """A departure from the protocol is never far from the figure that it qualifies."""
+    """The finding, followed by any departure from the protocol."""
     return f"{entry.name} {finding}." + f" Unofficial: {entry.departures}." * bool(entry.departures)
 
 
@@ -51,7 +60,7 @@ def after(tenth: int) -> str:
     return f", after {tenth / TENTHS:g} of our budget" * (tenth < TENTHS)
 
 
-def among(entry: Entry, when: str = "") -> str:
+def ranking_title(entry: Entry, when: str = "") -> str:
     """The title of a table that ranks the entry and the entrants."""
     return f"{entry.name} among the entrants{when}{caveat(entry)}"
 
@@ -61,13 +70,14 @@ def caveat(entry: Entry) -> str:
     return f" (unofficial: {entry.departures})" * bool(entry.departures)
 
 
-def named(problems: Sequence[str]) -> str:
+def problem_list(problems: Sequence[str]) -> str:
     """Such as "2 problems (rc26, rc44)"."""
     return f"{counted(len(problems), 'problem')} ({', '.join(problems)})" if problems else "none"
 
 
-def whole(number: int) -> Cell:
-    return Cell(str(number), value=number)
+def verdict_counts(problems: Callable[[Verdict], Sequence[str]]) -> Row:
+    """On how many problems an entry is ahead, level and behind."""
+    return [cells.number(len(problems(verdict))) for verdict in VERDICTS]
 
 
 def verdict_cell(verdict: Verdict) -> Cell:
@@ -75,10 +85,7 @@ def verdict_cell(verdict: Verdict) -> Cell:
 
 
 def test_cell(test: Test | None) -> Cell:
-    if test is None:
-        return BLANK
-    sign, emphasis = _SIGNS[test.decision]
-    return Cell(f"{formats.brief(test.adjusted)} {sign}", emphasis)
+    return BLANK if test is None else cells.tested(formats.brief(test.adjusted), test)
 
 
 def warnings(admission: Admission) -> list[str]:
@@ -91,7 +98,7 @@ def warnings(admission: Admission) -> list[str]:
 
 def band_sentence(entry: Entry, gains: Sequence[BandGain]) -> list[str]:
     problems = list(dict.fromkeys(gain.problem for gain in gains))
-    text = f"{entry.name}'s gain may come only from the equality band on {named(problems)}."
+    text = f"{entry.name}'s gain may come only from the equality band on {problem_list(problems)}."
     return [text] * bool(problems)
 
 
@@ -100,7 +107,7 @@ def band_section(gains: Sequence[tuple[Entry, Sequence[BandGain]]]) -> list[Sect
     rows: list[Row] = [
         [
             *(entry.name, gain.problem, gain.statistic, gain.than),
-            Cell(formats.brief(gain.gain), value=gain.gain),
+            cells.brief(gain.gain),
             Cell(formats.known(gain.largest_h, 4), value=gain.largest_h),
         ]
         for entry, found in gains

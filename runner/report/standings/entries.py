@@ -12,6 +12,7 @@ from problems.problem import BENCHMARK_TOLERANCE
 from runner.console import counted, listing
 from runner.errors import UsageError
 from runner.provenance import is_estimated
+from runner.report import formats
 from runner.report.analysis import study
 from runner.report.analysis.names import label, natural, swept_settings
 from runner.report.analysis.samples import Sample
@@ -115,6 +116,7 @@ def _names(samples: Sequence[Sample]) -> list[str]:
 
 
 def _objection(protocol: Protocol, sample: Sample, frame: pd.DataFrame, versions: _Versions) -> str:
+    """Why the sample cannot be ranked, or nothing if it can."""
     key, runs = sample.key, frame.iloc[sample.rows]
     if why := protocol.objection(key.problem, key.problem_params, key.budget, key.target):
         return why
@@ -156,14 +158,14 @@ def _flags(protocol: Protocol, readings: Mapping[str, Readings]) -> Iterator[Fla
             "other problems alone.",
         )
     if smaller := {p: r.share for p, r in readings.items() if r.share < 1}:
-        shares = _range([f"{100 * share:.3g}%" for share in sorted(smaller.values())])
+        shares = formats.span([f"{100 * share:.3g}%" for share in sorted(smaller.values())])
         yield Flag(
             f"{shares} of the budget",
             f"had {shares} of the official budget on {listing(list(smaller))}. The entrants had "
             "all of it.",
         )
     if fewer := {p: len(r.runs) for p, r in readings.items() if len(r.runs) < RUNS}:
-        counts = _range(list(map(str, sorted(fewer.values()))))
+        counts = formats.span(list(map(str, sorted(fewer.values()))))
         yield Flag(
             f"{counts} of {RUNS} runs",
             f"has {counts} of the {RUNS} runs on {listing(list(fewer))}. With fewer runs, a best "
@@ -192,10 +194,6 @@ def _gaps(samples: list[Sample], versions: _Versions) -> Iterator[Flag]:
             f"was run with {len(codes)} versions of its code, each on other problems. Run the "
             "whole suite again.",
         )
-
-
-def _range(ordered: Sequence[str]) -> str:
-    return " to ".join(dict.fromkeys([ordered[0], ordered[-1]]))
 
 
 def _nothing_to_rank(protocol: Protocol, refusals: list[Refusal]) -> UsageError:

@@ -5,33 +5,30 @@ from dataclasses import replace
 
 from algorithms.core.trace import TENTHS
 from runner.console import listing
-from runner.report.content.document import Cell, Table
+from runner.report.content import cells
+from runner.report.content.cells import Row
+from runner.report.content.document import Table
 from runner.report.standings import common
-from runner.report.standings.common import Row
 from runner.report.standings.standing import VERDICTS, Standing
 
 
 def course(standing: Standing) -> list[Standing]:
+    """The same entry's standing after each tenth."""
     return [replace(standing, tenth=tenth) for tenth in range(1, TENTHS + 1)]
-
-
-def tells_of_first_tenth(standing: Standing) -> bool:
-    """Whether the conclusion should: only if that is a tenth of what the entrants had."""
-    return standing.tenth == TENTHS and all(r.share == 1 for r in standing.entry.readings.values())
 
 
 def table(
     courses: Sequence[Sequence[Standing]],
     header: Sequence[str] = (),
-    cells: Callable[[Standing], Row] = lambda standing: [],
+    figures: Callable[[Standing], Row] = lambda standing: [],
 ) -> Table:
-    """`header` and `cells` add columns."""
+    """`header` and `figures` add columns."""
     rows: list[Row] = [
         [
             standing.entry.name,
-            Cell(f"{standing.tenth / TENTHS:.1f}", value=standing.tenth / TENTHS),
-            *cells(standing),
-            *(common.whole(len(standing.problems(verdict))) for verdict in VERDICTS),
+            cells.number(standing.tenth / TENTHS, ".1f"),
+            *figures(standing),
+            *common.verdict_counts(standing.problems),
         ]
         for standings in courses
         for standing in standings

@@ -53,10 +53,9 @@ class Readings:
 
     @cached_property
     def tenths(self) -> Tenths:
-        traces = self.traces
-        rows = traces.at(steps(self.sample.key.budget, TENTHS))
-        f = np.concatenate(self.runs["trace_objective"].tolist())[rows]  # where infeasible too
-        violation, last = traces.violation[rows], rows == traces.ends[:, None] - 1
+        traces, counts = self.traces, steps(self.sample.key.budget, TENTHS)
+        f, violation = traces.best_so_far(counts)
+        last = traces.at(counts) == traces.ends[:, None] - 1
         largest_h = np.array([[np.abs(h).max(initial=0)] for h in self.runs["h"]])
         bounded = np.zeros_like(last)
         if self.task.constraints:

@@ -32,7 +32,7 @@ class Duel(NamedTuple):
 
 
 class BandGain(NamedTuple):
-    """A feasible run of ours that is lower than `than` by `gain`, and on the edge of the band."""
+    """A feasible run of ours that beats `than` by `gain`, with an |h| close to its tolerance."""
 
     problem: str
     statistic: str

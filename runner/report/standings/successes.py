@@ -26,6 +26,12 @@ def success_performance(evaluations: Array) -> Array:
     return np.where(successes, total / np.maximum(successes, 1) ** 2, np.inf)
 
 
+def record(feasible: Array, evaluations: Array) -> Record:
+    """From a mask of the feasible runs, and each run's evaluations to success or NaN."""
+    success, performance = np.isfinite(evaluations).mean(), success_performance(evaluations)
+    return Record(float(feasible.mean()), float(success), float(performance))
+
+
 class Successes:
     """solved: the entry's problems that some entrant solved. Only those are ranked.
 
@@ -35,7 +41,9 @@ class Successes:
     def __init__(self, entry: Entry) -> None:
         self.entry = entry
         self._times = {problem: _times(r) for problem, r in entry.readings.items()}
-        self.records = {p: _record(r, self._times[p]) for p, r in entry.readings.items()}
+        self.records = {
+            p: record(r.results().violation == 0, self._times[p]) for p, r in entry.readings.items()
+        }
         self.solved = [p for p in self.records if p in entrants.records()[WINNER]]
         self.methods = [self.records, *entrants.records().values()]
 
@@ -86,8 +94,3 @@ def _times(readings: Readings) -> Array:
     known = readings.sample.best_known
     times = readings.traces.first_within(CEC2006_SUCCESS, -math.inf if known is None else known)
     return np.where(np.isfinite(times), times, np.nan)
-
-
-def _record(readings: Readings, times: Array) -> Record:
-    feasible = readings.results().feasible / len(times)
-    return Record(feasible, float(np.isfinite(times).mean()), float(success_performance(times)))

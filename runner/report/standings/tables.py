@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from runner.report import formats
+from runner.report.content import cells
+from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Cell, Section, Table
 from runner.report.standings import common
-from runner.report.standings.common import BLANK, FLAWED, ON_EDGE, Row
+from runner.report.standings.common import FLAWED, ON_EDGE
 from runner.report.standings.entrants import Field
 from runner.report.standings.protocols import Protocol
 from runner.report.standings.results import Results
@@ -44,13 +46,12 @@ def medians(standing: Standing, scored: bool) -> Table:
             _own_figure(standing, problem, "median"),
             figure(theirs, "median"),
             rival,
-            BLANK if a.violation or b.violation else Cell(formats.brief(gap), value=gap),
+            BLANK if a.violation or b.violation else cells.brief(gap),
             common.verdict_cell(verdict),
             common.test_cell(standing.tests[problem, rival]),
         ])  # fmt: skip
         if scored:
-            points = standing.scores.by_problem.item(0, index)
-            rows[-1].append(Cell(f"{points:.4f}", value=points))
+            rows[-1].append(cells.number(standing.scores.by_problem.item(0, index), ".4f"))
     notes = [f"{TIES} {INFEASIBLE}", TESTS]
     notes += ["Points are what the problem adds to the score."] * scored
     flawed = {problem: ", ".join(_flawed(field, problem)) for problem in standing.duels}
@@ -151,6 +152,6 @@ def _of_problem(protocol: Protocol, problem: str, standings: Sequence[Standing])
 def _spread(results: Results) -> Row:
     sd = results.deviation().objective
     return [
-        Cell(formats.brief(sd), value=sd) if results.feasible == len(results) else BLANK,
+        cells.brief(sd) if results.feasible == len(results) else BLANK,
         f"{results.feasible}/{len(results)}",
     ]

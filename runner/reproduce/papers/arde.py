@@ -1,12 +1,12 @@
 """Tables 1 to 7 of the ARDE paper."""
 
 from runner.report import formats
+from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Block, Section, Table
 from runner.reproduce import designs, published
-from runner.reproduce.designs import Row
 from runner.reproduce.papers import arde_figures
 from runner.reproduce.published import Column
-from runner.reproduce.reproduction import BLANK, LABELS, Place, Reproduction, quoted
+from runner.reproduce.reproduction import Place, Reproduction, heading, quoted
 from runner.reproduce.runs import Runs
 
 _INTRO = (
@@ -52,7 +52,7 @@ def _table(reproduction: Reproduction, number: str) -> Table:
             )
             for label, runs in whole.items()
         ]
-        rows.append([LABELS.get(name, name), *(quoted(c, name) for c in columns.values()), *ours])
+        rows.append([heading(name), *(quoted(c, name) for c in columns.values()), *ours])
 
     ours = []
     for label, runs in stopped.items():

@@ -11,18 +11,20 @@ from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
 from runner.console import listing
 from runner.report import formats
-from runner.report.content.document import Block, Cell, Section, Table
+from runner.report.content import cells
+from runner.report.content.cells import BLANK, Row
+from runner.report.content.document import Block, Section, Table
+from runner.report.standings.protocols import CEC2006_SUCCESS as SUCCESS
 from runner.reproduce import published, rule
-from runner.reproduce.designs import Row
-from runner.reproduce.reproduction import BLANK, LABELS, Place, Reproduction, quoted, unjudged
+from runner.reproduce.reproduction import Place, Reproduction, heading, quoted, unjudged
 from runner.reproduce.rule import Estimate, Published
-from runner.reproduce.runs import SUCCESS, Runs
+from runner.reproduce.runs import Runs
 
 _DESIGNS = (
     *("welded_beam", "welded_beam_classic", "spring"),
     *("speed_reducer", "speed_reducer_wide", "three_bar_truss"),
 )
-_HEADER = [LABELS.get(name, name) for name in rule.STATISTICS]
+_HEADER = [heading(name) for name in rule.STATISTICS]
 _OPTIMAL = f"A run is optimal if it is feasible and within {SUCCESS:g} of the best known."
 _LOST = "our copy has lost the paper's figures"
 _NOT_REBUILT = {
@@ -110,6 +112,10 @@ def _functions(reproduction: Reproduction, functions: list[str]) -> Table:
     )
 
 
+def _optimal(runs: Runs) -> str:
+    return f"{runs.within().sum()}/{len(runs)}"
+
+
 def _claim(reproduction: Reproduction, place: Place, runs: Runs, every: bool) -> Row:
     """That every run is optimal, or that not every run is: the claim, and our count."""
     n = reproduction.their_runs
@@ -121,20 +127,20 @@ def _results(reproduction: Reproduction, functions: list[str]) -> Table:
     claims, rows = reproduction.tables["2"], []
     for name in functions:
         runs, best_known = reproduction.runs(name, "atmde"), problems.get(name).best_known or 0.0
-        cells = {statistic: unjudged(runs, statistic) for statistic in rule.STATISTICS}
-        optimal: Row = ["near", f"{runs.within().sum()}/{len(runs)}"]
+        figures = {statistic: unjudged(runs, statistic) for statistic in rule.STATISTICS}
+        optimal: Row = ["near", _optimal(runs)]
         if name in claims["near"]:
             vague = "the paper says only that these runs end close to the optimum"
             theirs = published.missing(vague, reproduction.their_runs)
-            cells["median"] = reproduction.statistic(
+            figures["median"] = reproduction.statistic(
                 Place("2", name, "median"), runs, "median", theirs
             )
         else:
             optimal = _claim(reproduction, Place("2", name, "optimal runs"), runs, every=True)
         if name in claims["no_deviation"]:
             theirs = Published("0", 0, published.noise(best_known), reproduction.their_runs, 0.0)
-            cells["sd"] = reproduction.statistic(Place("2", name, "sd"), runs, "sd", theirs)
-        rows.append([name, formats.objective(best_known), *cells.values(), *optimal])
+            figures["sd"] = reproduction.statistic(Place("2", name, "sd"), runs, "sd", theirs)
+        rows.append([name, formats.objective(best_known), *figures.values(), *optimal])
     zero = f"The paper claims no deviation at all on {listing(claims['no_deviation'])}."
     return reproduction.table(
         "2",
@@ -152,7 +158,7 @@ def _ablation(reproduction: Reproduction, functions: list[str]) -> Table:
         full, cut = reproduction.runs(name, "atmde"), reproduction.runs(name, "atmde1")
         every = name not in reproduction.tables["4"]["harmed"]
         for label, runs, optimal in (
-            ("ATMDE", full, ["", f"{full.within().sum()}/{len(full)}"]),
+            ("ATMDE", full, ["", _optimal(full)]),
             (
                 "ATMDE1",
                 cut,
@@ -187,7 +193,7 @@ def _tally(reproduction: Reproduction, functions: list[str]) -> Table:
         cell = reproduction.compare(
             Place("4b", name, "wins less losses"), theirs, ours, shown, unfair
         )
-        rows.append([LABELS.get(name, name), theirs.text, replace(cell, value=None)])
+        rows.append([heading(name), theirs.text, replace(cell, value=None)])
     note = (
         f"Objectives within {SUCCESS:g} tie, as do deviations that differ by rounding alone. The "
         "verdict is on the wins less the losses."
@@ -240,15 +246,15 @@ def _spread(reproduction: Reproduction, designs: dict[str, Runs]) -> Table:
     for name, runs in designs.items():
         mean = reproduction.statistic(Place("6", name, "mean"), runs, "mean", theirs)
         best, worst, sd = (unjudged(runs, statistic) for statistic in ("best", "worst", "sd"))
-        rows.append([name, best, mean, worst, sd, f"{runs.within().sum()}/{len(runs)}"])
-    header = ["problem", "best", "mean", "worst", LABELS["sd"], "optimal runs"]
+        rows.append([name, best, mean, worst, sd, _optimal(runs)])
+    header = ["problem", "best", "mean", "worst", heading("sd"), "optimal runs"]
     return reproduction.table("6", "ATMDE on the engineering designs", header, rows)
 
 
 def _best(reproduction: Reproduction, designs: dict[str, Runs]) -> Table:
     points = [runs.winner()["x"] for runs in designs.values()]
     rows: list[Row] = [
-        [f"x{j + 1}", *(Cell(f"{x[j]:.9g}", value=x[j]) if j < len(x) else BLANK for x in points)]
+        [f"x{j + 1}", *(cells.number(x[j], ".9g") if j < len(x) else BLANK for x in points)]
         for j in range(max(map(len, points)))
     ]
     rows.append(["f", *(unjudged(runs, "best") for runs in designs.values())])

@@ -1,6 +1,7 @@
 """The CEC 2006 protocol: our algorithms beside the competition's ten entrants."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,29 +9,33 @@ from matplotlib.figure import Figure as Canvas
 
 from problems.types import Array
 from runner.report import formats
-from runner.report.content.document import Block, Cell, Figure, Section, Table
-from runner.report.standings import entrants
-from runner.report.standings.cec2006 import side_by_side
+from runner.report.content import cells
+from runner.report.content.cells import BLANK, Row
+from runner.report.content.document import Block, Figure, Section, Table
+from runner.report.standings import entrants, protocols
+from runner.report.standings.cec2006 import PERFORMANCE, UNSOLVED, mean_rates, side_by_side
 from runner.report.standings.entrants import Record, Records
-from runner.report.standings.successes import WINNER, success_performance
+from runner.report.standings.successes import WINNER, record, success_performance
 from runner.reproduce import published, rule
-from runner.reproduce.designs import Row
 from runner.reproduce.papers import cec2006_protocol as protocol
 from runner.reproduce.published import Printed
-from runner.reproduce.reproduction import BLANK, Place, Reproduction, count
+from runner.reproduce.reproduction import Place, Reproduction
 from runner.reproduce.runs import Runs
 
 _ALGORITHMS = ("hybrid", "epsilon_de", "multistart_slsqp", "scipy_de")
 
 
 def sections(reproduction: Reproduction) -> list[Section]:
-    names = list(filter(reproduction.ran, (f"g{number:02}" for number in range(1, 25))))
+    names = list(filter(reproduction.ran, protocols.cec2006().tasks))
     runs = {
         algorithm: {name: r for name in names if len(r := reproduction.runs(name, algorithm))}
         for algorithm in _ALGORITHMS
     }
     runs = {algorithm: found for algorithm, found in runs.items() if found}
-    ours = {a: {name: _record(r) for name, r in found.items()} for a, found in runs.items()}
+    ours = {
+        algorithm: {name: record(r.feasible, r.evaluations) for name, r in found.items()}
+        for algorithm, found in runs.items()
+    }
     solved = [
         name for name in entrants.records()[WINNER] if all(name in found for found in runs.values())
     ]
@@ -38,8 +43,8 @@ def sections(reproduction: Reproduction) -> list[Section]:
     blocks: list[Block] = [
         f"{reproduction.source}.",
         "The protocol is 25 runs of 500,000 evaluations with one setting for every problem. A run "
-        "succeeds at a feasible point within 1e-4 of the best known, and ours stop there. Success "
-        "performance is the mean evaluations of the successful runs, divided by the success rate.",
+        "succeeds at a feasible point within 1e-4 of the best known, and ours stop there. "
+        + PERFORMANCE,
         entrants.cec2006_source(),
     ]
     if solved:
@@ -52,9 +57,8 @@ def sections(reproduction: Reproduction) -> list[Section]:
                 ["The share of problems on which a method is within each ratio. Left is better."],
             ),
         ]
-    blocks += [
-        _side_by_side(reproduction, ours, names, what) for what in ("performance", "success")
-    ]
+    for what in ("performance", "success"):
+        blocks.append(replace(side_by_side(ours, names, what), name=f"cec2006-{what}"))
     if solved and "hybrid" in runs:
         blocks.append(_against_the_best(reproduction, runs["hybrid"], solved))
     if solved and "epsilon_de" in runs:
@@ -71,11 +75,6 @@ def sections(reproduction: Reproduction) -> list[Section]:
     return [Section(reproduction.title, blocks), *details]
 
 
-def _record(runs: Runs) -> Record:
-    performance = float(success_performance(runs.evaluations))
-    return Record(float(runs.feasible.mean()), float(runs.reached.mean()), performance)
-
-
 def _ratios(records: dict[str, Record], solved: list[str]) -> Array:
     """Success performance over the best entrant's."""
     return np.array([records[p].performance / entrants.fastest(p)[1].performance for p in solved])
@@ -85,14 +84,12 @@ def _overall(reproduction: Reproduction, ours: Records, solved: list[str]) -> Ta
     rows: list[Row] = []
     for origin, methods in (("ours", ours), ("quoted", entrants.records())):
         for method, records in methods.items():
-            own = [records[name] for name in solved]
             gains = _ratios(entrants.records()[WINNER], solved) / _ratios(records, solved)
             gain = math.exp(np.log(gains[gains > 0]).mean()) if gains.any() else math.nan
-            always, ahead = sum(r.success == 1 for r in own), (_ratios(records, solved) < 1).sum()
-            rates = np.mean([(r.feasible, r.success) for r in own], axis=0).tolist()
+            always = sum(records[name].success == 1 for name in solved)
+            ahead = (_ratios(records, solved) < 1).sum()
             rows.append([
-                origin, method, *(Cell(f"{rate:.1%}", value=rate) for rate in rates),
-                str(always), Cell(formats.brief(gain), value=gain),
+                origin, method, *mean_rates(records, solved), str(always), cells.brief(gain),
                 str(ahead) if origin == "ours" else BLANK,
             ])  # fmt: skip
             if not gains.any() or reproduction.runs(solved[0], method).altered:
@@ -112,17 +109,10 @@ def _overall(reproduction: Reproduction, ours: Records, solved: list[str]) -> Ta
     note = (
         f"The gain is {WINNER}'s success performance over the method's: the geometric mean, on "
         "the problems that the method solved at least once. The last column counts those on "
-        "which it is better than every entrant's. No entrant solved g20 or g22, which are left out."
+        f"which it is better than every entrant's. {UNSOLVED}"
     )
     title = f"Over {len(solved)} problems that the winner, {WINNER}, solved"
     return reproduction.table("overall", title, ["", "method", *header], rows, [note], labels=2)
-
-
-def _side_by_side(reproduction: Reproduction, ours: Records, names: list[str], what: str) -> Table:
-    table = side_by_side(ours, names, what)
-    return reproduction.table(
-        what, table.title, table.header, table.rows, table.notes, spans=table.spans
-    )
 
 
 def _against_the_best(
@@ -137,9 +127,8 @@ def _against_the_best(
         cell = reproduction.compare(
             place, theirs, ours, formats.count(ours.value), runs.altered, entrant
         )
-        rows.append(
-            [name, count(best.performance), cell, *_successes(reproduction, "hybrid", name, runs)]
-        )
+        successes = _successes(reproduction, "hybrid", name, runs)
+        rows.append([name, cells.count(best.performance), cell, *successes])
     return reproduction.table(
         "hybrid",
         "hybrid against the best entrant on each problem",
@@ -154,17 +143,11 @@ def _against_its_paper(
 ) -> Table:
     rows: list[Row] = []
     for name in solved:
-        runs, record = found[name], entrants.records()[WINNER][name]
-        theirs = published.figure(Printed(record.mean), reproduction.their_runs, record.sd)
+        runs, paper = found[name], entrants.records()[WINNER][name]
+        theirs = published.figure(Printed(paper.mean), reproduction.their_runs, paper.sd)
         cell = reproduction.evaluations(Place("epsilon_de", name, "mean evaluations"), runs, theirs)
-        rows.append(
-            [
-                name,
-                count(float(record.mean)),
-                cell,
-                *_successes(reproduction, "epsilon_de", name, runs),
-            ]
-        )
+        successes = _successes(reproduction, "epsilon_de", name, runs)
+        rows.append([name, cells.count(float(paper.mean)), cell, *successes])
     return reproduction.table(
         "epsilon_de",
         "epsilon_de against its paper",

@@ -7,18 +7,19 @@ import numpy as np
 
 from problems.types import Array
 from runner.report import formats
+from runner.report.content import cells
+from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Cell, Table
 from runner.report.standings.protocols import violations
-from runner.report.standings.successes import success_performance
-from runner.reproduce.designs import Row
-from runner.reproduce.reproduction import BLANK, LABELS, Reproduction, count
+from runner.report.standings.successes import record
+from runner.reproduce.reproduction import Reproduction, heading
 from runner.reproduce.rule import STATISTICS
 from runner.reproduce.runs import Runs
 
 CHECKPOINTS = (5_000, 50_000, 500_000)
 
 _ORDER = ("best", "median", "worst", "mean", "sd")
-_HEADER = [LABELS.get(name, name) for name in _ORDER]
+_HEADER = [heading(name) for name in _ORDER]
 
 
 def tables(reproduction: Reproduction, algorithm: str, found: Mapping[str, Runs]) -> list[Table]:
@@ -48,21 +49,18 @@ def tables(reproduction: Reproduction, algorithm: str, found: Mapping[str, Runs]
 
 
 def _evaluations(runs: Runs) -> Row:
-    counts = runs.evaluations[runs.reached]
-    rates = (float(runs.feasible.mean()), float(runs.reached.mean()))
-    return [
-        *(count(float(STATISTICS[name](counts))) if len(counts) else BLANK for name in _ORDER),
-        *(Cell(formats.percent(rate), value=rate) for rate in rates),
-        count(float(success_performance(runs.evaluations))),
-    ]
+    counts, found = runs.evaluations[runs.reached], record(runs.feasible, runs.evaluations)
+    spread = [cells.count(float(STATISTICS[s](counts))) if len(counts) else BLANK for s in _ORDER]
+    rates = map(cells.percent, (found.feasible, found.success))
+    return [*spread, *rates, cells.count(found.performance)]
 
 
 def _errors(runs: Runs) -> list[Row]:
     budget = int(runs.frame["budget"].max())
     checkpoints = [*(point for point in CHECKPOINTS if point < budget), budget]
-    objectives, violations = runs.progress(np.array(checkpoints))
+    objectives, totals = runs.progress(np.array(checkpoints))
     rows: list[Row] = []
-    for point, f, violation in zip(checkpoints, objectives.T, violations.T, strict=True):
+    for point, f, violation in zip(checkpoints, objectives.T, totals.T, strict=True):
         errors, feasible = f - (runs.best_known or 0), violation == 0
         order = np.lexsort((errors, violation))
         best, median, worst = order[[0, len(order) // 2, -1]]

@@ -1,9 +1,10 @@
 """Tables 1 to 6 of the MDDE paper."""
 
+from runner.report.content import cells
+from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Section, Table
 from runner.reproduce import designs, published
-from runner.reproduce.designs import Row
-from runner.reproduce.reproduction import BLANK, LABELS, Place, Reproduction, count, quoted
+from runner.reproduce.reproduction import Place, Reproduction, heading, quoted
 
 _METHODS = {
     "Death penalty": "ga_death",
@@ -50,7 +51,7 @@ def _against_penalties(reproduction: Reproduction, part: str) -> Table:
         )
         rows.append([label, "paper", *(quoted(column, name) for name in names), theirs.text])
         rows.append([label, "ours", *ours, feasible])
-    header = ["method", "", *(LABELS.get(name, name) for name in names), "feasible runs"]
+    header = ["method", "", *(heading(name) for name in names), "feasible runs"]
     return reproduction.table(
         part, f"{layout['title']}: MDDE and four penalty GAs", header, rows, labels=2
     )
@@ -68,12 +69,12 @@ def _against_others(reproduction: Reproduction, parts: list[str]) -> Table:
             _PLAIN: ("plain", {}),
         }
         for name in ("best", "mean", "sd", "evaluations"):
-            row: Row = [title, LABELS.get(name, name), *(quoted(columns[q], name) for q in _QUOTED)]
+            row: Row = [title, heading(name), *(quoted(columns[q], name) for q in _QUOTED)]
             for label, (grid, column) in theirs.items():
                 runs = reproduction.runs(problem, "mdde", grid)
                 row += [quoted(column, name)] if column else []
                 if name == "evaluations":
-                    row.append(count(runs.frame["evaluations"].max()) if len(runs) else BLANK)
+                    row.append(cells.count(runs.frame["evaluations"].max()) if len(runs) else BLANK)
                 else:
                     place = Place("2", f"{problem} {name}", label)
                     row.append(reproduction.statistic(place, runs, name, column))
