@@ -89,9 +89,9 @@ def _lead(designs: Designs) -> list[str]:
             lead.append(f"It is held back by {listing(active)}.")
     if start is not None and start != best and not designs.failed[start]:
         but = ", which breaks a limit" * bool(designs.violation[start])
-        lead.append(
-            f"The start has {_number(f[start])}{but}: a change of {_change(f[start], f[best])}."
-        )
+        change = _change(f[start], f[best])
+        change = f"a change of {change}" if change else "no change"
+        lead.append(f"The start has {_number(f[start])}{but}: {change}.")
     seconds = np.array([row["seconds"] for row in designs.rows])
     if np.isfinite(seconds).all() and seconds.sum() >= 1:
         total, each = (

@@ -47,6 +47,8 @@ def errors(comparisons: Comparisons) -> Table:
         "The median run's objective less the best known value; 0 if only rounding parts them. "
         "Infeasible runs rank last, by violation." + " Bold marks the best." * (len(shown) > 1)
     ]
+    if any(c.sign < 0 for c in contests):
+        notes[0] += " On a maximised problem, the error is how far the median falls short."
     if any(c.best_known is None and c.reference is not None for c in contests):
         notes[0] += " In brackets, where no best value is known: the best found here."
     if comparisons.tests:
@@ -99,8 +101,9 @@ def _label(contest: Contest) -> Cell:
 def _reference(contest: Contest) -> Cell:
     if contest.reference is None:
         return MUTED_BLANK
-    text = formats.known(contest.sign * contest.reference, 10)
-    return Cell(f"({text})" if contest.best_known is None else text, value=contest.reference)
+    value = contest.sign * contest.reference
+    text = formats.known(value, 10)
+    return Cell(f"({text})" if contest.best_known is None else text, value=value)
 
 
 def _error(comparisons: Comparisons, contest: Contest, name: str) -> Cell:
