@@ -36,7 +36,7 @@ def main(argv: Sequence[str]) -> int:
         )
     _check_against(options)
     with _loading():
-        from runner.report.building import build  # not for --help or a typo: it takes 2 s
+        from runner.report.building import build  # slow, so not for --help or a typo
 
     build(
         options.stores,

@@ -27,9 +27,12 @@ CHARTS_A_HELPER = 30  # about as many as are drawn while a helper starts
 
 _JOB, _DONE = "job.pickle", "done"
 _HELPER = f"""
-import sys
+import gc, sys
 sys.path.insert(0, sys.argv[1])
+gc.disable()  # the libraries are no garbage, so the collector need not search them
 from {__name__} import draw_unclaimed
+gc.freeze()
+gc.enable()
 draw_unclaimed(sys.argv[2])
 """
 

@@ -11,6 +11,7 @@ import problems
 from runner.execution import execute, results
 from runner.plan import make_plan
 from runner.report.standings import entrants
+from runner.report.standings.successes import success_performance
 from runner.reproduce import designs, published
 from runner.reproduce.papers import arde_figures, atmde, cec2006_protocol
 from runner.reproduce.planning import plan_for
@@ -158,7 +159,7 @@ def test_a_printed_success_performance_must_fit_the_formula(
 
 def test_success_performance():
     runs = np.array([[100, 300, np.nan, np.nan], [np.nan] * 4])
-    assert cec2006_protocol.success_performance(runs).tolist() == [200 * 4 / 2, math.inf]
+    assert success_performance(runs).tolist() == [200 * 4 / 2, math.inf]
 
 
 def test_the_protocols_c_and_v():
