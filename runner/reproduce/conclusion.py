@@ -49,11 +49,9 @@ def conclude(plan: Plan) -> int:
     page = Page(title, lead, [summary, *sections], _warnings(plan, undone, pairs))
 
     folder = plan.output / "report"
-    try:
-        index = files.write(page, folder)
-        spreadsheet.write(overview.verdicts(comparisons), folder / "verdicts.csv")
-    except OSError as error:
-        raise UsageError(f"cannot write the report to {folder}: {error.strerror}") from None
+    with files.replacing(folder) as draft:
+        index = folder / files.write(page, draft).name
+        spreadsheet.write(overview.verdicts(comparisons), draft / "verdicts.csv")
     terminal.show(replace(page, sections=[*sections, summary]), out)
     for comparison, before in behind:
         say(f"regressed: {overview.regression(comparison, before)}", "red")

@@ -63,7 +63,7 @@ def replacing(folder: Path) -> Iterator[Path]:
     except OSError as error:
         raise UsageError(
             f"cannot write the report to {folder}: {error.strerror or error}. "
-            "Choose another folder with --output"
+            "Choose another output folder"
         ) from None
 
 

@@ -50,6 +50,14 @@ def test_a_sound_algorithm_matches_its_paper(reproduce, tmp_path, capsys):
     assert "\x1b" not in printed
 
 
+def test_no_table_of_an_earlier_report_stays_behind(reproduce, tmp_path):
+    tables = []
+    for problem in ("welded_beam", "spring"):
+        reproduce("mdde", "algorithm=mdde", f"problem={problem}", "runs=2")
+        tables.append({file.name for file in (tmp_path / "report" / "tables").iterdir()})
+    assert tables[0] - tables[1]
+
+
 @pytest.mark.parametrize("runs", [30, 3])
 def test_a_broken_algorithm_is_caught(reproduce, monkeypatch, capsys, runs):
     sound = algorithms.mdde.rand1bin
