@@ -36,7 +36,7 @@ def main(argv: Sequence[str]) -> int:
                 _collect(record, Store(output), follow=False)
             except UsageError as error:
                 warn(str(error))
-    if options.stop:
+    if options.stop and not (latest.folder / COLLECTED).exists():  # its id may be another's by now
         SCHEDULERS[latest.scheduler].stop(latest)
     return check_on(output, latest, options.follow or options.stop)
 
@@ -53,7 +53,7 @@ def check_on(output: Path, record: JobRecord, follow: bool) -> int:
         ) from None
     size, missing = size_of(share(plan)), size_of(missing_from(Store(output), plan))
     say(f"{size - missing:,} of {size:,} runs are done and in {output}.")
-    if not over:
+    if not over:  # only without `follow`
         return 0
     if missing:
         warn("the rest failed or did not run. The same `submit` command runs just those")
@@ -76,11 +76,7 @@ def _collect(record: JobRecord, store: Store, follow: bool) -> bool:
     if (record.folder / COLLECTED).exists():
         say(f"{record}: ended")
         return True
-    scheduler = SCHEDULERS[record.scheduler]
-    if follow:
-        scheduler.collect(record, store, follow=True)
-    words, over = scheduler.state(record)
-    scheduler.collect(record, store, follow=False)  # after the state, so that an end is whole
+    words, over = SCHEDULERS[record.scheduler].collect(record, store, follow)
     say(f"{record}: {words}")
     if over:
         with store.writing():

@@ -5,7 +5,6 @@ import shlex
 import shutil
 from argparse import Namespace
 from collections.abc import Sequence
-from pathlib import Path
 
 from runner.cli.parsing import Parser, program
 from runner.cli.run import read_options
@@ -13,6 +12,8 @@ from runner.console import counted, say
 from runner.errors import UsageError
 from runner.plan import Case, Plan, make_plan
 from runner.plan.model import size_of
+from runner.submit.following import Unanswered
+from runner.submit.records import JobRecord, new_folder, pack
 
 USAGE = """\
 feasibly submit --address http://HOST:8265 [--detach] KEY=VALUE...
@@ -33,7 +34,6 @@ def main(argv: Sequence[str]) -> int:
 
     from runner.cli import status
     from runner.execution import prepare
-    from runner.submit.records import JobRecord, new_folder, pack
 
     store, missing = prepare(plan)
     if not missing:
@@ -42,35 +42,43 @@ def main(argv: Sequence[str]) -> int:
     with store.writing():
         folder = new_folder(store.folder)
         pack(plan, folder)
+    draft = JobRecord(folder, "ray" if address else "slurm", "", address, reproduce)
+    ask = f"{program()} status {shlex.quote(str(plan.output))}"
+    unsure = f"The job may have been queued, so ask before you submit it again:\n  {ask}"
     try:
-        job = _send(options, plan, missing, folder, address)
-    except UsageError:
+        record = _send(options, plan, missing, draft)
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(unsure if draft.saved else "Nothing was submitted.") from None
+    except UsageError as error:
+        if isinstance(error, Unanswered) and draft.saved:
+            raise UsageError(f"{error}. {unsure}") from None
         shutil.rmtree(folder)
         raise
-    if job is None:
+    if record is None:
         return 0
-    record = JobRecord(folder, "ray" if address else "slurm", job, address, reproduce)
     say(f"Submitted {counted(size_of(missing), 'run')} as {record}.")
-    with store.writing():
-        record.save()
     if options.detach:
-        say(f"For its status and results: {program()} status {shlex.quote(str(plan.output))}")
+        say(f"For its status and results: {ask}")
         return 0
     return status.check_on(plan.output, record, follow=True)
 
 
 def _send(
-    options: Namespace, plan: Plan, missing: Sequence[Case], folder: Path, address: str
-) -> str | None:
+    options: Namespace, plan: Plan, missing: Sequence[Case], draft: JobRecord
+) -> JobRecord | None:
+    """None if no job was meant to be queued."""
     from runner.submit import rayjobs, slurm
 
-    if address:
-        return rayjobs.send(plan, missing, address)
-    script = slurm.write_script(plan, folder, options.slurm, options.sbatch)
-    if not options.dry_run:
-        return slurm.send(script)
-    say(f"Wrote the job array. To submit it: sbatch {shlex.quote(str(script))}")
-    return None
+    if draft.scheduler == "ray":
+        return rayjobs.send(draft, plan, missing)
+    script = slurm.write_script(plan, draft.folder, options.slurm, options.sbatch)
+    if options.dry_run:
+        say(f"Wrote the job array. To submit it: sbatch {shlex.quote(str(script))}")
+        return None
+    if not (record := slurm.send(draft)):
+        shutil.rmtree(draft.folder)
+        say("Slurm would take this job. Nothing was submitted: drop --test-only for that.")
+    return record
 
 
 def _address(options: Namespace, plan: Plan) -> str:

@@ -15,7 +15,7 @@ from runner.execution import carry_out, execute
 from runner.exit_status import guarded
 from runner.plan.settings import shard_of
 from runner.provenance import differences, installation
-from runner.submit.log_store import LogStore
+from runner.submit.log_store import END, LogStore, send_lines
 from runner.submit.records import INSTALLATION, plan_in
 
 
@@ -29,7 +29,9 @@ def work(folder: Path, shard: str | None = None) -> int:
     if shard:
         return int(execute(replace(plan, shard=shard_of(shard), notes=())) > 0)
     plan = replace(plan, address=os.environ.get("RAY_ADDRESS", "auto"))
-    return int(carry_out(plan, plan.cases, LogStore(folder), any_ok=False) > 0)
+    undone = carry_out(plan, plan.cases, LogStore(folder), any_ok=False)
+    send_lines(END)
+    return int(undone > 0)
 
 
 if __name__ == "__main__":

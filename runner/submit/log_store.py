@@ -2,10 +2,12 @@
 
 The log is the one thing that the Jobs API hands back. It needs no shared disk and no further port,
 it outlives the job, and it holds every finished run even if the job is killed.
+
+Ray streams a log in whole lines, and drops a stream at a message of 4 MiB. So a long table is cut
+into lines of the kind "part", and its last line names what it holds.
 """
 
 import base64
-import contextlib
 import os
 import sys
 import tempfile
@@ -17,12 +19,14 @@ import pyarrow as pa
 
 from runner.store import Store, files
 from runner.store.evaluations import Evaluations, unpack
-from runner.store.migration import upgraded
 from runner.store.schema import DECLARATIONS, EVALUATIONS, RUNS, Row
 
 MARK = "feasibly-"
 SCHEMAS = {"rows": RUNS, "evaluations": EVALUATIONS, "declarations": DECLARATIONS}
-ROWS_A_LINE = 100
+PART = "part"
+END = f"{MARK}end"  # a job's last line: whoever has read this has every result
+ROWS_A_TABLE = 100
+LONGEST_LINE = 2**18  # characters of base64
 
 _printing = threading.Lock()  # runs and evaluations come from different threads
 
@@ -57,22 +61,16 @@ class _LogEvaluations(Evaluations):
 
 
 def _send(kind: str, rows: Sequence[Row]) -> None:
-    for start in range(0, len(rows), ROWS_A_LINE):
-        table = pa.Table.from_pylist(rows[start : start + ROWS_A_LINE], SCHEMAS[kind])
-        with _printing:
-            sys.stdout.write(f"\n{MARK}{kind} {base64.b64encode(files.encode(table)).decode()}\n")
+    for start in range(0, len(rows), ROWS_A_TABLE):
+        table = pa.Table.from_pylist(rows[start : start + ROWS_A_TABLE], SCHEMAS[kind])
+        text = base64.b64encode(files.encode(table)).decode()
+        *parts, last = (text[i : i + LONGEST_LINE] for i in range(0, len(text), LONGEST_LINE))
+        send_lines(*(f"{MARK}{PART} {part}" for part in parts), f"{MARK}{kind} {last}")
+
+
+def send_lines(*lines: str) -> None:
+    """Each on a line of its own, whatever else is being printed."""
+    with _printing:
+        for line in lines:
+            sys.stdout.write(f"\n{line}\n")
             sys.stdout.flush()
-
-
-def kind_of(line: str) -> str | None:
-    """None for a line that is meant for people."""
-    return next((kind for kind in SCHEMAS if line.startswith(f"{MARK}{kind} ")), None)
-
-
-def rows_in(line: str) -> list[Row]:
-    """A line that was cut short gives none, and its runs count as missing."""
-    with contextlib.suppress(ValueError, OSError):
-        content = pa.BufferReader(base64.b64decode(line.partition(" ")[2], validate=True))
-        table = files.open_parquet(content).read(use_threads=False)
-        return (upgraded(table, RUNS.names) if kind_of(line) == "rows" else table).to_pylist()
-    return []

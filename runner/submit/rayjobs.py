@@ -4,147 +4,184 @@ import asyncio
 import contextlib
 import logging
 import os
+import re
+import shutil
 import tempfile
 import threading
-import time
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from runner.console import say
 from runner.engines.evaluating.memory import MOST_SHARED
 from runner.engines.ray import cluster, session
 from runner.errors import UsageError
 from runner.plan import Case, Plan
 from runner.store import Store
 from runner.store.evaluations import Evaluations
-from runner.store.schema import Row
-from runner.submit import log_store
+from runner.submit.following import State, Unanswered, until_over
+from runner.submit.log_reader import LogReader
 from runner.submit.records import JobRecord, pack
 
 EXAMPLE = "--address http://HOST:8265"
 ANSWER_SECONDS = 15
+QUIET_SECONDS = 10  # of a log's stream, after which we ask if the job has ended
+PATIENCE_SECONDS = 600  # with a head that is out of reach
+MOST_UPLOADED = 100 * 2**20  # bytes: Ray's DASHBOARD_CLIENT_MAX_SIZE, which cannot be set
+WITHOUT_UPLOAD = "run on a node of the cluster with engine.address=HEAD:6379, which uploads nothing"
 
 
-def send(plan: Plan, missing: Sequence[Case], address: str) -> str:
-    with _client(address) as client, tempfile.TemporaryDirectory() as folder:
-        pack(replace(plan, cases=tuple(missing), engine="ray", shard=None), Path(folder))
-        stored, sent = Store(plan.output.absolute()).evaluations, Evaluations(Path(folder))
-        for model in filter(None, {case.problem.model for case in missing}):
-            sent.add(stored.of(model, most=MOST_SHARED))
-        return client.submit_job(
-            entrypoint="python -m runner.submit.job .", runtime_env={"working_dir": folder}
+def send(record: JobRecord, plan: Plan, missing: Sequence[Case]) -> JobRecord:
+    """Returns the record with its id."""
+    record = replace(record, id=f"feasibly-{record.folder.name}")
+    with tempfile.TemporaryDirectory() as scratch:
+        upload = _zipped(replace(plan, cases=tuple(missing), engine="ray", shard=None), scratch)
+        with _client(record.address) as client:
+            record.save()  # first, since the job may start though the answer is lost
+            client.submit_job(
+                entrypoint="python -m runner.submit.job .",
+                submission_id=record.id,
+                runtime_env={"working_dir": upload},
+            )
+    return record
+
+
+def _zipped(plan: Plan, scratch: str) -> str:
+    """Ray would not compress the folder, and base64 makes the user's files a third larger."""
+    (folder := Path(scratch, "job")).mkdir()
+    pack(plan, folder)
+    stored, sent = Store(plan.output.absolute()).evaluations, Evaluations(folder)
+    for model in filter(None, {case.problem.model for case in plan.cases}):
+        sent.add(stored.of(model, most=MOST_SHARED))
+    upload = shutil.make_archive(str(folder), "zip", folder)
+    if (size := os.path.getsize(upload)) >= MOST_UPLOADED:
+        own = sum(len(file.content or b"") for file in plan.bundle.files)
+        reused = sum(file.stat().st_size for file in folder.rglob("*.parquet"))
+        raise UsageError(
+            f"the job is {size / 1e6:.1f} MB zipped, and Ray's Jobs API takes "
+            f"{MOST_UPLOADED / 1e6:.1f} MB. It holds {own / 1e6:.1f} MB of your files and "
+            f"{reused / 1e6:.1f} MB of stored evaluations. Submit fewer problems at a time, or "
+            f"{WITHOUT_UPLOAD}"
         )
-
-
-def state(record: JobRecord) -> tuple[str, bool]:
-    """In words, and whether the job is over."""
-    with _client(record.address) as client:
-        status = client.get_job_status(record.id)
-    return status.value.lower(), status.is_terminal()
+    return upload
 
 
 def stop(record: JobRecord) -> None:
     with _client(record.address) as client:
-        client.stop_job(record.id)
+        _promptly(client.stop_job, record.id)
 
 
-def collect(record: JobRecord, store: Store, follow: bool) -> None:
+def collect(record: JobRecord, store: Store, follow: bool) -> State:
     """Store the rows that the job has sent; with `follow`, those to come too, until it ends."""
-    with _client(record.address) as client, _Reader(store, echo=follow) as reader:
-        if follow:
-            asyncio.run(_tail(client, record.id, reader))
-        else:
-            reader.feed(client.get_job_logs(record.id))
-        if client.get_job_status(record.id).value == "FAILED" and not reader.any_rows:
+    with LogReader(store, echo=follow) as reader:
+        if not follow:
+            return _catch_up(record, reader)
+        _state(record)  # a cluster that is gone already is not waited for
+        return until_over(record, lambda: _stream(record, reader), PATIENCE_SECONDS)
+
+
+def _state(record: JobRecord) -> State:
+    with _client(record.address) as client:
+        status = _promptly(client.get_job_status, record.id)
+    return State(status.value.lower(), status.is_terminal())
+
+
+def _stream(record: JobRecord, reader: LogReader) -> Iterator[State]:
+    """The states before and after. A stream that breaks may look like one that has ended."""
+    if not (before := _state(record)).over:
+        yield before
+    with _client(record.address) as client:
+        asyncio.run(_tail(client, record.id, reader))
+    reader.flush()
+    yield _catch_up(record, reader)
+
+
+def _catch_up(record: JobRecord, reader: LogReader) -> State:
+    state = _state(record)  # before the log, so that nothing of an ended job is missed
+    with _client(record.address) as client:
+        if not reader.whole:
+            reader.feed(_promptly(client.get_job_logs, record.id, PATIENCE_SECONDS))
+            reader.flush()
+        if state.words == "failed" and not reader.any_rows:
             said = reader.last or client.get_job_info(record.id).message
             hint = ". Install feasibly on every node" * ("No module named" in said)
             raise UsageError(f"{record} failed: {said.removeprefix('error: ')}{hint}")
+    if state.words == "failed" and reader.last.startswith("error: "):
+        return State(f"failed: {reader.last.removeprefix('error: ')}", over=True)
+    return state
 
 
-async def _tail(client: Any, job: str, reader: "_Reader") -> None:
-    async for text in client.tail_job_logs(job):
-        reader.feed(text)
-
-
-class _Reader(contextlib.AbstractContextManager["_Reader"]):
-    """Sorts a log, in pieces of any size, into rows for the store and lines for people."""
-
-    def __init__(self, store: Store, echo: bool) -> None:
-        self.any_rows, self.last = False, ""
-        self._store, self._echo = store, echo
-        self._rest, self._stored = "", time.monotonic()
-        self._rows: dict[str, list[Row]] = defaultdict(list)  # by kind
-
-    def __exit__(self, *_: object) -> None:
-        self._flush()
-
-    def _flush(self) -> None:
-        if evaluations := self._rows["evaluations"]:
-            self._store.evaluations.add_new(evaluations)
-        for row in self._rows["declarations"]:
-            self._store.evaluations.declare(row)
-        self._store.add(self._rows["rows"])
-        self._rows.clear()
-        self._stored = time.monotonic()
-
-    def feed(self, text: str) -> None:
-        *lines, self._rest = (self._rest + text).split("\n")
-        for line in lines:
-            if kind := log_store.kind_of(line):
-                self.any_rows |= kind == "rows"
-                self._rows[kind] += log_store.rows_in(line)
-                if len(self._rows[kind]) > 2000 or time.monotonic() - self._stored > 2:
-                    self._flush()
-            elif line and "Running entrypoint for job" not in line and "job_manager.py" not in line:
-                self.last = line
-                if self._echo and not line.startswith("error: "):
-                    say(line)
+async def _tail(client: Any, job: str, reader: LogReader) -> None:
+    """Until the stream ends, breaks, or is quiet though the job is over. It starts from the top."""
+    stream, start = client.tail_job_logs(job), 0
+    while True:
+        coming = asyncio.ensure_future(anext(stream, None))
+        await asyncio.wait([coming], timeout=QUIET_SECONDS)
+        while not coming.done():
+            reader.flush()
+            if _promptly(client.get_job_status, job).is_terminal():
+                return
+            await asyncio.wait([coming], timeout=QUIET_SECONDS)
+        if coming.exception() or (text := coming.result()) is None:
+            return
+        reader.feed(text, start)
+        start += len(text)
 
 
 @contextlib.contextmanager
 def _client(address: str) -> Iterator[Any]:
     address = address if "://" in address else f"http://{address}"
-    cluster.reach(address, EXAMPLE)
+    try:
+        cluster.reach(address, EXAMPLE)
+    except UsageError as error:
+        raise Unanswered(str(error)) from None
     with session.environment(session.token_mode()):
         for name in ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS"):  # these would win over `address`
             os.environ.pop(name, None)
+        client = None
         try:
-            yield _connect(address)
+            from ray.job_submission import JobSubmissionClient
+
+            for name in ("ray", "ray.dashboard.modules.dashboard_sdk"):
+                logging.getLogger(name).setLevel(logging.ERROR)
+            yield (client := _promptly(JobSubmissionClient, address))
         except UsageError:
             raise
         except Exception as error:  # Ray, requests and aiohttp each raise their own
-            raise UsageError(f"the Jobs API at {address}: {_cause(error)}") from None
+            raise _explained(error, address, connected=client is not None) from None
 
 
-def _connect(address: str) -> Any:
+def _promptly(ask: Callable[[str], Any], argument: str, seconds: float = ANSWER_SECONDS) -> Any:
     """Ray's client would wait for ever on a port that does not answer."""
-    from ray.job_submission import JobSubmissionClient
-
-    for name in ("ray", "ray.dashboard.modules.dashboard_sdk"):
-        logging.getLogger(name).setLevel(logging.ERROR)
     answer: Future[Any] = Future()
 
-    def ask() -> None:
+    def wait() -> None:
         try:
-            answer.set_result(JobSubmissionClient(address))
+            answer.set_result(ask(argument))
         except Exception as error:
             answer.set_exception(error)
 
-    threading.Thread(target=ask, daemon=True).start()
-    return answer.result(ANSWER_SECONDS)
+    threading.Thread(target=wait, daemon=True).start()
+    return answer.result(seconds)
 
 
-def _cause(error: Exception) -> str:
-    said = str(error)
+def _explained(error: Exception, address: str, connected: bool) -> UsageError:
+    said, kind = str(error), UsageError
     if isinstance(error, ImportError) or "ray[default]" in said:
-        return "its client is not installed. In feasibly's checkout, run pip install '.[cluster]'"
-    if "authentica" in said.lower() or "Unauthorized" in said or "Forbidden" in said:
-        return f"the token is wrong or missing. {cluster.TOKEN_ADVICE}"
-    if "does not exist" in said:
-        return "it no longer knows this job. Submit again to run what is missing"
-    first = said.partition("\n")[0].rstrip(".") or f"no answer in {ANSWER_SECONDS} s"
-    return f"{first}. Check that this is the dashboard's port, as in {EXAMPLE}"
+        cause = "its client is not installed. In feasibly's checkout, run pip install '.[cluster]'"
+    elif "status code 413" in said:
+        cause = (
+            "the job's files are too large for it (HTTP 413). They are within Ray's own limit, so "
+            "raise that of the proxy or ingress in front of the head (nginx's is "
+            f"client_max_body_size), or {WITHOUT_UPLOAD}"
+        )
+    elif "authentica" in said.lower() or "Unauthorized" in said or "Forbidden" in said:
+        cause = f"the token is wrong or missing. {cluster.TOKEN_ADVICE}"
+    elif "does not exist" in said:
+        cause = "it does not know this job. Submit again to run what is missing"
+    else:
+        kind = UsageError if re.search(r"status code 4(?!08|29)", said) else Unanswered
+        cause = said.partition("\n")[0].rstrip(".") or "no answer in time"
+        cause += f". Check that this is the dashboard's port, as in {EXAMPLE}" * (not connected)
+    return kind(f"the Jobs API at {address}: {cause}")

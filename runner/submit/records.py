@@ -10,7 +10,7 @@ from runner.errors import UsageError
 from runner.plan import Plan
 from runner.plan.frozen import freeze, thaw
 from runner.provenance import installation
-from runner.store.files import write_file
+from runner.store.files import write_file, writing
 
 RECORD, PLAN, INSTALLATION = "job.json", "plan.json", "installation.json"
 
@@ -19,16 +19,21 @@ RECORD, PLAN, INSTALLATION = "job.json", "plan.json", "installation.json"
 class JobRecord:
     folder: Path
     scheduler: str  # ray or slurm
-    id: str
-    address: str
+    id: str  # empty until Slurm has given one
+    address: str  # of Ray's Jobs API; or the name of Slurm's cluster, if that is known
     reproduce: bool
 
     def __str__(self) -> str:
-        return f"{self.scheduler.capitalize()} job {self.id}"
+        return f"{self.scheduler.capitalize()} job {self.id or self.folder.name}"
+
+    @property
+    def saved(self) -> bool:
+        return (self.folder / RECORD).exists()
 
     def save(self) -> None:
         keys = {key: value for key, value in asdict(self).items() if key != "folder"}
-        write_file(self.folder / RECORD, json.dumps(keys).encode())
+        with writing(self.folder):
+            write_file(self.folder / RECORD, json.dumps(keys).encode())
 
 
 def new_folder(store: Path) -> Path:
