@@ -23,6 +23,7 @@ GRID = ["algorithm=de", f"problem=g06,{EXAMPLES}/beam.py:beam", "seed=range(3)",
 def slurm(here, monkeypatch):
     write("bin/sbatch", SBATCH).chmod(0o755)
     write("bin/squeue", "#!/bin/sh\ncat queue 2>/dev/null || true").chmod(0o755)
+    write("bin/scontrol", "#!/bin/sh\necho 'ClusterName = cluster'").chmod(0o755)
     monkeypatch.setenv("PATH", f"{here / 'bin'}{os.pathsep}{os.environ['PATH']}")
 
 
