@@ -14,6 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from runner.console import say
 from runner.engines.evaluating.memory import MOST_SHARED
 from runner.engines.ray import cluster, session
 from runner.errors import UsageError
@@ -29,6 +30,8 @@ ANSWER_SECONDS = 15
 QUIET_SECONDS = 10  # of a log's stream, after which we ask if the job has ended
 PATIENCE_SECONDS = 600  # with a head that is out of reach
 MOST_UPLOADED = 100 * 2**20  # bytes: Ray's DASHBOARD_CLIENT_MAX_SIZE, which cannot be set
+SLOW_UPLOAD = 10**7  # bytes of the user's files, from which the wait is announced
+LOGGERS = ("ray", "ray.dashboard.modules.dashboard_sdk", "ray.dashboard.modules.job.sdk")
 WITHOUT_UPLOAD = "run on a node of the cluster with engine.address=HEAD:6379, which uploads nothing"
 
 
@@ -49,6 +52,8 @@ def send(record: JobRecord, plan: Plan, missing: Sequence[Case]) -> JobRecord:
 
 def _zipped(plan: Plan, scratch: str) -> str:
     """Ray would not compress the folder, and base64 makes the user's files a third larger."""
+    if (own := sum(len(file.content or b"") for file in plan.bundle.files)) > SLOW_UPLOAD:
+        say(f"Zipping and uploading {own / 1e6:.0f} MB of your files.")
     (folder := Path(scratch, "job")).mkdir()
     pack(plan, folder)
     stored, sent = Store(plan.output.absolute()).evaluations, Evaluations(folder)
@@ -56,7 +61,6 @@ def _zipped(plan: Plan, scratch: str) -> str:
         sent.add(stored.of(model, most=MOST_SHARED))
     upload = shutil.make_archive(str(folder), "zip", folder)
     if (size := os.path.getsize(upload)) >= MOST_UPLOADED:
-        own = sum(len(file.content or b"") for file in plan.bundle.files)
         reused = sum(file.stat().st_size for file in folder.rglob("*.parquet"))
         raise UsageError(
             f"the job is {size / 1e6:.1f} MB zipped, and Ray's Jobs API takes "
@@ -143,7 +147,7 @@ def _client(address: str) -> Iterator[Any]:
         try:
             from ray.job_submission import JobSubmissionClient
 
-            for name in ("ray", "ray.dashboard.modules.dashboard_sdk"):
+            for name in LOGGERS:
                 logging.getLogger(name).setLevel(logging.ERROR)
             yield (client := _promptly(JobSubmissionClient, address))
         except UsageError:

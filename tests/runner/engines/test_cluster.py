@@ -115,7 +115,8 @@ def test_submit_follows_or_detaches_and_brings_the_results_home(feasibly, cluste
     assert ": running\n" in machine.feasibly("status", "my runs").finish()
     assert count("my runs") < 8
     (tmp_path / "hold").unlink()
-    assert "8 of 8 runs are done" in machine.feasibly("status", "my runs", "--follow").finish()
+    followed = machine.feasibly("status", "my runs", "--follow").finish()
+    assert "8 of 8 runs are done" in followed and "WebSocket" not in followed
     feasibly(*GRID, "runs=4", "engine=serial", "output=calm")
     assert_same_runs("my runs", "calm")
 
