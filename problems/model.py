@@ -69,9 +69,9 @@ class Model:
         """Evaluate each point, or all at once if it is a `batch`. The function's errors pass."""
         for part in [points] if self.batch else points[:, None]:
             stopwatch = Stopwatch()
-            outputs = self._outputs(part)
-            seconds = stopwatch.seconds / len(part)
-            yield from (evaluation_of(named, seconds) for named in outputs)
+            returned = self._call(part)
+            seconds = stopwatch.seconds / len(part)  # naming many outputs may take far longer
+            yield from (evaluation_of(named, seconds) for named in self._outputs(returned))
 
     def named(self, values: Values) -> list[dict[str, float]] | None:
         """The outputs behind rows from `source`, if the rows tell them."""
@@ -100,8 +100,12 @@ class Model:
         """Checksums of what it runs that is neither the user's file nor ours."""
         return {}
 
-    def _outputs(self, points: Array) -> list[dict[str, float]]:
-        return named_rows(self.source(points))
+    def _call(self, points: Array) -> Any:
+        return self.source(points)
+
+    def _outputs(self, returned: Any) -> list[dict[str, float]]:
+        """Name what `_call` returned."""
+        return named_rows(returned)
 
 
 def numbered(pattern: str, first: int, has: Callable[[str], bool]) -> list[str]:

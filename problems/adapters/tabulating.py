@@ -104,8 +104,11 @@ class _Components(Model):
             names += [f"c{j}[{i}]" for i in range(size)] or [f"c{j}"]
         return names
 
-    def _outputs(self, points: Array) -> list[dict[str, float]]:
-        rows, names = self._tabulator.components(points).tolist(), ["f"]
+    def _call(self, points: Array) -> Array:
+        return self._tabulator.components(points)
+
+    def _outputs(self, returned: Array) -> list[dict[str, float]]:
+        rows, names = returned.tolist(), ["f"]
         for j, size in enumerate(self._tabulator.sizes, 1):
             names += [f"c{j}"] if size == 1 else [f"c{j}[{i}]" for i in range(size or 0)]
         return [dict(zip(names, row, strict=True)) for row in rows]

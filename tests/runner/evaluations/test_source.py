@@ -1,9 +1,14 @@
 """Neither the order in which evaluations end, nor what was known before, changes a run."""
 
+from types import SimpleNamespace
+
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import problems.jit.clock
+import problems.model
 from algorithms.core.solving import solve
 from algorithms.core.watch import Watch
 from feasibly import Integer, Problem, Real
@@ -60,3 +65,16 @@ def test_any_timing_gives_the_serial_run(random, algorithm, budget, fields, targ
         assert crew.made <= budget
         if isinstance(memory, Replay) and target is None:
             assert crew.made == budget - found.skipped_evaluations
+
+
+def test_naming_outputs_is_no_part_of_an_evaluations_time(monkeypatch):
+    now, naming = [0.0], problems.model.named_rows
+
+    def taking(seconds, result):
+        now[0] += seconds
+        return result
+
+    monkeypatch.setattr(problems.jit.clock, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+    monkeypatch.setattr(problems.model, "named_rows", lambda rows: taking(100, naming(rows)))
+    model = Problem(lambda x: taking(2, x[0]), [Real(0, 1)]).model()
+    assert [e.seconds for e in model.run(np.zeros((2, 1)))] == pytest.approx([2, 2])
