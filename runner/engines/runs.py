@@ -10,7 +10,7 @@ from algorithms.core.outcome import Outcome
 from problems import Problem
 from runner.declared import storable
 from runner.plan import Case
-from runner.provenance import is_estimated
+from runner.provenance import is_estimated, this_machine
 
 Row = dict[str, Any]
 
@@ -78,6 +78,7 @@ def success(run: Run, problem: Problem, outcome: Outcome, seconds: float) -> Row
         # The store keeps these in the provenance.
         "estimated": bool(outcome.estimated),
         "unmet_equalities": outcome.unmet_equalities,
+        "machine": this_machine(run.case),
     }
 
 

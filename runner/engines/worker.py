@@ -18,6 +18,7 @@ from algorithms.core.watch import Moment, Watch
 from problems import Problem
 from problems.jit.clock import Stopwatch
 from problems.model import Evaluation
+from runner import blas
 from runner.declared import Key
 from runner.engines.evaluating.folders import Folders
 from runner.engines.evaluating.memory import Recalled, memory_for
@@ -105,7 +106,7 @@ class Worker:
     ) -> tuple[Outcome, float]:
         """The outcome, and its seconds."""
         case = run.case
-        algorithm = self._loader.load(case.algorithm.origin)
+        algorithm = blas.on_one_thread(self._loader.load(case.algorithm.origin))
         keeps_best = source is not None and "best" in problem.model().keep
         folders = source.record.folders if source and source.record and keeps_best else None
         # Islands in actors would each evaluate by themselves, past the crew and the folders.

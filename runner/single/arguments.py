@@ -11,6 +11,7 @@ import numpy as np
 from algorithms.core.evaluator import Algorithm
 from algorithms.core.parameters import Count
 from problems import Problem
+from runner.blas import on_one_thread
 from runner.errors import UsageError
 from runner.plan import Component
 from runner.plan.components import Recipe
@@ -39,7 +40,9 @@ def method_of(
         check_bounds(name, algorithm, problem)
         parameters = checked_values(name, "algorithm", declared(algorithm, skip=2), given)
         check_population(name, parameters, budget)
-        return Method(algorithm, parameters, lambda: _component(name, algorithm, parameters))
+        return Method(
+            on_one_thread(algorithm), parameters, lambda: _component(name, algorithm, parameters)
+        )
     recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
     if missing := missing_package(algorithm, recipe.loaded):
         raise UsageError(missing)
@@ -56,7 +59,7 @@ def method_of(
 
     component = recipe.algorithm(given)
     check_population(algorithm, component.params, budget)
-    return Method(function, component.arguments(), lambda: component)
+    return Method(on_one_thread(function), component.arguments(), lambda: component)
 
 
 def budget_of(budget: Any, problem: Problem) -> int:

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from problems.types import Array
+from runner.provenance import depends_on_machine, machine_of
 from runner.report.analysis.names import (
     Key,
     Settings,
@@ -44,6 +45,7 @@ class Sample:
     sign: float = 1.0  # -1 if maximised: times `objective` or `best_known`, the user's own figure
     stopped: Array = field(default_factory=lambda: np.empty(0))  # the objectives of such runs
     warnings: list[str] = field(default_factory=list)  # the first of each run that has any
+    machines: set[str] = field(default_factory=set)  # of its runs, if its problem has several
 
     @property
     def runs(self) -> int:
@@ -112,10 +114,13 @@ def collect(frame: pd.DataFrame, plans: pd.DataFrame | None = None) -> dict[str,
     ok, stopped, failed = (
         (frame["status"] == s).to_numpy(bool) for s in ("ok", "stopped", "failed")
     )
-    seeds, newer = frame["seed"].to_numpy(), frame.reindex(columns=["maximize", "warnings"])
+    seeds = frame["seed"].to_numpy()
+    newer = frame.reindex(columns=["maximize", "warnings", "provenance"])
     maximised = newer["maximize"].isin([True]).to_numpy()
     warning = np.array([w[0] if np.ndim(w) and len(w) else "" for w in newer["warnings"]], object)
     best_known = frame["best_known"].to_numpy(float)
+    made, texts = pd.factorize(newer["provenance"], use_na_sentinel=False)
+    machine = np.array([str(machine_of(t)) if depends_on_machine(t) else "" for t in texts], object)
 
     cases = _versions(frame, plans, order=(objective, violation))
     keys = list(cases)
@@ -142,8 +147,13 @@ def collect(frame: pd.DataFrame, plans: pd.DataFrame | None = None) -> dict[str,
             sign=-1.0 if maximised[latest.rows].any() else 1.0,
             stopped=objective[latest.rows[stopped[latest.rows]]],
             warnings=list(filter(None, warning[rows])),
+            machines=set(machine[made[rows]]) - {""},
         )
         samples[problem].append(sample)
+    for group in samples.values():
+        if len(set().union(*(sample.machines for sample in group))) == 1:
+            for sample in group:
+                sample.machines.clear()
     return {
         problem: sorted(samples[problem], key=lambda sample: natural(sample.name))
         for problem in sorted(samples, key=natural)

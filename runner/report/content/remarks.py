@@ -2,8 +2,10 @@
 
 import math
 
-from runner.console import counted
+from runner.console import counted, listing
 from runner.report.analysis.samples import Sample
+
+MIXED = "this table mixes machines, whose rounding can change a run"
 
 
 def remarks(sample: Sample, unequal_budgets: bool) -> str:
@@ -23,6 +25,8 @@ def remarks(sample: Sample, unequal_budgets: bool) -> str:
         parts.append(f"{counted(sample.missing, 'run')} missing")
     if sample.outdated:
         parts.append(f"{counted(sample.outdated, 'run')} of other code left out")
+    if sample.machines:
+        parts.append(f"made on {listing(sorted(sample.machines))}: {MIXED}")
     if sample.beats_best_known():
         parts.append("beats the best known")
     if unequal_budgets and "budget" not in sample.swept:
