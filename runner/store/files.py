@@ -1,18 +1,18 @@
-"""The store's files, one at a time: locking, safe writing, and telling ours from the rest."""
+"""The store's files, one at a time: naming, safe writing, and telling ours from the rest."""
 
 import contextlib
-import fcntl
+import errno
 import json
 import os
+import re
 import uuid
-from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from runner.console import warn
 from runner.errors import UsageError
 from runner.store.migration import upgraded
 from runner.store.schema import FORMAT, FORMAT_KEY, RUNS, RUNS_1
@@ -21,16 +21,39 @@ MARKER = "store.json"
 TEMPORARY = ".writing-"
 SMALL_ROWS = 1_000  # a file with fewer rows is small
 SMALL_FILES = 16  # so many small files are merged into one
+_TIME, _STAMP = "%Y%m%dT%H%M%S%f", re.compile(r"\d{8}T\d{12}(?=-)")  # how our names begin
 
 
 class Damaged(Exception):
     """A file is cut short, corrupt, or not ours."""
 
 
+class Gone(Exception):
+    """Another writer has removed a file since it was listed."""
+
+
 def listing(folder: Path) -> list[Path]:
-    """What Parquet readers see in a folder, oldest first: they skip names that start . or _."""
-    names = os.listdir(folder) if folder.is_dir() else []
-    return [folder / name for name in sorted(names) if name[0] not in "._"]
+    """What Parquet readers see in a folder, oldest first: they skip names that start . or _.
+
+    A listing that a merge overtakes can miss both the old files and the new one. So it is repeated
+    until it has lost no name since the last time.
+    """
+    before, names = _names(folder), _names(folder)
+    while not before <= names:
+        before, names = names, _names(folder)
+    return sorted((folder / name for name in names), key=order)
+
+
+def _names(folder: Path) -> set[str]:
+    return (
+        {name for name in os.listdir(folder) if name[0] not in "._"} if folder.is_dir() else set()
+    )
+
+
+def order(file: Path) -> tuple[str, str]:
+    """By the time in its name. A file that a user has named comes before all of ours."""
+    stamp = _STAMP.match(file.name)
+    return stamp[0] if stamp else "", file.name
 
 
 def check_format(store: Path) -> bool:
@@ -50,37 +73,30 @@ def check_format(store: Path) -> bool:
 
 
 def read_file(file: Path, schema: pa.Schema, columns: Sequence[str] | None = None) -> pa.Table:
+    try:
+        return _read(file, schema, columns)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError, OSError) as error:
+        number = getattr(error, "errno", None)
+        # Over a network, a file can go even while it is open.
+        if number in (errno.ENOENT, errno.ESTALE) or not os.path.lexists(file):
+            raise Gone from None
+        if number:  # the disk's fault, not the file's
+            raise
+        raise Damaged("it is cut short, corrupt, or not Parquet") from error
+
+
+def _read(file: Path, schema: pa.Schema, columns: Sequence[str] | None) -> pa.Table:
     if file.is_dir():
         raise Damaged("it is a folder")
     with pa.OSFile(os.fsencode(file)) as stream:
-        try:
-            parquet = open_parquet(stream)
-            if schema is RUNS and parquet.schema_arrow.equals(RUNS_1):
-                wanted = list(columns or RUNS.names)
-                old = [name for name in RUNS_1.names if name in (*wanted, "h")]
-                return upgraded(parquet.read(old, use_threads=False), wanted)
-            if not parquet.schema_arrow.equals(schema):
-                raise Damaged("it was not written by feasibly")
-            return parquet.read(columns, use_threads=False)
-        except (pa.ArrowInvalid, pa.ArrowNotImplementedError, OSError) as error:
-            if isinstance(error, OSError) and error.errno:  # the disk's fault, not the file's
-                raise
-            raise Damaged("it is cut short, corrupt, or not Parquet") from error
-
-
-def read_or_set_aside(file: Path, schema: pa.Schema) -> pa.Table | None:
-    """A file's rows; or None, once the file has been set aside."""
-    try:
-        return read_file(file, schema)
-    except Damaged as why:
-        aside = file.parent.parent / "set-aside" / file.name
-        if aside.exists():
-            aside = aside.with_name(f"{uuid.uuid4().hex[:8]}-{file.name}")
-        aside.parent.mkdir(exist_ok=True)
-        file.rename(aside)
-        lost = "evaluations" if file.parent.name == "evaluations" else "runs"
-        warn(f"set {file} aside as {aside}: {why}. Any {lost} that it held count as missing")
-        return None
+        parquet = open_parquet(stream)
+        if schema is RUNS and parquet.schema_arrow.equals(RUNS_1):
+            wanted = list(columns or RUNS.names)
+            old = [name for name in RUNS_1.names if name in (*wanted, "h")]
+            return upgraded(parquet.read(old, use_threads=False), wanted)
+        if not parquet.schema_arrow.equals(schema):
+            raise Damaged("it was not written by feasibly")
+        return parquet.read(columns, use_threads=False)
 
 
 def open_parquet(stream: pa.NativeFile) -> pq.ParquetFile:
@@ -95,8 +111,13 @@ def encode(table: pa.Table) -> bytes:
     return sink.getvalue().to_pybytes()
 
 
-def new_name(tag: str = "") -> str:
-    return f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{tag or uuid.uuid4().hex[:8]}.parquet"
+def new_name(tag: str = "", after: Iterable[Path] = ()) -> str:
+    """Later in `order` than the files `after`, even if this machine's clock is behind."""
+    time = datetime.now(UTC)
+    if stamp := max((order(file)[0] for file in after), default=""):
+        latest = datetime.strptime(stamp, _TIME).replace(tzinfo=UTC)
+        time = max(time, latest + timedelta(microseconds=1))
+    return f"{time:{_TIME}}-{tag or uuid.uuid4().hex[:8]}.parquet"
 
 
 def write_file(file: Path, content: bytes) -> None:
@@ -127,17 +148,3 @@ def writing(store: Path) -> Iterator[None]:
             "unharmed. Free space or fix the permissions and run the same command again, or "
             "choose another folder with output=DIR"
         ) from None
-
-
-@contextlib.contextmanager
-def locked(store: Path, write: bool) -> Iterator[None]:
-    """Keep other processes from changing the store.
-
-    Where that cannot be had, go on: a run may then be stored twice, which readers hide and the
-    next writer mends.
-    """
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(OSError):
-            stream = stack.enter_context((store / ".lock").open("a" if write else "r"))
-            fcntl.flock(stream, fcntl.LOCK_EX if write else fcntl.LOCK_SH)
-        yield

@@ -1,9 +1,10 @@
 """Reads stores, finished or not, and never changes them."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -11,8 +12,9 @@ import pyarrow.compute as pc
 
 from runner.console import warn
 from runner.errors import UsageError
-from runner.store.evaluations import oldest_first
-from runner.store.files import Damaged, check_format, listing, locked, read_file
+from runner.store.evaluations import distinct, oldest_first
+from runner.store.files import Damaged, check_format, read_file
+from runner.store.folders import snapshot
 from runner.store.schema import (
     DECLARATIONS,
     EVALUATIONS,
@@ -39,13 +41,14 @@ def read(
     needed = list(dict.fromkeys([*wanted, "run_id", "status", "finished"]))
     ids = None if cases is None else set(cases)
 
-    tables = [RUNS.empty_table().select(needed)]
-    for table in _tables(folders, "runs", RUNS, needed):
-        if ids is not None:
-            keep = [case_of(run) in ids for run in table["run_id"].to_pylist()]
-            table = table.filter(pa.array(keep, pa.bool_()))
-        tables.append(table)
-    frame = pa.concat_tables(tables).to_pandas()
+    def of_the_cases(table: pa.Table) -> pa.Table:
+        if ids is None:
+            return table
+        keep = [case_of(run) in ids for run in table["run_id"].to_pylist()]
+        return table.filter(pa.array(keep, pa.bool_()))
+
+    tables = _tables(folders, "runs", RUNS, needed, of_the_cases)
+    frame = pa.concat_tables([RUNS.empty_table().select(needed), *tables]).to_pandas()
     if frame["run_id"].duplicated().any():
         frame["merit"] = frame["status"].map(STATUSES.index)
         frame = frame.sort_values(["merit", "finished"]).drop_duplicates("run_id", keep="last")
@@ -55,7 +58,15 @@ def read(
 
 def planned(folders: Folders) -> pd.DataFrame:
     """One row for each case that a sweep into these stores set out to run, with its seeds."""
-    return pa.concat_tables([PLANS.empty_table(), *_tables(folders, "plans", PLANS)]).to_pandas()
+    tables = [PLANS.empty_table()]
+    for store in map(Path, folders):  # shards that start together each note the same plan
+        tables += {plan_of(file): table for file, table in _files(store, "plans", PLANS)}.values()
+    return pa.concat_tables(tables).to_pandas()
+
+
+def plan_of(file: Path) -> str:
+    """The digest in the name of a plan's file."""
+    return file.stem.split("-", 1)[-1]
 
 
 def sources(folders: Folders) -> pd.DataFrame:
@@ -66,15 +77,16 @@ def sources(folders: Folders) -> pd.DataFrame:
 
 def evaluation_counts(folders: Folders) -> Counter[str]:
     """By model."""
-    tables = _tables(folders, "evaluations", EVALUATIONS, ["model"])
-    return Counter(model for table in tables for model in table["model"].to_pylist())
+    tables = _tables(folders, "evaluations", EVALUATIONS, ["model", "attempt", "number"])
+    return Counter(distinct(tables)["model"].to_pylist() if tables else ())
 
 
 def evaluations(folders: Folders, model: str | None = None) -> list[Row]:
     """Oldest first. A map is a list of pairs."""
-    tables = _tables(folders, "evaluations", EVALUATIONS)
-    tables = (t if model is None else t.filter(pc.field("model") == model) for t in tables)
-    return oldest_first(tables)
+    wanted = pc.scalar(True) if model is None else pc.field("model") == model
+    return oldest_first(
+        _tables(folders, "evaluations", EVALUATIONS, None, lambda t: t.filter(wanted))
+    )
 
 
 def scratch_folders(folders: Folders) -> dict[str, Path]:
@@ -92,18 +104,32 @@ def case_of(run_id: str) -> str:
     return run_id.partition("-")[0]
 
 
-def _tables(
-    folders: Folders, part: str, schema: pa.Schema, columns: Sequence[str] | None = None
-) -> Iterator[pa.Table]:
-    for store in map(Path, folders):
-        if not check_format(store):
-            found = "holds no store" if store.exists() else "does not exist"
-            raise UsageError(f"{store} {found}. Give the folder that a sweep had as `output`")
-        with locked(store, write=False):
-            for file in listing(store / part):
-                try:
-                    yield read_file(file, schema, columns)
-                except Damaged as why:
-                    warn(f"left out {file}: {why}. The next sweep into {store} sets it aside")
-                except OSError as error:
-                    raise UsageError(f"cannot read {file}: {error.strerror}") from None
+def _tables(folders: Folders, *how: Any) -> list[pa.Table]:
+    return [table for store in map(Path, folders) for _, table in _files(store, *how)]
+
+
+def _files(
+    store: Path,
+    part: str,
+    schema: pa.Schema,
+    columns: Sequence[str] | None = None,
+    choose: Callable[[pa.Table], pa.Table] = lambda table: table,
+) -> list[tuple[Path, pa.Table]]:
+    """Each sound file of a store's `part`, with the rows that `choose` keeps."""
+    if not check_format(store):
+        found = "holds no store" if store.exists() else "does not exist"
+        raise UsageError(f"{store} {found}. Give the folder that a sweep had as `output`")
+
+    def rows_of(file: Path) -> pa.Table | None:
+        try:
+            return choose(read_file(file, schema, columns))
+        except Damaged as why:
+            warn(f"left out {file}: {why}. The next sweep into {store} sets it aside")
+            return None
+        except OSError as error:
+            raise UsageError(f"cannot read {file}: {error.strerror}") from None
+
+    try:
+        return [pair for pair in snapshot(store / part, rows_of).items() if pair[1] is not None]
+    except OSError as error:
+        raise UsageError(f"cannot read {store / part}: {error.strerror}") from None

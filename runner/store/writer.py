@@ -1,28 +1,38 @@
 """Adds runs to a store, and keeps it at one row a run in few files.
 
 No file is ever changed. To drop or merge rows, a new file is written before the old ones go, so a
-crash can only leave a run twice. `_sync` then drops the extra row, whatever put it there.
+crash or another writer can only leave a run twice. `_sync` then drops the extra row.
 """
 
 import contextlib
 import hashlib
 import json
+import sys
 import tempfile
 import time
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import pyarrow as pa
 
 from runner.errors import UsageError
-from runner.store import files
+from runner.store import files, folders
 from runner.store.evaluations import Evaluations
-from runner.store.reader import case_of
+from runner.store.reader import case_of, plan_of
 from runner.store.schema import DECLARATIONS, FORMAT, PLANS, RUNS, SOURCES, STATUSES, Row
+
+ABANDONED = 3600  # seconds after which a half-written file is taken to be a killed writer's
+
+
+class _Held(NamedTuple):
+    """What one file has."""
+
+    runs: list[str]
+    statuses: list[str]
 
 
 class Store:
@@ -32,23 +42,23 @@ class Store:
         self.folder = folder
         self._runs = folder / "runs"
         self._marked = False
-        self._ids: dict[Path, list[str]] = {}
-        self._where: dict[str, tuple[int, Path]] = {}  # by run id: its place in STATUSES, its file
+        self._held: dict[Path, _Held] = {}
+        self._where: dict[str, tuple[str, Path]] = {}  # by run id: its status and its file
         with self.writing():
-            if not files.check_format(folder) and files.listing(self._runs):
+            occupied = files.listing(self._runs)  # first, since a writer marks before it adds
+            if not files.check_format(folder) and occupied:
                 raise UsageError(
                     f"{self._runs} holds files, and none is feasibly's. Choose another `output`"
                 )
             self._runs.mkdir(parents=True, exist_ok=True)
-            with files.locked(folder, write=True):
-                if not (folder / files.MARKER).exists():
-                    self._mark()
-                self._sweep_up()
-                self._sync()
+            if not (folder / files.MARKER).exists():
+                self._mark()
+            self._sweep_up()
+            self._sync()
 
     def has(self, run_id: str) -> bool:
         """Whether the run is stored, and whole."""
-        return run_id in self._where and STATUSES[self._where[run_id][0]] == "ok"
+        return run_id in self._where and self._where[run_id][0] == "ok"
 
     def check_writable(self) -> None:
         with self.writing(), tempfile.TemporaryFile(dir=self._runs, prefix=".") as probe:
@@ -56,31 +66,29 @@ class Store:
 
     def add(self, rows: Sequence[Row]) -> None:
         """Store rows of `schema.RUNS`, but none that another sweep has stored meanwhile."""
-        with self.writing(), files.locked(self.folder, write=True):
+        with self.writing():
             self._sync()
             new = {row["run_id"]: row for row in rows if not self.has(row["run_id"])}
             self._write(pa.Table.from_pylist(list(new.values()), RUNS))
             self._sync()
-            with contextlib.suppress(OSError):  # no room to merge is no reason to stop
-                self._merge()
+            if len(self._small()) >= files.SMALL_FILES:
+                # Neither another's turn nor a lack of room to merge is a reason to stop.
+                with contextlib.suppress(OSError), folders.turn_to_merge(self._runs):
+                    self._merge()
 
     def add_plan(self, cases: Sequence[Row]) -> None:
         """Note what a sweep sets out to do, so that a report can tell what is missing."""
-        name = _digest(cases)
-        folder = self.folder / "plans"
-        with self.writing(), files.locked(self.folder, write=True):
+        name, folder = _digest(cases), self.folder / "plans"
+        with self.writing():
             before = files.listing(folder)
-            if before and name in before[-1].name:
+            if before and plan_of(before[-1]) == name:
                 return
             now = datetime.now(UTC)
-            rows = [{**case, "planned": now} for case in cases]
+            table = pa.Table.from_pylist([{**case, "planned": now} for case in cases], PLANS)
             folder.mkdir(exist_ok=True)
-            files.write_file(
-                folder / files.new_name(name), files.encode(pa.Table.from_pylist(rows, PLANS))
-            )
-            for file in before:
-                if name in file.name:
-                    file.unlink(missing_ok=True)
+            files.write_file(folder / files.new_name(name, after=before), files.encode(table))
+            for file in [file for file in files.listing(folder) if plan_of(file) == name][:-1]:
+                file.unlink(missing_ok=True)
 
     def add_sources(self, rows: Sequence[Row]) -> None:
         """Note rows of `schema.SOURCES`, so that a later sweep can tell what has changed."""
@@ -102,62 +110,76 @@ class Store:
         return Evaluations(self.folder)
 
     def _sync(self) -> None:
-        """Catch up with the folder. Of two rows of a run, keep the one that STATUSES says."""
-        present = files.listing(self._runs)
-        for file in self._ids.keys() - set(present):
+        """Catch up with the folder, and leave one row a run in it."""
+        while overlapping := self._catch_up():
+            for file in overlapping:
+                self._forget(file)
+            self._drop_extra(folders.remaining(overlapping, RUNS))
+
+    def _catch_up(self) -> set[Path]:
+        """Returns the files that have a run which is there twice."""
+        present = folders.snapshot(self._runs, _held_by, self._held)
+        for file in self._held.keys() - present.keys():
             self._forget(file)
-        extra: dict[Path, set[str]] = defaultdict(set)
-        for file in present:
-            if file in self._ids or (table := files.read_or_set_aside(file, RUNS)) is None:
-                continue
-            self._ids[file] = table["run_id"].to_pylist()
-            places = {status: (merit, file) for merit, status in enumerate(STATUSES)}
-            for run, status in zip(self._ids[file], table["status"].to_pylist(), strict=True):
-                place = places[status]
+        overlapping: set[Path] = set()
+        for file in present.keys() - self._held.keys():
+            self._held[file] = held = present[file]
+            places = {status: (status, file) for status in STATUSES}
+            for run, status in zip(*held, strict=True):
                 if run in self._where:
-                    loser, place = sorted((place, self._where[run]))
-                    extra[loser[1]].add(run)
-                self._where[run] = place
-        for file, runs in extra.items():
-            table = files.read_file(file, RUNS)
-            self._write(table.filter([run not in runs for run in self._ids[file]]))
-            file.unlink(missing_ok=True)
-        if extra:
-            self._sync()
+                    overlapping |= {file, self._where[run][1]}
+                self._where[run] = places[status]
+        return overlapping
+
+    def _drop_extra(self, tables: dict[Path, pa.Table]) -> None:
+        """Of a run's rows, keep that of the best status, then the newest, then the last."""
+        best: dict[str, tuple[int, int, int, int]] = {}
+        for place, table in enumerate(tables.values()):
+            times = table["finished"].cast(pa.int64()).fill_null(0)
+            columns = (column.to_pylist() for column in (table["run_id"], table["status"], times))
+            for row, (run, status, finished) in enumerate(zip(*columns, strict=True)):
+                rank = STATUSES.index(status), finished, place, row
+                best[run] = max(rank, best.get(run, rank))
+        kept = {rank[2:] for rank in best.values()}
+        for place, (file, table) in enumerate(tables.items()):
+            if not all(keep := [(place, row) in kept for row in range(len(table))]):
+                self._write(table.filter(keep), [file])
+
+    def _small(self) -> list[Path]:
+        return [file for file, held in self._held.items() if len(held.runs) < files.SMALL_ROWS]
 
     def _merge(self) -> None:
-        small = [file for file, ids in self._ids.items() if len(ids) < files.SMALL_ROWS]
-        if len(small) >= files.SMALL_FILES:
-            tables = [files.read_or_set_aside(file, RUNS) for file in small]
-            self._write(pa.concat_tables([t for t in tables if t is not None]))
-            for file in small:
-                file.unlink(missing_ok=True)
+        if len(tables := folders.remaining(self._small(), RUNS)) > 1:
+            self._write(pa.concat_tables(tables.values()), list(tables))
+            self._sync()
 
-    def _write(self, table: pa.Table) -> None:
-        if len(table):
-            content = files.encode(table.replace_schema_metadata(RUNS.metadata))
-            files.write_file(self._runs / files.new_name(), content)
-            if not self._marked:  # it may have had an older format until now
-                self._mark()
+    def _write(self, table: pa.Table, replacing: Sequence[Path] = ()) -> None:
+        if len(table) and not self._marked:  # it may have had an older format until now
+            self._mark()
+        folders.add(self._runs, table.replace_schema_metadata(RUNS.metadata), replacing)
 
     def _mark(self) -> None:
         files.write_file(self.folder / files.MARKER, json.dumps({"format": FORMAT}).encode())
         self._marked = True
 
     def _forget(self, file: Path) -> None:
-        for run in self._ids.pop(file):
+        for run in self._held.pop(file).runs:
             if run in self._where and self._where[run][1] == file:
                 del self._where[run]
 
     def _sweep_up(self) -> None:
         """Set aside damaged files beside the runs, and remove what a killed writer left."""
         for part, schema in ("plans", PLANS), ("sources", SOURCES), ("declarations", DECLARATIONS):
-            for file in files.listing(self.folder / part):
-                files.read_or_set_aside(file, schema)
-        for file in self.folder.glob(f"*/{files.TEMPORARY}*"):
-            with contextlib.suppress(OSError):
-                if time.time() - file.stat().st_mtime > 3600:
+            folders.remaining(files.listing(self.folder / part), schema)
+        with contextlib.suppress(OSError):  # any of them may go meanwhile
+            for file in self.folder.glob(f"*/{files.TEMPORARY}*"):
+                if file.is_file() and time.time() - file.stat().st_mtime > ABANDONED:
                     file.unlink()
+
+
+def _held_by(file: Path) -> _Held:
+    table = folders.read_or_set_aside(file, RUNS)
+    return _Held(table["run_id"].to_pylist(), list(map(sys.intern, table["status"].to_pylist())))
 
 
 def _digest(rows: Sequence[Row]) -> str:
