@@ -24,7 +24,7 @@ from runner.engines.evaluating.folders import Folders
 from runner.engines.evaluating.memory import Recalled, memory_for
 from runner.engines.evaluating.orders import Crews
 from runner.engines.evaluating.pace import Pace
-from runner.engines.evaluating.record import Record
+from runner.engines.evaluating.record import Record, other_kernel
 from runner.engines.evaluating.source import ConcurrentSource, Source
 from runner.engines.recording.outbox import Outbox
 from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
@@ -66,6 +66,7 @@ class Worker:
         self._loader = Loader()
         self._loaded: set[Origin] = set()
         self._has_run: set[Origin] = set()
+        self._warned: set[str] = set()
 
     def run_batch(self, batch: Sequence[Run], recalled: Mapping[str, Recalled]) -> list[Attempt]:
         """Results for the first runs of `batch`: for all, unless they take long."""
@@ -74,7 +75,11 @@ class Worker:
             self._shared[run.case.problem.model].update(recalled.get(run.id, Recalled()).shared)
         for run in batch:
             with self._outbox.attributed_to(run):
-                results.append(self._run(run, Recalled(own=recalled.get(run.id, Recalled()).own)))
+                earlier = recalled.get(run.id, Recalled())
+                if (warning := other_kernel(earlier.attempts)) and warning not in self._warned:
+                    self._warned.add(warning)
+                    _print_warning(warning)
+                results.append(self._run(run, Recalled(own=earlier.own)))
             if time.monotonic() - start > PATIENCE:
                 break
         self._outbox.flush()

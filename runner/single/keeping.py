@@ -15,7 +15,7 @@ from runner.console import counted, listing
 from runner.engines.evaluating.memory import memory_for
 from runner.engines.evaluating.orders import Crew
 from runner.engines.evaluating.pace import Pace
-from runner.engines.evaluating.record import Record
+from runner.engines.evaluating.record import Record, other_kernel
 from runner.engines.evaluating.source import ConcurrentSource, Source
 from runner.engines.recording.keeper import Keeper
 from runner.engines.recording.outbox import Message, Outbox
@@ -63,11 +63,16 @@ class Keeping:
                 warn_caller(f"{self.keeper.error}{rescued}")
 
     def start_from(self, given: Any) -> Start | None:
-        """Make the earlier simulations that were `given` a part of the run, and of its id."""
+        """Make the earlier simulations that were `given` a part of the run, and of its id.
+
+        Then warn if the run may not find its own stored evaluations again.
+        """
         if given is not None:
             (case,) = with_start([self.run.case], given, self._problem, self.store.folder)
             pin([case], self.store.folder)
             self.run = self.run._replace(case=case)
+        if warning := other_kernel(self.keeper.attempts(self.run)):
+            warn_caller(warning)
         return self.run.case.start
 
     def flush(self) -> None:

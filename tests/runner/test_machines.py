@@ -91,3 +91,33 @@ def test_a_table_that_mixes_machines_says_so_where_that_matters(feasibly, move):
     assert "machines" not in de
     assert "mixes machines" in epsilon_de and "Abacus 9 (openblas" in epsilon_de
     assert "mixes machines" in "".join(remarks("algorithm=emag_es,epsilon_de", "runs=1"))
+
+
+SLOW = """
+import time, feasibly
+
+def slow(x):
+    time.sleep(0.002)
+    return x @ x
+
+problem = feasibly.Problem(slow, [feasibly.Real(0, 1)] * 2)
+"""
+
+
+def test_a_run_that_resumes_under_another_kernel_says_that_it_may_pay_again(feasibly, move):
+    def said(algorithm, budget):
+        words = f"algorithm={algorithm}", f"budget={budget}"
+        return feasibly("problem=slow.py:problem", *words).err
+
+    def optimizer():
+        return runner.Optimizer([(0, 1)], algorithm="emag_es", output="told")
+
+    write("slow.py", SLOW)
+    assert "kernel" not in said("emag_es", 5) + said("emag_es", 6) + said("de", 5)
+    search = optimizer()
+    search.tell(search.ask(1), [1.0])
+    move()
+    assert "this machine has openblas Beads" in said("emag_es", 7)
+    assert "kernel" not in said("emag_es", 8) + said("de", 6)
+    with pytest.warns(RuntimeWarning, match="this machine has openblas Beads"):
+        optimizer()

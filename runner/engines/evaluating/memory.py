@@ -18,10 +18,12 @@ class Recalled(NamedTuple):
 
     shared: those for every run, as far as this worker has not had them yet.
     own: those of its seed, where not all are shared; of a noisy problem, those of the run itself.
+    attempts: the earlier tries that it would replay, if its algorithm may use BLAS.
     """
 
     shared: Iterable[Known] = ()
     own: Sequence[Known] = ()
+    attempts: Sequence[str] = ()
 
 
 class Memory:

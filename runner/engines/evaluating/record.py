@@ -2,12 +2,13 @@
 
 import sys
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
 from problems import Problem
 from problems.model import Evaluation, Model
-from runner.console import counted
+from runner import blas
+from runner.console import counted, listing
 from runner.declared import Declared, Key, storable
 from runner.engines.evaluating.folders import Folders
 from runner.engines.evaluating.orders import Order
@@ -37,7 +38,7 @@ class Record:
             "algorithm": storable(run.case.algorithm.name),
             "run_id": run.id,
             "seed": run.seed,
-            "attempt": uuid.uuid4().hex[:12],
+            "attempt": f"{uuid.uuid4().hex[:12]} {blas.kernel()}".strip(),
         }
         self._count, self._declared = 0, False
         self._own: set[Key] = set()
@@ -101,6 +102,19 @@ class Record:
             "fault": str(evaluation.fault) or None,
             "finished": datetime.now(UTC),
         }
+
+
+def other_kernel(attempts: Iterable[str]) -> str:
+    """Empty unless these earlier tries at a run, as far as they say, all had another kernel."""
+    theirs = {attempt.partition(" ")[2] for attempt in attempts} - {""}
+    if not theirs or (ours := blas.kernel()) in theirs:
+        return ""
+    return (
+        f"this run's stored evaluations were made with the BLAS kernel {listing(sorted(theirs))}, "
+        f"and this machine has {ours or 'another'}. The algorithm may round differently here, and "
+        "so pay for new points. To avoid that, resume on the earlier kind of machine, or with its "
+        "kernel in OPENBLAS_CORETYPE"
+    )
 
 
 def reuse(count: int, failures: int, retry: str) -> str:

@@ -10,10 +10,11 @@ from pathlib import Path
 
 from problems.model import Evaluation
 from runner.console import counted, warn
-from runner.declared import key_of
+from runner.declared import key_of, storable
 from runner.engines.evaluating.memory import MOST_SHARED, Known, Recalled
 from runner.engines.runs import Parcel, Row, Run
 from runner.errors import UsageError
+from runner.provenance import may_use_blas
 from runner.store import Store
 
 OUTAGE = 5  # so many failures at the end of a try may be a licence's, and not the designs'
@@ -58,12 +59,16 @@ class Keeper:
                 self._shared[model] = self._usable(stored.of(model, most=MOST_SHARED), run)
             shared = [] if noisy else self._shared[model]
             new, told[model] = shared[told.get(model, 0) :], max(len(shared), told.get(model, 0))
-            if not stored.counts[model, run.seed] or not (noisy or self._overflows(model)):
-                return Recalled(new)
-            own = [
-                row for row in stored.of(model, run.seed) if row["run_id"] == run.id or not noisy
-            ]
-            return Recalled(new, self._usable(own, run))
+            own = []
+            if stored.counts[model, run.seed] and (noisy or self._overflows(model)):
+                own = [r for r in stored.of(model, run.seed) if r["run_id"] == run.id or not noisy]
+            return Recalled(new, self._usable(own, run), self.attempts(run))
+
+    def attempts(self, run: Run) -> list[str]:
+        """As in Recalled. A try with another budget counts, since it began with the same points."""
+        earlier = self._store.evaluations.attempts.get((run.case.problem.model, run.seed), ())
+        name = storable(run.case.algorithm.name)
+        return [one for algorithm, one in earlier if algorithm == name and may_use_blas(run.case)]
 
     def rescue(self) -> str:
         """Put what the store could not take somewhere else, and say where."""
