@@ -192,6 +192,8 @@ class Cluster(contextlib.AbstractContextManager):
                 "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME", str(Path.home() / ".cache")),
                 "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}",
                 "NODE": str(self._nodes),
+                # As on a node with two cores, whatever an earlier test left in our environment.
+                **dict.fromkeys(("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "2"),
                 "RAY_AUTH_MODE": "token",
                 "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",
                 "RAY_health_check_period_ms": "1000",

@@ -16,26 +16,13 @@ from runner.engines.evaluating.memory import Recalled
 from runner.engines.ray.crews import RayCrews
 from runner.engines.ray.inside import leave_signals_to_the_driver, private_folder
 from runner.engines.ray.islands import Archipelago, IslandStep
-from runner.engines.recording.outbox import Message, Outbox
+from runner.engines.ray.mail import Letter, Sender
+from runner.engines.recording.outbox import Outbox
 from runner.engines.runs import Attempt, Run
 from runner.engines.worker import Worker
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.files import explain
 from runner.provenance import installation
-
-
-class Inbox:
-    """Holds the outboxes' messages for the driver, which actors cannot call."""
-
-    def __init__(self) -> None:
-        self._messages: list[Message] = []
-
-    def put(self, messages: list[Message]) -> None:
-        self._messages += messages
-
-    def take(self) -> list[Message]:
-        messages, self._messages = self._messages, []
-        return messages
 
 
 @dataclass(frozen=True)
@@ -51,9 +38,9 @@ class _Actor(Worker):
     expendable = True
 
     def __init__(self, setup: Setup) -> None:
-        self._setup, self._sent = setup, None
+        self._sender = Sender(setup.inbox)
         self._stack = contextlib.ExitStack()
-        outbox = Outbox(self._send)
+        outbox = Outbox(self._sender.send)
         if setup.inbox:
             self._stack.enter_context(outbox.sending(capture=True))
         leave_signals_to_the_driver()
@@ -65,26 +52,21 @@ class _Actor(Worker):
         """Shows that the actor is alive, and what it has installed."""
         return installation()
 
-    def _send(self, messages: list[Message]) -> None:
-        self._sent = self._setup.inbox.put.remote(messages)
-
-    def _flush_outbox(self) -> None:
-        """Return only when the inbox has all that was sent."""
+    def _letters(self) -> list[Letter]:
+        """All that was sent and may not have reached the driver, to go with a result."""
         self._outbox.flush()
-        if self._sent:
-            ray.wait([self._sent])
-            self._sent = None
+        return self._sender.hand_over()
 
 
 class PoolWorker(_Actor):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._archipelago = Archipelago(lambda: _island_worker.remote(setup))
+        self._archipelago = Archipelago(lambda: _island_worker.remote(setup), self._sender.send)
 
-    def run_batch(self, batch: Sequence[Run], recalled: Mapping[str, Recalled]) -> list[Attempt]:
-        results = super().run_batch(batch, recalled)
-        self._flush_outbox()
-        return results
+    def work(
+        self, batch: Sequence[Run], recalled: Mapping[str, Recalled]
+    ) -> tuple[list[Attempt], list[Letter]]:
+        return self.run_batch(batch, recalled), self._letters()
 
     def _host(self, run: Run, recalled: Recalled) -> Host:
         whole = recalled._replace(shared=self._shared[run.case.problem.model].items())
@@ -143,13 +125,11 @@ class IslandWorker(_Actor):
                 self._sources.close()  # and the host comes to the same end, from the same points
             except (Exception, SystemExit) as error:
                 done.error = explain(error)
-        self._flush_outbox()  # any step may be this island's last
+        done.letters = self._letters()  # any step may be this island's last
         done.compiling = compile_clock.seconds - compiled
         return done
 
 
-# Without retries, Ray drops a call that finds the actor unreachable, and its evaluations with it.
-inbox = ray.remote(num_cpus=0, max_restarts=-1, max_task_retries=-1)(Inbox)
 pool_worker = ray.remote(PoolWorker)
 # Islands reserve no CPU. Their host holds one and only waits, so they can never queue behind it.
 _island_worker = ray.remote(num_cpus=0)(IslandWorker)

@@ -19,6 +19,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from problems.model import Evaluation, Fault, Model
 from runner.engines.evaluating.orders import Order, settle
+from runner.engines.ray.session import actor_options
 from runner.engines.ray.stations import station
 from runner.engines.runs import Failed
 from runner.plan.model import Component
@@ -122,6 +123,7 @@ class RayCrew:
                 )
 
     def _start(self, node: str, slots: int, **options: Any) -> None:
+        options |= actor_options()
         actor = station.options(max_concurrency=slots, **options).remote(*self._arguments)
         self._members.append(member := _Member(actor, node, slots))
         self._calls[actor.prepare.remote()] = member, []

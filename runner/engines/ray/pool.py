@@ -11,7 +11,8 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from runner.console import say, warn
 from runner.engines.backlog import Backlog
 from runner.engines.interrupts import Interrupts
-from runner.engines.ray import actors
+from runner.engines.ray import actors, mail
+from runner.engines.ray.session import actor_options
 from runner.engines.recording.recorder import Recorder
 from runner.engines.runs import Attempt, Lost, Run
 from runner.engines.timing import GRACE, timed_out
@@ -40,12 +41,12 @@ class Pool:
         self._plan, self._backlog, self._recorder = plan, backlog, recorder
         self._timeout = plan.timeout
         self._fixed, self._size = size, size or 1
-        self._inbox = None
+        self._inbox, self._receiver = None, mail.Receiver()
         if not backlog.builtin:
             here = NodeAffinitySchedulingStrategy(
                 ray.get_runtime_context().get_node_id(), soft=True
             )
-            self._inbox = actors.inbox.options(scheduling_strategy=here).remote()
+            self._inbox = mail.inbox.options(scheduling_strategy=here).remote()
         self._setup = ray.put(
             actors.Setup(plan.bundle, plan.timeout, plan.max_seconds, plan.parallel, self._inbox)
         )
@@ -77,7 +78,9 @@ class Pool:
         self._size = self._fixed or self._plan.runs_on(ray.cluster_resources().get("CPU", 0))
         wanted = min(self._size, self._backlog.unfinished)
         for _ in range(wanted - len(self._busy) - len(self._idle)):
-            actor = actors.pool_worker.options(num_cpus=self._cpus()).remote(self._setup)
+            actor = actors.pool_worker.options(num_cpus=self._cpus(), **actor_options()).remote(
+                self._setup
+            )
             self._busy[actor.ping.remote()] = _Slot(actor)
         if self._warn_at and self._ticked > self._warn_at:
             self._warn_at = None
@@ -105,7 +108,7 @@ class Pool:
                     self._hosts.add(slot)
                 slot.batch, slot.since = batch, time.monotonic()
                 recalled = self._recorder.recalled(batch, slot.told)
-                self._busy[slot.actor.run_batch.remote(batch, recalled)] = slot
+                self._busy[slot.actor.work.remote(batch, recalled)] = slot
             else:
                 waiting.append(slot)
         self._idle = waiting
@@ -126,14 +129,16 @@ class Pool:
                     self._handle_death(slot, error)
                 continue
             if slot.batch:
-                self._record(slot, answer)
+                results, letters = answer
+                self._receive(letters)
+                self._record(slot, results)
             else:
                 self._failed_starts, self._warn_at = 0, None
                 check_installation(answer)
             self._idle.append(slot)
 
     def _record(self, slot: _Slot, results: list[Attempt]) -> None:
-        self._empty_inbox()  # the next run or try may need its evaluations
+        self._empty_inbox()  # the next run or try may need another worker's evaluations
         self._recorder.add(self._backlog.complete(slot.batch, results))
 
     def _handle_death(self, slot: _Slot, error: RayError) -> None:
@@ -161,9 +166,14 @@ class Pool:
     def _empty_inbox(self) -> None:
         if self._inbox:
             try:
-                messages = ray.get(self._inbox.take.remote())
+                letters = ray.get(self._inbox.take.remote(self._receiver.received))
             except RayError as error:  # calls are retried, so it is gone for good
                 self._inbox = None
-                warn(f"from here on, runs are stored without their evaluations. Ray says: {error}")
+                warn(
+                    f"from here on, a run's evaluations are stored when it ends. Ray says: {error}"
+                )
                 return
-            self._recorder.receive(messages)
+            self._receive(letters)
+
+    def _receive(self, letters: list[mail.Letter]) -> None:
+        self._recorder.receive(list(self._receiver.new(letters)))

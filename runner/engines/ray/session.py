@@ -33,12 +33,15 @@ ANY_SESSION = {
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",  # leave a user's CUDA_VISIBLE_DEVICES alone
     "RAY_DISABLE_DOCKER_CPU_WARNING": "1",
 }
+IN_EMBEDDED = "FEASIBLY_EMBEDDED_RAY"  # set in the driver and the workers of an embedded Ray
 EMBEDDED = {
+    IN_EMBEDDED: "1",
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # despite its name: loopback only, on Linux too
     "RAY_AUTH_MODE": "token",
     "RAY_enable_metrics_collection": "0",
     "RAY_task_events_report_interval_ms": "0",
     "RAY_memory_monitor_refresh_ms": "0",  # it would kill our workers for other programs' memory
+    "RAY_worker_niceness": "0",  # added to the driver's. Ray's 15 starves them on a busy machine
 }
 STARTS = 3  # on a busy machine, Ray now and then fails to come up
 OBJECT_STORE_BYTES = 300 * 2**20
@@ -52,6 +55,14 @@ _RESOURCES = "ray._private.resource_and_label_spec.ResourceAndLabelSpec"
 def running() -> bool:
     """Whether the calling program has its own Ray session, which is then ours to use."""
     return "ray" in sys.modules and sys.modules["ray"].is_initialized()
+
+
+def actor_options() -> dict[str, Any]:
+    """For one thread in an actor, and in those that it starts, whatever its node's environment.
+
+    An embedded Ray's has that already, and the workers that it starts ahead would go unused.
+    """
+    return {} if IN_EMBEDDED in os.environ else {"runtime_env": {"env_vars": ONE_THREAD}}
 
 
 @contextlib.contextmanager

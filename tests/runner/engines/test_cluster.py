@@ -10,15 +10,22 @@ import pytest
 from harness import Cluster, Machine, assert_same_runs, count, lines, stored, wait_for, write
 
 PROBLEM = """
-import os, time
+import functools, os, time
 from pathlib import Path
 from helper import OFFSET
 from problems import Problem, Real
 
 SCALE = float((Path(__file__).parent / "scale.txt").read_text())
 
+@functools.cache
+def threads():
+    import numba, threadpoolctl
+    pools = [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]
+    return {{numba.config.NUMBA_NUM_THREADS, *pools}}
+
 def design(x):
     if "NODE" in os.environ:
+        assert threads() == {{1}}
         Path("{shared}", "node" + os.environ["NODE"]).write_text(__file__)
         while Path("{shared}", "hold").exists():
             time.sleep(0.01)
@@ -77,7 +84,8 @@ minimize: cost
 
 def test_one_run_spreads_over_the_nodes_and_outlives_a_killed_one(feasibly, cluster, tmp_path):
     write("conf/problem/slow.yaml", SLOW)
-    wait = f"cd {tmp_path}; echo $NODE >> seen; while [ -e hold ]; do sleep 0.02; done"
+    note = f"cd {tmp_path}; echo $NUMBA_NUM_THREADS >> threads; echo $NODE >> seen"
+    wait = f"{note}; while [ -e hold ]; do sleep 0.02; done"
     write("conf/problem/deck", wait + "; echo cost = {x}")
     write(tmp_path / "hold", "")
     first = cluster.add_node()
@@ -98,6 +106,7 @@ def test_one_run_spreads_over_the_nodes_and_outlives_a_killed_one(feasibly, clus
     submit = "submit", "--address", cluster.jobs, *words, "budget=25", "runs=1", "parallel=2"
     cluster.machine.feasibly(*submit).finish()
     assert len(lines(seen)) == before + 5 and count("outputs/default", "evaluations") == 25
+    assert set(lines(tmp_path / "threads")) == {"1"}
     feasibly("-m", *words, "budget=20,25", "runs=1", "engine=serial", "output=calm")
     assert_same_runs("outputs/default", "calm")
 

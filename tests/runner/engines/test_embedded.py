@@ -6,6 +6,7 @@ import signal
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 from harness import EXAMPLES, assert_same_runs, count, lines, stored, wait_for, write
@@ -65,9 +66,12 @@ def test_ray_serial_and_resumed_sweeps_agree_in_a_folder_full_of_our_names(feasi
 
 def test_it_listens_on_loopback_with_a_token_and_never_tries_to_leave(machine):
     write("gated.py", GATED)
-    sweep = machine.isolated().feasibly("problem=gated.py:gated", "algorithm=de", "engine=ray")
+    words = "problem=gated.py:gated", "algorithm=de", "engine=ray"
+    sweep = machine.isolated().feasibly(*words, preexec_fn=lambda: os.nice(1))
     wait_for(lambda: lines("waiting"), sweep)
     assert lines("waiting") == [os.environ["HOME"]]
+    actors = [process for process in sweep.family() if process.name().startswith("ray::")]
+    assert len(actors) >= 2 and {one.nice() for one in actors} == {psutil.Process(sweep.pid).nice()}
 
     rows = map(str.split, machine.network("tcp") + machine.network("tcp6"))
     listening = [row for row in rows if row[3] == "0A"]

@@ -82,6 +82,34 @@ def test_a_killed_worker_is_replaced_and_its_run_goes_on_from_its_evaluations(fe
     assert_same_runs("outputs/default", "calm")
 
 
+SABOTEUR = """
+import itertools, os, time, psutil
+from problems import Problem, Real
+
+calls = itertools.count()
+
+def design(x):
+    raylet, call = psutil.Process().parent(), next(calls)
+    if call == 0:
+        raylet.parent().suspend()  # the driver, so that the evaluations stay in the inbox
+    if call == 8:
+        (inbox,) = (one for one in raylet.children() if one.name().startswith("ray::Inbox"))
+        inbox.kill()
+        raylet.parent().resume()
+    time.sleep(0.06)
+    return x[0]
+
+problem = Problem(design, [Real(0, 1)], budget=12)
+"""
+
+
+def test_evaluations_outlive_the_inbox_that_held_them(machine):
+    write("saboteur.py", SABOTEUR)
+    machine.feasibly("problem=saboteur.py:problem", "algorithm=de", "engine=ray").finish()
+    assert count("outputs/default", "evaluations") == 12
+    assert len(list(Path("outputs/default/declarations").iterdir())) == 1
+
+
 def test_a_killed_driver_resumes_a_long_run_without_calling_the_simulator_again(feasibly, machine):
     write("watched.py", WATCHED)
     write("hold", "")

@@ -31,6 +31,7 @@ def test_islands_are_reused_processes_that_exchange_migrants_and_survive_a_kill(
     (victim,) = wait_for(lambda: lines("held"), sweep)
     islands = {f"{p.pid:07}" for p in sweep.family() if "IslandWorker" in " ".join(p.cmdline())}
     assert len(islands) == 3 and set(lines("pids")[1:]) == islands  # the host does the first
+    assert {process.nice() for process in sweep.family()} == {os.nice(0)}
     os.kill(int(victim), signal.SIGKILL)
     Path("hold").unlink()
     sweep.finish()

@@ -1,4 +1,4 @@
-"""The backlog and the CPU count, each by itself."""
+"""The backlog, the CPU count and the receiver of letters, each by itself."""
 
 import os
 from collections import Counter
@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from harness import write
 from runner.engines.backlog import Backlog
 from runner.engines.ray.cpus import allotted
+from runner.engines.ray.mail import Letter, Receiver
+from runner.engines.recording.outbox import Message
 from runner.engines.runs import Lost
 from runner.plan import make_plan
 
@@ -59,3 +61,15 @@ def test_the_cpus_really_allotted(tmp_path, monkeypatch, files, slurm, expected)
     for name, text in files.items():
         write(tmp_path / "sys/fs/cgroup" / name, text)
     assert allotted(tmp_path) == expected
+
+
+@given(st.randoms(use_true_random=False))
+def test_letters_in_any_order_and_any_number_of_times_give_each_message_once(random):
+    letters = [Letter(s, n, [Message(f"{s}{n}", [], "")]) for s in "ab" for n in range(3)]
+    passed_on = Letter("host", 0, letters[4:])
+    post = [*letters[:4], passed_on, *random.choices(letters, k=6)]
+    random.shuffle(post)
+    receiver = Receiver()
+    labels = sorted(message.label for message in receiver.new(post))
+    assert labels == ["a0", "a1", "a2", "b0", "b1", "b2"]
+    assert receiver.received == {"a": 3, "b": 3, "host": 1}
