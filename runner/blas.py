@@ -55,9 +55,10 @@ def on_one_thread(algorithm: Algorithm) -> Algorithm:
     @wraps(algorithm)
     def limited(evaluate: Any, *args: Any, **parameters: Any) -> None:
         if _limit.needless():
-            return algorithm(evaluate, *args, **parameters)
+            algorithm(evaluate, *args, **parameters)
+            return
         with _limit.changed(+1):
-            return algorithm(_Unlimited(evaluate), *args, **parameters)  # type: ignore[arg-type]
+            algorithm(_Unlimited(evaluate), *args, **parameters)  # type: ignore[arg-type]
 
     return limited
 

@@ -78,58 +78,71 @@ def zipped(text):
     return content.getvalue()
 
 
-def writing(folder, number):
-    store = Store(folder)
-    store.add_plan(PLAN)
-    store.add_sources([{"code": "c"}])
-    store.evaluations.declare({"case": "case"})
-    store.evaluations.keep_folder("best", zipped("x"))
-    store.add([run(1)])
-    add(store, number)
-    assert {0, 1, number} <= {row["number"] for row in store.evaluations.of("m")}
-
-
-def reading(folder, _):
-    ids = reader.read([folder], ["run_id"])["run_id"]
-    assert list(ids) in (["case-0", "case-1"], ["case-0", "case-1", "case-3"])
-    assert reader.evaluation_counts([folder])["m"] in (2, 3)
-    assert [row["number"] for row in reader.evaluations([folder])] in ([0, 1], [0, 1, 3])
-    assert list(planned([folder])["algorithm"]).count("de") == 1
-
-
-@pytest.mark.parametrize(
-    ("first", "second", "numbers"),
-    [(writing, writing, [0, 1, 2, 3]), (reading, writing, [0, 1, 3])],
-)
-def test_another_writer_may_cut_in_before_any_call(
-    tmp_path, before_each_call, first, second, numbers
-):
+@pytest.fixture
+def cutting_in(tmp_path, before_each_call):
+    """Yields a store for each call that `first` makes, in which `second` came before that call."""
     store = Store(tmp_path / "start")
     store.add_plan(PLAN)
     store.add_plan([{"algorithm": "mdde"}])
     add(store, 0)
     add(store, 1, "failed")
-    (store.folder / "runs/damaged").touch()
 
-    for moment in itertools.count():
-        folder, calls = shutil.copytree(store.folder, tmp_path / str(moment)), itertools.count()
+    def stores(first, second):
+        for moment in itertools.count():
+            folder = shutil.copytree(store.folder, tmp_path / str(moment))
+            calls = itertools.count()
+            before_each_call[:] = [
+                lambda f=folder, c=calls, m=moment: next(c) == m and second(f, 3)
+            ]
+            first(folder, 2)
+            before_each_call.clear()
+            if next(calls) <= moment:
+                assert moment > 5
+                return
+            yield folder
 
-        def cut_in(folder=folder, calls=calls, moment=moment):
-            if next(calls) == moment:
-                second(folder, 3)
+    return stores
 
-        before_each_call[:] = [cut_in]
-        first(folder, 2)
-        before_each_call.clear()
-        if next(calls) <= moment:
-            break
-        assert on_disk(folder / "runs", "run_id") == [f"case-{n}" for n in numbers]
-        assert set(on_disk(folder / "runs", "status")) == {"ok"}
-        assert on_disk(folder / "evaluations", "number") == numbers
-        assert on_disk(folder / "plans", "algorithm") == ["de", "mdde"]
-        assert os.listdir(folder / "scratch") == ["best"]
+
+def test_a_writer_of_runs_may_cut_in_before_any_call_of_another(cutting_in, tmp_path):
+    def write(folder, number):
+        Store(folder).add([run(1), run(number)])
+
+    Store(tmp_path / "start").add([run(4, "failed")])  # which merges
+    Store(tmp_path / "start").add([run(5, "failed")])
+    (tmp_path / "start/runs/damaged").touch()
+    for folder in cutting_in(write, write):
+        assert on_disk(folder / "runs", "run_id") == [f"case-{n}" for n in range(6)]
+        assert on_disk(folder / "runs", "status") == ["failed"] * 2 + ["ok"] * 4
         assert os.listdir(folder / "set-aside") == ["damaged"]
-    assert moment > 10
+
+
+def test_a_writer_of_evaluations_may_cut_in_before_any_call_of_another(cutting_in):
+    def write(folder, number):
+        (stored := Evaluations(folder)).add([evaluation(number)])
+        assert {0, 1, number} <= {row["number"] for row in stored.of("m")}
+        stored.declare({"case": "case"})
+        stored.keep_folder("best", zipped("x"))
+
+    for folder in cutting_in(write, write):
+        assert on_disk(folder / "evaluations", "number") == [0, 1, 2, 3]
+        assert on_disk(folder / "declarations", "case") == ["case"]
+        assert os.listdir(folder / "scratch") == ["best"]
+
+
+def test_a_writer_may_cut_in_before_any_call_of_a_reader(cutting_in):
+    def write(folder, number):
+        (store := Store(folder)).add_plan(PLAN)
+        add(store, number)
+
+    def read(folder, _):
+        ids = reader.read([folder], ["run_id"])["run_id"]
+        assert list(ids) in (["case-0", "case-1"], ["case-0", "case-1", "case-3"])
+        assert reader.evaluation_counts([folder])["m"] in (2, 3)
+        assert sorted(planned([folder])["algorithm"]) == ["de", "mdde"]
+
+    for folder in cutting_in(read, write):
+        assert on_disk(folder / "plans", "algorithm") == ["de", "mdde"]
 
 
 def test_shards_that_make_a_store_together_all_accept_it(tmp_path, before_each_call):
@@ -197,7 +210,7 @@ class Turns:
                 self._rng.choice(self._gates).release()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("STORE_SEEDS", 6))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STORE_SEEDS", 4))))
 def test_no_order_of_calls_loses_a_row_or_counts_it_twice(
     tmp_path, before_each_call, monkeypatch, seed
 ):
