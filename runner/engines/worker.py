@@ -18,12 +18,13 @@ from algorithms.core.watch import Moment, Watch
 from problems import Problem
 from problems.jit.clock import Stopwatch
 from problems.model import Evaluation
+from runner import blas
 from runner.declared import Key
 from runner.engines.evaluating.folders import Folders
 from runner.engines.evaluating.memory import Recalled, memory_for
 from runner.engines.evaluating.orders import Crews
 from runner.engines.evaluating.pace import Pace
-from runner.engines.evaluating.record import Record
+from runner.engines.evaluating.record import Record, other_kernel
 from runner.engines.evaluating.source import ConcurrentSource, Source
 from runner.engines.recording.outbox import Outbox
 from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
@@ -65,6 +66,7 @@ class Worker:
         self._loader = Loader()
         self._loaded: set[Origin] = set()
         self._has_run: set[Origin] = set()
+        self._warned: set[str] = set()
 
     def run_batch(self, batch: Sequence[Run], recalled: Mapping[str, Recalled]) -> list[Attempt]:
         """Results for the first runs of `batch`: for all, unless they take long."""
@@ -73,7 +75,11 @@ class Worker:
             self._shared[run.case.problem.model].update(recalled.get(run.id, Recalled()).shared)
         for run in batch:
             with self._outbox.attributed_to(run):
-                results.append(self._run(run, Recalled(own=recalled.get(run.id, Recalled()).own)))
+                earlier = recalled.get(run.id, Recalled())
+                if (warning := other_kernel(earlier.attempts)) and warning not in self._warned:
+                    self._warned.add(warning)
+                    _print_warning(warning)
+                results.append(self._run(run, Recalled(own=earlier.own)))
             if time.monotonic() - start > PATIENCE:
                 break
         self._outbox.flush()
@@ -105,7 +111,7 @@ class Worker:
     ) -> tuple[Outcome, float]:
         """The outcome, and its seconds."""
         case = run.case
-        algorithm = self._loader.load(case.algorithm.origin)
+        algorithm = blas.on_one_thread(self._loader.load(case.algorithm.origin))
         keeps_best = source is not None and "best" in problem.model().keep
         folders = source.record.folders if source and source.record and keeps_best else None
         # Islands in actors would each evaluate by themselves, past the crew and the folders.

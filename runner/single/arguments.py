@@ -12,6 +12,7 @@ import numpy as np
 from algorithms.core.evaluator import Algorithm
 from algorithms.core.parameters import Count
 from problems import Problem
+from runner.blas import on_one_thread
 from runner.errors import UsageError
 from runner.plan import Component
 from runner.plan.components import Recipe
@@ -40,7 +41,9 @@ def method_of(
         check_bounds(name, algorithm, problem)
         parameters = checked_values(name, "algorithm", declared(algorithm, skip=2), given)
         check_population(name, parameters, budget)
-        return Method(algorithm, parameters, lambda: _component(name, algorithm, parameters))
+        return Method(
+            on_one_thread(algorithm), parameters, lambda: _component(name, algorithm, parameters)
+        )
     recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
     if missing := missing_package(algorithm, recipe.loaded):
         raise UsageError(missing)
@@ -58,7 +61,8 @@ def method_of(
     keys = recipe.alone(given)
     parameters = recipe.algorithm_params(keys)
     check_population(algorithm, parameters, budget)
-    return Method(function, copy.deepcopy(parameters), lambda: recipe.as_algorithm(keys))
+    arguments = copy.deepcopy(parameters)
+    return Method(on_one_thread(function), arguments, lambda: recipe.as_algorithm(keys))
 
 
 def budget_of(budget: Any, problem: Problem) -> int:
