@@ -14,7 +14,7 @@ import sys
 import tempfile
 import time
 
-ROUNDS = 15
+ROUNDS = 30
 
 PROBLEM = """
 from scipy.optimize import NonlinearConstraint

@@ -75,15 +75,16 @@ def dot(a: Array, b: Array) -> float:
 
     A long one is summed in four strands, which the processor can work on at once.
     """
-    strands = len(a) // 4 if len(a) >= LONG else 0
-    total = second = third = fourth = 0.0
-    for j in range(strands):
-        total += a[4 * j] * b[4 * j]
-        second += a[4 * j + 1] * b[4 * j + 1]
-        third += a[4 * j + 2] * b[4 * j + 2]
-        fourth += a[4 * j + 3] * b[4 * j + 3]
-    total += second + third + fourth
-    for j in range(4 * strands, len(a)):
+    total, strands, n = 0.0, 0, len(a)
+    if n >= LONG:
+        strands, second, third, fourth = n // 4, 0.0, 0.0, 0.0
+        for j in range(strands):
+            total += a[4 * j] * b[4 * j]
+            second += a[4 * j + 1] * b[4 * j + 1]
+            third += a[4 * j + 2] * b[4 * j + 2]
+            fourth += a[4 * j + 3] * b[4 * j + 3]
+        total += second + third + fourth
+    for j in range(4 * strands, n):
         total += a[j] * b[j]
     return total
 

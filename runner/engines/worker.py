@@ -5,7 +5,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
@@ -35,6 +35,7 @@ from runner.plan.model import Origin
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.dependencies import unlisted_data
 from runner.plan.usercode.files import explain
+from runner.starting import quick_start
 
 PATIENCE = 1.5  # seconds after which a batch is handed back as far as it got
 
@@ -119,6 +120,8 @@ class Worker:
         with (
             self._inside(run),
             self._noting_data(run),
+            # The runs of a sweep are all compiled, so that their seconds compare.
+            quick_start(algorithm, problem, case.budget) if self._screen else nullcontext(),
             time_limit(self._timeout, self.expendable),
             self._watch(run, problem, folders) as watch,
         ):

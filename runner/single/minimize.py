@@ -184,7 +184,7 @@ def minimize(
         quiet = QUIET_SECONDS if disp is None else 0.0 if disp else np.inf
         progress = RunProgress(request.budget, max_seconds, problem.sign, quiet)
         with request.backed(chosen) as backing:
-            with closing(progress), quick_start(algorithm, problem, request.budget):
+            with closing(progress), quick_start(chosen.function, problem, request.budget):
                 watch = Watch(max_seconds, call, progress)
                 found = solve(
                     chosen.function, chosen.parameters, problem, request.budget, request.seed,
