@@ -91,6 +91,7 @@ def test_a_table_that_mixes_machines_says_so_where_that_matters(feasibly, move):
     assert "machines" not in de
     assert "mixes machines" in epsilon_de and "Abacus 9 (openblas" in epsilon_de
     assert "mixes machines" in "".join(remarks("algorithm=emag_es,epsilon_de", "runs=1"))
+    assert "mixes machines" in " ".join(feasibly("report", "outputs/default").out.split())
 
 
 SLOW = """

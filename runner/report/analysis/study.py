@@ -19,7 +19,7 @@ from runner.store.schema import CASE_COLUMNS, TRACE_COLUMNS
 COLUMNS = [
     *("run_id", *CASE_COLUMNS, "seed", "status", "error", "objective", "violation", "x"),
     *("evaluations", "best_known", "seconds", "finished", *TRACE_COLUMNS),
-    *("maximize", "warnings", "labels"),
+    *("maximize", "warnings", "labels", "provenance"),
 ]
 TOLERANCE = 1e-4  # of CEC 2006
 

@@ -19,7 +19,7 @@ from runner.report.analysis.samples import Sample
 from runner.report.standings.protocols import RUNS, Protocol
 from runner.report.standings.readings import Readings
 
-COLUMNS = [*study.COLUMNS, "g", "h", "tolerance", "provenance"]
+COLUMNS = [*study.COLUMNS, "g", "h", "tolerance"]
 
 
 class Flag(NamedTuple):
