@@ -14,10 +14,7 @@ from problems.jit import Compiled, Function
 # A Generator where Python calls an operator; inside compiled code, the SplitMix64 state.
 Random: TypeAlias = Any
 
-_GAMMA = np.uint64(0x9E3779B97F4A7C15)
-_MULTIPLIERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
-_SHIFTS = np.uint64(30), np.uint64(27), np.uint64(31)
-_TO_53_BITS, _TO_31_BITS = np.uint64(11), np.uint64(33)
+_MASK = 2**64 - 1  # machine code wraps by itself, but Python does not
 
 
 class _Stochastic(Compiled):
@@ -31,21 +28,21 @@ def stochastic(function: Function) -> Function:
 
 
 @stochastic
-def bits(rng: Random) -> np.uint64:
-    """64 random bits."""
-    z = rng[0] = rng[0] + _GAMMA
-    z = (z ^ (z >> _SHIFTS[0])) * _MULTIPLIERS[0]
-    z = (z ^ (z >> _SHIFTS[1])) * _MULTIPLIERS[1]
-    return z ^ (z >> _SHIFTS[2])
+def bits(rng: Random) -> int:
+    """64 random bits. In compiled code they are unsigned."""
+    z = rng[0] = (int(rng[0]) + 0x9E3779B97F4A7C15) & _MASK
+    z = ((z ^ (z >> 30)) * 0xBF58476D1CE4E5B9) & _MASK
+    z = ((z ^ (z >> 27)) * 0x94D049BB133111EB) & _MASK
+    return z ^ (z >> 31)
 
 
 @stochastic
 def draw(rng: Random) -> float:
     """Uniform on [0, 1)."""
-    return float(np.int64(bits(rng) >> _TO_53_BITS)) * 2.0**-53
+    return (bits(rng) >> 11) * 2.0**-53
 
 
 @stochastic
 def below(rng: Random, n: int) -> int:
     """Uniform on 0 … n - 1, to within n / 2³¹."""
-    return np.int64(bits(rng) >> _TO_31_BITS) * n >> 31  # type: ignore[return-value]
+    return np.int64(bits(rng) >> 33) * n >> 31  # type: ignore[return-value]

@@ -25,6 +25,12 @@ LOAD_AFTER, COMPILE_AFTER = 1.0, 5.0
 
 # Python's own sqrt raises below 0, and its hypot rounds otherwise than the C library's.
 _MATH = SimpleNamespace(sqrt=np.sqrt, hypot=np.hypot, tan=math.tan)
+# Python's integers are faster than NumPy's, and these functions let none overflow.
+_NUMPY = SimpleNamespace(
+    **{name: getattr(np, name) for name in ("bool_", "ceil", "empty", "rint", "zeros")},
+    **dict.fromkeys(("int64", "uint64", "uintp"), int),
+    inf=np.inf, nan=np.nan, pi=np.pi,
+)  # fmt: skip
 
 _modules: ContextVar[tuple[str, ...]] = ContextVar("interpreted modules", default=())
 
@@ -69,7 +75,7 @@ def _quiet(function: Callable[..., Any]) -> Callable[..., Any]:
 @cache
 def _plain(function: Callable[..., Any]) -> Callable[..., Any]:
     """A copy that calls plain copies of the compiled functions that it names."""
-    names = dict(function.__globals__, math=_MATH)
+    names = dict(function.__globals__, math=_MATH, np=_NUMPY)
     for name in function.__code__.co_names:
         if callee := getattr(names.get(name), "py_func", None):
             names[name] = _plain(callee)
