@@ -8,6 +8,7 @@ from problems.jit import compiled
 from problems.types import Array
 
 LONG = 32  # from this length on, a dot product is faster in strands
+BLOCK = 8  # rows that `add_rows` takes in one pass
 SLOPE_ERROR = 1e-5  # the most by which finite differences may turn a row of length 1
 
 
@@ -94,3 +95,16 @@ def add_multiple(a: Array, times: float, b: Array) -> None:
     """a += times * b, over the length of `a`."""
     for j in range(len(a)):
         a[j] += times * b[j]
+
+
+@compiled(allocates=False)
+def add_rows(total: Array, weights: Array, rows: Array) -> None:
+    """total += Σ weights_i rows_i for at most BLOCK rows, in order, over the length of `total`."""
+    if len(rows) < BLOCK:
+        for i in range(len(rows)):
+            add_multiple(total, weights[i], rows[i])
+        return
+    a, b, c, d, e, f, g, h = weights
+    for j in range(len(total)):
+        half = total[j] + a * rows[0, j] + b * rows[1, j] + c * rows[2, j] + d * rows[3, j]
+        total[j] = half + e * rows[4, j] + f * rows[5, j] + g * rows[6, j] + h * rows[7, j]

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from algorithms.core.linear import add_multiple, dot, inverse_factor
+from algorithms.core.linear import BLOCK, add_multiple, add_rows, dot, inverse_factor
 from algorithms.hybrid import settings
 from problems.jit import compiled
 from problems.types import Array, Indices
-
-BLOCK = 8  # points, which share one pass over the normal equations
 
 
 @compiled
@@ -34,9 +32,9 @@ def least_squares(terms: Array, outputs: Array) -> Array:
     for i in range(0, len(terms), BLOCK):
         block = terms[i : i + BLOCK]
         for j in range(t):
-            _add_rows(normal[j, : j + 1], block[:, j], block)
+            add_rows(normal[j, : j + 1], block[:, j], block)
         for j in range(c):
-            _add_rows(moments[j], outputs[i : i + BLOCK, j], block)
+            add_rows(moments[j], outputs[i : i + BLOCK, j], block)
     for j in range(t):
         normal[j, j] = normal[j, j] * (1 + settings.RIDGE) if normal[j, j] else 1.0
     basis = inverse_factor(normal)
@@ -55,16 +53,3 @@ def squared_misses(terms: Array, outputs: Array, fits: Array) -> Array:
             miss = outputs[i, j] - dot(terms[i], fits[j])
             total[j] += miss * miss
     return total
-
-
-@compiled(allocates=False)
-def _add_rows(total: Array, weights: Array, rows: Array) -> None:
-    """total += Σ weights_i rows_i, in that order, over the length of `total`."""
-    if len(rows) < BLOCK:
-        for i in range(len(rows)):
-            add_multiple(total, weights[i], rows[i])
-        return
-    a, b, c, d, e, f, g, h = weights
-    for j in range(len(total)):
-        half = total[j] + a * rows[0, j] + b * rows[1, j] + c * rows[2, j] + d * rows[3, j]
-        total[j] = half + e * rows[4, j] + f * rows[5, j] + g * rows[6, j] + h * rows[7, j]
