@@ -103,5 +103,5 @@ def test_an_interrupted_report_leaves_the_last_one_whole(tmp_path):
 
 def test_a_folder_that_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()
-    with pytest.raises(UsageError, match="--output"):
+    with pytest.raises(UsageError, match="another output folder"):
         write(tmp_path / "file", "t")

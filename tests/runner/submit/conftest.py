@@ -13,8 +13,8 @@ _plan = cache(lambda overrides, *more: make_plan(list(overrides), *more))
 @pytest.fixture
 def plans_made_once(monkeypatch):
     """Hydra's composing would be most of these tests' time."""
-    for module in (run, submit):
-        monkeypatch.setattr(module, "make_plan", lambda words, *more: _plan(tuple(words), *more))
+    monkeypatch.setattr(submit, "make_plan", lambda words: _plan(tuple(words), True))
+    monkeypatch.setattr(run, "make_plans", lambda words, sweep: [_plan(tuple(words), sweep)])
 
 
 @pytest.fixture
