@@ -1,6 +1,6 @@
 """`hybrid`'s own time an evaluation on CEC 2020: a run's, less what the problem's function takes.
 
-Each problem gets one run at the competition's budget, which takes about five minutes in all.
+Each problem gets one run at the competition's budget, which takes about a minute in all.
 
     python -m benchmarks.own_time
 """

@@ -31,7 +31,7 @@ from runner.plan.configs import Configs
 
 PROBLEMS = ("g01", "g04", "g06", "g07", "g09", "g10", "g18")
 SIZE, F, CR, EVALUATIONS, ROUNDS = 50, 0.8, 0.9, 90_000, 3
-NOT_OURS_OR_NO_POPULATION = ("de", "scipy_de", "multistart_slsqp")
+NOT_OURS_OR_NO_POPULATION = ("de", "scipy_de", "multistart_slsqp", "surrogate")
 
 
 class Counted:
