@@ -68,8 +68,9 @@ def install(tmp_path):
     return Install(tmp_path)
 
 
-def test_an_edit_to_a_callee_reaches_its_caller(install):
+def test_an_edit_to_a_callee_reaches_its_caller(install, capfd):
     assert install.run("3") == "7 compiled"
+    assert capfd.readouterr().err.count("Compiling feasibly's code") == 1
     (install.package / "callee.py").write_text(CALLEE.replace("2 * x", "10 * x"))
     assert install.run("3") == "31 compiled"
 

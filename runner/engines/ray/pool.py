@@ -25,6 +25,7 @@ TICK = 0.2  # seconds between looks at the inbox and at the cluster's size
 SHUTDOWN_SECONDS = 1.5  # seconds that batches under way get after an interrupt
 WORKERS_A_HOST = 4  # one worker in so many takes island runs, which bounds the island processes
 FAILED_STARTS = 5  # more workers than the pool holds may die in a row while starting
+FIRST_RUN_SECONDS = 3  # from which an algorithm's first run may be waiting for the compiler
 
 
 @dataclass(eq=False)
@@ -55,6 +56,8 @@ class Pool:
         self._hosts: set[_Slot] = set()
         self._failed_starts, self._ticked = 0, 0.0
         self._warn_at: float | None = time.monotonic() + 20
+        # With no inbox, workers cannot say for themselves that they are compiling.
+        self._untried = {case.algorithm.name for case in plan.cases if backlog.builtin}
 
     def work(self, interrupts: Interrupts) -> None:
         try:
@@ -85,6 +88,14 @@ class Pool:
         if self._warn_at and self._ticked > self._warn_at:
             self._warn_at = None
             say("No worker has started yet. Waiting for a free CPU.")
+        for slot in self._busy.values():
+            name = slot.batch[0].case.algorithm.name if slot.batch else None
+            if name in self._untried and self._ticked - slot.since > FIRST_RUN_SECONDS:
+                self._untried.clear()
+                say(
+                    f"Waiting for the first run of {name}. If it is new to this machine, its code "
+                    "is compiled first, which can take half a minute."
+                )
 
     def _cpus(self) -> float:
         """Of a worker. One that only waits for its crew takes none, which the crew may need."""
@@ -138,6 +149,7 @@ class Pool:
             self._idle.append(slot)
 
     def _record(self, slot: _Slot, results: list[Attempt]) -> None:
+        self._untried.discard(slot.batch[0].case.algorithm.name)
         self._empty_inbox()  # the next run or try may need another worker's evaluations
         self._recorder.add(self._backlog.complete(slot.batch, results))
 

@@ -147,7 +147,8 @@ assert "RAY_AUTH_TOKEN" not in os.environ and signal.getsignal(signal.SIGTERM) =
 
 def test_a_false_start_is_cleared_away_and_tried_again(machine):
     script = """
-import sys, ray._private.node as node, runner.cli
+import sys, ray._private.node as node, runner.cli, runner.engines.ray.pool as pool
+pool.FIRST_RUN_SECONDS = pool.TICK = 0.01
 real = node.Node.start_ray_processes
 def once(self):
     node.Node.start_ray_processes = real
@@ -158,5 +159,6 @@ sys.exit(runner.cli.main())
     run = ["algorithm=de", "problem=g06", "engine=ray"]
     sweep = machine.start(sys.executable, "-c", script, *run)
     assert "Ray did not start: no port. Trying again" in sweep.finish()
+    assert sweep.output.count("Waiting for the first run of de.") == 1
     assert count("outputs/default") == 1
     wait_for(lambda: not sweep.family())
