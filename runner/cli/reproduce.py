@@ -38,7 +38,7 @@ keys, as for a sweep:
 competitions, one at a time:
   cec2020                57 real-world problems, 25 runs each: 493 million evaluations
   cec2017                28 scalable problems, 25 runs each: 420 million at 30 variables
-For hybrid these take about 2.5 hours and 16 minutes of one core, so they run only if named. They
+For hybrid these take about 50 and 16 minutes of one core, so they run only if named. They
 place the algorithm among the entrants, in OUTPUT/report/NAME/, and write the organisers'
 result files to OUTPUT/submission/.
   algorithm=             any, or several, FILE.py:NAME too; hybrid by default
