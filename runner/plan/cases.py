@@ -52,7 +52,11 @@ class Expansion:
         axes = grid.axes
         self._swept = {key: axes.get(key, [None]) for key in ("budget", "target", *own_keys(axes))}
         self._fixed = {key: axes[key][0] for key in (*SETTINGS, "start", "runs") if key in axes}
-        files = [recipes[g, name].keys({}) for g, chosen in grid.chosen.items() for name in chosen]
+        files = [
+            recipes[g, name].keys.overridden({})
+            for g, chosen in grid.chosen.items()
+            for name in chosen
+        ]
         self.mentioned = mentioned([axes, files])
         self._interpolated = any(templates([axes, files]))
         self._seeding: Axes = {key: axes[key] for key in ("seed", "runs") if key in axes}
@@ -107,12 +111,12 @@ class Expansion:
         if not self._interpolated:
             return Config(values)
         experiment = self.grid.experiment
-        choices = {recipe.group: recipe.choice for recipe in recipes} | {
+        choices = {recipe.group: recipe.keys.choice for recipe in recipes} | {
             "suite": suite,
             "experiment": experiment and experiment.name,
             "engine": values.get("engine") or usual_engine(self.grid.axes, self.command.multirun),
         }
-        beneath = {recipe.group: recipe.defaults for recipe in recipes}
+        beneath = {recipe.group: recipe.keys.defaults for recipe in recipes}
         return Config(values, beneath, choices, self.command.times)
 
     def _case(
@@ -139,7 +143,7 @@ class Expansion:
         return Found(case, settings, problem, _value(config, "start"))
 
     def _problem(self, recipe: Recipe, config: Config) -> tuple[Component, Problem]:
-        keys = recipe.resolved(config) if self._interpolated else config.values["problem"]
+        keys = recipe.keys.resolved(config) if self._interpolated else config.values["problem"]
         fields = {key: value for key in KEYS if (value := _value(config, key)) is not None}
         if (known := repr((recipe.name, keys, fields))) not in self._problems:
             if not isinstance(fields.get("x0"), list | None):
@@ -153,7 +157,7 @@ class Expansion:
         return self._problems[known]
 
     def _algorithm(self, recipe: Recipe, config: Config) -> Component:
-        keys = recipe.resolved(config) if self._interpolated else config.values["algorithm"]
+        keys = recipe.keys.resolved(config) if self._interpolated else config.values["algorithm"]
         if (known := repr((recipe.name, keys))) not in self._algorithms:
             self._algorithms[known] = recipe.as_algorithm(keys)
         return self._algorithms[known]
@@ -198,7 +202,7 @@ class Expansion:
         for name in self.grid.chosen[group]:
             axes = self._own_axes(recipe := self.recipes[group, name])
             for values in itertools.product(*axes.values()):
-                yield Variant(recipe, recipe.keys(dict(zip(axes, values, strict=True))))
+                yield Variant(recipe, recipe.keys.overridden(dict(zip(axes, values, strict=True))))
 
     def _fields(self) -> Iterator[dict[str, Any]]:
         """Each setting of the keys that change a problem."""

@@ -1,6 +1,5 @@
 """Resolves the name of an algorithm or a problem to its code and parameters."""
 
-import copy
 import dataclasses
 import importlib
 import inspect
@@ -17,10 +16,10 @@ from problems import Problem, ProblemError
 from problems.sources import OURS, checksums, digest, is_ours
 from runner.errors import UsageError, unknown
 from runner.plan.configs import Configs
-from runner.plan.interpolation import Config, parsed, templates
+from runner.plan.interpolation import Config
+from runner.plan.keys import FIELD, Keys
 from runner.plan.loading import FIELDS, Loader, not_a_problem
 from runner.plan.model import Component, Origin
-from runner.plan.overrides import Deletion, Merged, merged
 from runner.plan.parameters import REQUIRED, Parameter, checked_values, declared
 from runner.plan.usercode import dependencies
 from runner.plan.usercode.files import explain, file_of, is_users
@@ -31,7 +30,6 @@ KINDS = {"simulator": "problems.simulator.simulator", "surface": "problems.surfa
 # A simulator's keys that are not among a run's settings unless given, so that its runs keep the
 # settings under which stores of format 1 have them.
 UNSTATED = ("precheck", "templates", "outputs", "dakota", "cpus", "keep", "noisy")
-_FIELD = Parameter()  # one of FIELDS, which the Problem checks
 
 
 class _Code(NamedTuple):
@@ -49,7 +47,6 @@ class Recipe:
         self._read: set[Path] = set()  # the data files that loading it opened
         self._data: set[Path] = set()  # and those of the problems that it has made
         self.sources: dict[str, dict[str, str]] = {}  # the checksums behind each component's code
-        self.notes: list[str] = []  # on the overrides that it was given
         self._keys: dict[str, Any] = {}
         self._identity: dict[str, str] = {}  # checksums of what is not a file
         self._islands = False
@@ -66,6 +63,7 @@ class Recipe:
         if not self.origin.builtin:  # a user's files are read as they were when they were loaded
             _ = self._code
         self.parameters = self._parameters()
+        self.keys = Keys(group, name, self._keys, self.parameters, bool(self.origin.folder))
 
     @property
     def files(self) -> set[Path]:
@@ -89,57 +87,6 @@ class Recipe:
         scope = self.loader.scopes.get(self.origin)
         return scope.on_path() if scope else nullcontext()
 
-    def keys(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
-        """Those of its YAML file, after the overrides, which go by their dotted paths."""
-        keys = copy.deepcopy(self._keys)
-        for path, value in overrides.items():
-            *parents, last = path.split(".")
-            node: Any = keys
-            for parent in parents:
-                node = node.get(parent) if isinstance(node, dict) else None
-            if not isinstance(node, dict) or (
-                parents and isinstance(value, Deletion) and not (value.covers or last in node)
-            ):
-                raise UsageError(
-                    f"{self.name} has no {self.group}.{path}. See it with --cfg job. A new entry "
-                    f"is given whole, as in '{self.group}.limits.mass={{max: 5}}'"
-                )
-            if isinstance(value, Deletion):
-                value.check([node.pop(last, self.defaults.get(path))])
-            elif isinstance(value, Merged):
-                node[last] = merged(node.get(last), copy.deepcopy(value))
-            else:
-                self._note_dropped(path, node.get(last), value)
-                node[last] = copy.deepcopy(value)
-        return keys
-
-    @cached_property
-    def defaults(self) -> dict[str, Any]:
-        """Its function's, and its name: what ${...} finds where there is no such key."""
-        given = {name: p.default for name, p in self.parameters.items()}
-        plain = {k: v for k, v in given.items() if v is not REQUIRED and not any(templates(v))}
-        return {"name": self.choice} | plain
-
-    @property
-    def choice(self) -> str:
-        """Its name with no path in it, since that may become a folder's."""
-        return self.name.rpartition(":")[2]
-
-    def alone(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
-        """Its `resolved` keys where it is part of no case."""
-        group, keys = self.group, self.keys(overrides)
-        return self.resolved(Config({group: keys}, {group: self.defaults}, {group: self.choice}))
-
-    def resolved(self, config: Config) -> dict[str, Any]:
-        """Its keys in a case's config, with no ${...} left."""
-        group = self.group
-        keys = dict(config.values[group])
-        for name, given in keys.items():
-            if name in self.parameters and any(templates(given)):
-                found = config.resolved(f"{group}.{name}", given)
-                keys[name] = self._typed(self.parameters[name], found, parsed(given, found))
-        return keys
-
     def as_algorithm(self, keys: dict[str, Any]) -> Component:
         return self._component(self.algorithm_params(keys), self._code.checksums)
 
@@ -156,7 +103,7 @@ class Recipe:
         return params
 
     def problem(self, overrides: Mapping[str, Any]) -> tuple[Component, Problem]:
-        return self.as_problem(self.alone(overrides))
+        return self.as_problem(self.keys.alone(overrides))
 
     def as_problem(
         self, keys: dict[str, Any], fields: Mapping[str, Any] | None = None
@@ -271,7 +218,7 @@ class Recipe:
                     "(evaluate, rng, its parameters...)"
                 ) from None
             return declared(self.loaded, skip=2)
-        fields = {key: _FIELD for key in FIELDS if key in self._keys}
+        fields = {key: FIELD for key in FIELDS if key in self._keys}
         if isinstance(self.loaded, Problem):
             return fields
         if not callable(self.loaded):
@@ -282,22 +229,6 @@ class Recipe:
         if "x" in parameters and "x" not in self._keys and parameters["x"].default is REQUIRED:
             raise not_a_problem(self.name)
         return fields | parameters
-
-    def _note_dropped(self, path: str, old: Any, new: Any) -> None:
-        if isinstance(old, dict) and isinstance(new, dict) and merged(old, new) != new:
-            key = f"{self.group}.{path}"
-            self.notes.append(
-                f"Warning: {key}={{...}} replaces all of {self.name}'s {path}, where Hydra would "
-                f"merge the two. To keep the rest, write {key}.NAME=VALUE"
-            )
-
-    def _typed(self, parameter: Parameter, found: Any, read: Any) -> Any:
-        """The environment has only text. `read` is that as a number, a boolean or a list."""
-        if parameter is _FIELD or not parameter.takes(found):
-            return read
-        # One of KINDS reads numbers from text by itself.
-        whole = self.origin.folder and isinstance(found, str) and isinstance(read, bool | list)
-        return read if whole else found
 
     def _checked_params(self, keys: dict[str, Any]) -> dict[str, Any]:
         values = checked_values(self.name, self.group, self.parameters, keys)
@@ -355,12 +286,11 @@ def resolve_algorithm(
 ) -> tuple[Callable[..., Any], dict[str, Any]]:
     """An algorithm's function and its default parameters."""
     recipe = Recipe("algorithm", name, Configs(config_dirs))
-    return recipe.loaded, recipe.algorithm_params(recipe.alone({}))
+    return recipe.loaded, recipe.algorithm_params(recipe.keys.alone({}))
 
 
 def resolve_problem(name: str, config_dirs: Sequence[Path] = ()) -> Problem:
-    recipe = Recipe("problem", name, Configs(config_dirs))
-    return recipe.problem({})[1]
+    return Recipe("problem", name, Configs(config_dirs)).problem({})[1]
 
 
 def declaration(name: str, config_dirs: Sequence[Path] = ()) -> tuple[dict[str, Any], Path]:

@@ -81,11 +81,15 @@ class Configs:
 
     def compose(self, options: Iterable[Option]) -> None:
         """Most of a Hydra composition is fixed cost, so do many at once, each into its own key."""
-        new = [o for o in dict.fromkeys(options) if not (o in self._composed or self.target(*o))]
-        for option in new:
+        new = []
+        for option in dict.fromkeys(options):
+            if option in self._composed or self.target(*option):
+                continue
             if keys := _plain_keys(self.file(*option)):
                 self._composed[option] = keys
-        if not (new := [option for option in new if option not in self._composed]):
+            else:
+                new.append(option)
+        if not new:
             return
         files = [self.file(*option) for option in new]
         try:

@@ -61,7 +61,7 @@ def make_plans(
     aimed = command.axes.get("target", [None])[0] is not None or not all(g.listed for g in grids)
     if aimed and any(e.has_target for e in expansions) and all(c.best_known is None for c in every):
         raise UsageError("target needs a problem with a best known value: set its best_known")
-    notes = command.notes + [note for recipe in recipes.values() for note in recipe.notes]
+    notes = command.notes + [note for recipe in recipes.values() for note in recipe.keys.notes]
     if any(settings.parallel > 1 for settings in cases) and not _use_actors(every):
         notes.append(_without_actors(every))
     shared: dict[str, Any] = {

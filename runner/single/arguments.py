@@ -58,7 +58,7 @@ def method_of(
         with recipe.on_path():
             recipe.loaded(*args, **params)
 
-    keys = recipe.alone(given)
+    keys = recipe.keys.alone(given)
     parameters = recipe.algorithm_params(keys)
     check_population(algorithm, parameters, budget)
     arguments = copy.deepcopy(parameters)
