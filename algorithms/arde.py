@@ -10,14 +10,16 @@ from typing import Annotated
 
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.generations import Evolution, Updating
-from algorithms.core.operators import Repair, uniform
-from algorithms.core.parameters import Positive, Probability, Range, Weight
+from algorithms.core.operators.generations import Evolution, Updating
+from algorithms.core.operators.variation import Repair, uniform
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Positive, Probability, Range, Weight
 from problems.jit import compiled
 from problems.types import Array
 
 
+@Capabilities(added_later=("bounds", "updating", "penalty"))
 def arde(
     evaluate: Evaluator,
     rng: Generator,
@@ -38,9 +40,6 @@ def arde(
     while True:
         evolution.advance(left, right)  # eq. 1-3, inside the range of eq. 11
         set_range(left, right, parents.x, parents.best, lower, upper, a, epsilon)
-
-
-arde.added_later = ("bounds", "updating", "penalty")  # type: ignore[attr-defined]
 
 
 @compiled

@@ -14,13 +14,14 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.parameters import Range
-from algorithms.core.population import Population
-from algorithms.core.slack import Slack
-from algorithms.core.starts import uniform_starts
-from algorithms.core.subspace import X0_STEP, Subspace
-from algorithms.core.violations import DEMOTION
+from algorithms.core.libraries.slack import Slack
+from algorithms.core.operators.initial_points import uniform_starts
+from algorithms.core.operators.subspace import X0_STEP, Subspace
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Range
+from algorithms.core.run.population import Population
+from algorithms.core.run.violations import DEMOTION
 from problems.types import Array
 
 DISCRETE_SPREAD = 0.2  # pycma keeps an integer's standard deviation above this, or above μ_eff / n
@@ -28,6 +29,7 @@ SILENT = -10  # pycma's verbosity at which it prints nothing, and reads and writ
 LEAST_DIMENSION = 2  # pycma does not support 1, so a lone variable gets an idle second one
 
 
+@Capabilities(requires="cma", blas="numpy")
 def cma(
     evaluate: Evaluator,
     rng: Generator,
@@ -42,9 +44,6 @@ def cma(
         if free:
             _descend(evaluate, rng, start, step, size)
             size, step = size * growth, sigma
-
-
-cma.requires = "cma"  # type: ignore[attr-defined]
 
 
 def _descend(

@@ -11,13 +11,15 @@ from typing import Annotated
 
 from numpy.random import Generator
 
-from algorithms.core.derivative_free import Radius, check_radii, restart
-from algorithms.core.differences import continuous
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.parameters import Range
-from algorithms.core.slack import Margin
+from algorithms.core.libraries.derivative_free import Radius, check_radii, restart
+from algorithms.core.libraries.slack import Margin
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.differences import continuous
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Range
 
 
+@Capabilities(check=check_radii, blas="scipy.linalg")
 def cobyla(
     evaluate: Evaluator,
     rng: Generator,
@@ -34,6 +36,3 @@ def cobyla(
         "maxiter": evaluations * len(continuous(evaluate)),  # it counts evaluations
     }
     restart(evaluate, rng, partial(minimize, method="COBYLA", options=options), margin)
-
-
-cobyla.check = check_radii  # type: ignore[attr-defined]

@@ -11,13 +11,15 @@ from functools import partial
 
 from numpy.random import Generator
 
-from algorithms.core.derivative_free import Radius, check_radii, restart
-from algorithms.core.differences import continuous
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.parameters import Count
-from algorithms.core.slack import Margin
+from algorithms.core.libraries.derivative_free import Radius, check_radii, restart
+from algorithms.core.libraries.slack import Margin
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.differences import continuous
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Count
 
 
+@Capabilities(check=check_radii, blas="scipy.linalg")
 def cobyqa(
     evaluate: Evaluator,
     rng: Generator,
@@ -34,9 +36,6 @@ def cobyqa(
         "maxfev": evaluations * len(continuous(evaluate)),
     }
     restart(evaluate, rng, partial(minimize, method="COBYQA", options=options), margin, _unlocked)
-
-
-cobyqa.check = check_radii  # type: ignore[attr-defined]
 
 
 @contextmanager

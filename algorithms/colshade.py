@@ -13,11 +13,11 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import uniform
-from algorithms.core.parameters import Count, Probability, Range
-from algorithms.core.population import Population
-from algorithms.core.randomness import Random, below, draw, stochastic
+from algorithms.core.operators.randomness import Random, below, draw, stochastic
+from algorithms.core.operators.variation import uniform
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Count, Probability, Range
+from algorithms.core.run.population import Population
 from problems.jit import compiled
 from problems.types import Array, Indices
 

@@ -11,12 +11,14 @@ from typing import Annotated
 
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.generations import Evolution, Updating
-from algorithms.core.operators import Repair, uniform
-from algorithms.core.parameters import Positive, Probability, Range, Weight
+from algorithms.core.operators.generations import Evolution, Updating
+from algorithms.core.operators.variation import Repair, uniform
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Positive, Probability, Range, Weight
 
 
+@Capabilities(added_later=("updating", "penalty"), uncompiled=True)
 def de(
     evaluate: Evaluator,
     rng: Generator,
@@ -32,6 +34,3 @@ def de(
     evolution = Evolution(evaluate, rng, x, F, CR, bounds, updating, penalty)
     while True:
         evolution.advance(lower, upper)
-
-
-de.added_later = ("updating", "penalty")  # type: ignore[attr-defined]

@@ -16,12 +16,13 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.differences import continuous, forward
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import uniform
-from algorithms.core.parameters import Count, Positive, Probability, Range
-from algorithms.core.population import Population
-from algorithms.core.subspace import X0_STEP, Subspace
+from algorithms.core.operators.subspace import X0_STEP, Subspace
+from algorithms.core.operators.variation import uniform
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.differences import continuous, forward
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Count, Positive, Probability, Range
+from algorithms.core.run.population import Population
 from problems.types import Array, Indices
 
 OFFSPRING_A_PARENT = 3
@@ -34,6 +35,7 @@ LARGEST_ENTRY = 1e12  # of M, beyond which it is reset
 LEAST_SIGMA = 1e-100  # keeps line 30 finite
 
 
+@Capabilities(blas="numpy")
 def emag_es(
     evaluate: Evaluator,
     rng: Generator,

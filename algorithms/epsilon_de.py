@@ -11,16 +11,18 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.differences import continuous, forward
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import Repair, repair, select_within, three_others, uniform
-from algorithms.core.parameters import Count, Positive, Probability, Range, Weight
-from algorithms.core.population import Population
-from algorithms.core.randomness import Random, below, draw, stochastic
+from algorithms.core.operators.randomness import Random, below, draw, stochastic
+from algorithms.core.operators.variation import Repair, repair, select_within, three_others, uniform
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.differences import continuous, forward
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Count, Positive, Probability, Range, Weight
+from algorithms.core.run.population import Population
 from problems.jit import compiled
 from problems.types import Array, Indices
 
 
+@Capabilities(blas="numpy")
 def epsilon_de(
     evaluate: Evaluator,
     rng: Generator,

@@ -13,12 +13,12 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.grid import Grid
-from algorithms.core.parameters import Count, Positive, Probability, Range
-from algorithms.core.population import Population
-from algorithms.core.randomness import Random, below, draw, stochastic
-from algorithms.core.violations import constraint_violation
+from algorithms.core.operators.grid import Grid
+from algorithms.core.operators.randomness import Random, below, draw, stochastic
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Count, Positive, Probability, Range
+from algorithms.core.run.population import Population
+from algorithms.core.run.violations import constraint_violation
 from problems.jit import compiled
 from problems.types import Array, Indices
 

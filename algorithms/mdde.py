@@ -11,14 +11,22 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import Repair, rand1bin, repair, uniform
-from algorithms.core.parameters import Count, Probability, Range, Weight
-from algorithms.core.population import better
-from algorithms.core.randomness import Random, draw, stochastic
+from algorithms.core.operators.randomness import Random, draw, stochastic
+from algorithms.core.operators.variation import Repair, rand1bin, repair, uniform
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Count, Probability, Range, Weight
+from algorithms.core.run.population import better
 from problems.types import Array, Indices
 
 
+def _check(parameters: dict[str, Any]) -> None:
+    low, high = parameters["F_min"], parameters["F_max"]
+    if low > high:
+        raise ValueError(f"F_min ({low}) is above F_max ({high}). For a fixed F, make them equal")
+
+
+@Capabilities(check=_check)
 def mdde(
     evaluate: Evaluator,
     rng: Generator,
@@ -38,15 +46,6 @@ def mdde(
         repair(rng, trial, parents.x, lower, upper, bounds)
         pool = parents + evaluate(trial)
         parents = pool[_survivors(rng, pool.f, pool.violation, population, Sr)]
-
-
-def _check(parameters: dict[str, Any]) -> None:
-    low, high = parameters["F_min"], parameters["F_max"]
-    if low > high:
-        raise ValueError(f"F_min ({low}) is above F_max ({high}). For a fixed F, make them equal")
-
-
-mdde.check = _check  # type: ignore[attr-defined]
 
 
 @stochastic

@@ -13,17 +13,19 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.differences import continuous, forward
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.parameters import Count, Positive
-from algorithms.core.population import Population
-from algorithms.core.slack import Margin, Slack
-from algorithms.core.starts import uniform_starts
+from algorithms.core.libraries.slack import Margin, Slack
+from algorithms.core.operators.initial_points import uniform_starts
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.differences import continuous, forward
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Count, Positive
+from algorithms.core.run.population import Population
 from problems.types import Array, Indices
 
 FAILED = 1e30  # the objective to report at a failed point, so that the line search backs away
 
 
+@Capabilities(blas="scipy.linalg")
 def multistart_slsqp(
     evaluate: Evaluator,
     rng: Generator,

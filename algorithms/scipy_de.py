@@ -10,9 +10,9 @@ from typing import Annotated, Literal
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import uniform
-from algorithms.core.parameters import Count, Probability, Range
+from algorithms.core.operators.variation import uniform
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Count, Probability, Range
 from problems.types import Array
 
 Strategy = Literal[

@@ -20,7 +20,7 @@ from unittest.mock import patch
 import numpy as np
 from scipy.stats import wilcoxon
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from algorithms.hybrid import exchange, hessian, hybrid, local, model, settings, sqp
 from algorithms.hybrid.turns import Turns
 from benchmarks import mixed

@@ -16,7 +16,7 @@ from functools import partial
 
 import numpy as np
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from problems import Problem, get
 from problems.types import Array
 from runner.plan import resolve_algorithm

@@ -29,7 +29,7 @@ from unittest.mock import patch
 import numpy as np
 from scipy import optimize
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from benchmarks.simulated import GRADIENTS, KINDS, Simulation, Spent
 from problems import Problem, Real
 from problems.types import Array, Returned

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from algorithms import uniform
-from algorithms.core.randomness import Random, draw, stochastic
-from algorithms.core.solving import solve
+from algorithms.core.operators.randomness import Random, draw, stochastic
+from algorithms.core.run.solving import solve
 from problems import Problem, get
 from runner.plan import resolve_algorithm
 

@@ -10,7 +10,7 @@ import time
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from algorithms.hybrid import hybrid
 from problems import Problem, Real
 from problems.types import Array, Returned

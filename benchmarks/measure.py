@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from runner.threads import ONE_THREAD
+from runner.machine.threads import ONE_THREAD
 
 os.environ.update(ONE_THREAD)  # before NumPy loads, for us and the peers alike
 

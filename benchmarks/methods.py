@@ -14,7 +14,7 @@ from statistics import median
 from typing import Any
 
 import problems
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from runner.plan import resolve_algorithm
 
 SEEDS, GRIDS = 30, 20

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from algorithms.hybrid import hybrid
 from problems import Integer, Problem, Real
 from problems.types import Array, Returned

@@ -10,7 +10,7 @@ from benchmarks.measure import line  # isort: skip
 import time
 from statistics import geometric_mean
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from algorithms.hybrid import hybrid
 from problems import Problem, get
 from problems.types import Array

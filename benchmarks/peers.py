@@ -22,12 +22,12 @@ from pymoo.core.problem import Problem as PymooProblem
 from scipy.optimize import NonlinearConstraint, differential_evolution
 from scipy.stats import gmean
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from benchmarks.rivals import TIMED
 from problems import get
 from problems.types import Array
 from runner.plan import resolve_algorithm
-from runner.plan.configs import Configs
+from runner.plan.config.folders import Configs
 
 PROBLEMS = ("g01", "g04", "g06", "g07", "g09", "g10", "g18")
 SIZE, F, CR, EVALUATIONS, ROUNDS = 50, 0.8, 0.9, 90_000, 3

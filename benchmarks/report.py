@@ -33,9 +33,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import Usage, line, spread
+from runner.machine.packages import ROOT
 from runner.report.analysis.traces import checkpoints
 from runner.report.rendering import summary
-from runner.siblings import ROOT
 from runner.store import Store, read
 
 PROBLEMS, BUDGET = 42, 90_000

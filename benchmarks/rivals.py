@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import betabinom
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from problems import get
 from problems.types import Array
 from runner.plan import resolve_algorithm

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from algorithms.hybrid import hybrid
 from problems import get
 from problems.types import Array, Returned

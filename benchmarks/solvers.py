@@ -14,7 +14,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from benchmarks.rough import KINDS, roughen
 from problems import Problem, get
 from problems.catalog import catalog

@@ -9,11 +9,21 @@ import typing as _typing
 from feasibly._siblings import claim as _claim
 
 if _typing.TYPE_CHECKING:
-    from algorithms import Evaluator, Population, Range, rand1bin, repair, select, uniform
+    from algorithms import (
+        Capabilities,
+        Evaluator,
+        Population,
+        Range,
+        rand1bin,
+        repair,
+        select,
+        uniform,
+    )
     from problems import Choice, Integer, Problem, ProblemError, Real, from_pygmo, from_pymoo, get
     from runner import Optimizer, UsageError, history, load, method, minimize, standings, sweep
 
 __all__ = [
+    "Capabilities",
     "Choice",
     "Evaluator",
     "Integer",

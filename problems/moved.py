@@ -13,13 +13,15 @@ _ENGINEERING = (
     *("bearing", "circuit", "himmelblau", "speed_reducers"),
     *("springs", "trusses", "vessel", "welded_beams"),
 )
-_CORE = ("evaluator", "operators", "parameters", "population")
+_RUN = ("evaluator", "parameters", "population")
 
 # From the old name to the present one.
 MOVED = {
     **{f"problems.builtin.{name}": f"problems.builtin.cec2006.{name}" for name in _CEC2006},
     **{f"problems.builtin.{name}": f"problems.builtin.engineering.{name}" for name in _ENGINEERING},
-    **{f"algorithms.{name}": f"algorithms.core.{name}" for name in _CORE},
+    **{f"algorithms.{name}": f"algorithms.core.run.{name}" for name in _RUN},
+    **{f"algorithms.core.{name}": f"algorithms.core.run.{name}" for name in (*_RUN, "sensitivity")},
+    "algorithms.operators": "algorithms.core.operators.variation",
 }
 
 

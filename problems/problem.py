@@ -209,7 +209,7 @@ class Problem:
         fit = len(names) == m + p or (self.precheck and len(names) > m + p)
         return names[:m] + names[len(names) - p :] if fit else []
 
-    def starts(self) -> Array:
+    def x0_points(self) -> Array:
         """Internal: `x0` as snapped points, shape (k, n), with k = 0 if there is none."""
         if self.x0 is None:
             return np.empty((0, len(self.variables)))

@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from runner import siblings
 from runner.errors import UsageError
+from runner.machine import packages
 
 if TYPE_CHECKING:
     from runner.api import Optimizer, history, load, method, minimize, standings, sweep
@@ -14,7 +14,7 @@ __all__ = ["Optimizer", "UsageError", "history", "load", "method", "minimize", "
 # The internal interface: all else that `feasibly` imports from this package.
 INTERNAL = {"runner.cli": ("main",)}
 
-siblings.claim()
+packages.claim()
 
 
 def __getattr__(name: str) -> Any:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from runner.errors import UsageError
 from runner.plan import make_plans
-from runner.plan.grids import namesakes
+from runner.plan.grids.grid import namesakes
 from runner.single.minimize import method, minimize
 from runner.single.optimizer import Optimizer
 
@@ -103,9 +103,9 @@ def load(*folders: str | os.PathLike[str], traces: bool = False) -> "DataFrame":
     [0, 1]
     """
     from runner import store
-    from runner.console import warn
-    from runner.plan.configs import defaults
+    from runner.plan.config.folders import defaults
     from runner.store.schema import CASE_COLUMNS, SETTING_COLUMNS
+    from runner.terminal.console import warn
 
     if any(map(_is_several, folders)):
         raise UsageError("load takes each folder as an argument: for a list, write load(*folders)")
@@ -196,9 +196,9 @@ def standings(
     """
     from pandas import DataFrame
 
-    from runner.console import warn
     from runner.report import building
     from runner.report.standings.placing import publish
+    from runner.terminal.console import warn
 
     stores = _stores("standings", folders)
     found = building.standings(stores, against, at, algorithm, problem)
@@ -213,7 +213,7 @@ def standings(
 
 
 def _stores(function: str, folders: Sequence[str | os.PathLike[str]]) -> list[Path]:
-    from runner.plan.configs import defaults
+    from runner.plan.config.folders import defaults
 
     if any(map(_is_several, folders)):
         raise UsageError(f"{function} takes each folder as an argument: write {function}(*folders)")

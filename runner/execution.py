@@ -7,24 +7,24 @@ from dataclasses import replace
 
 import pandas as pd
 
-from runner import stale, store
-from runner.console import say, warn
+from runner import store
 from runner.engines import serial
 from runner.engines.backlog import Backlog
 from runner.engines.evaluating.record import reuse
 from runner.engines.interrupts import Interrupts
+from runner.engines.provenance import provenance
 from runner.engines.ray import engine as on_ray
 from runner.engines.ray import session
 from runner.engines.ray.cpus import allotted
 from runner.engines.recording.progress import Progress
 from runner.engines.recording.recorder import Recorder
-from runner.phrases import counted
-from runner.plan import Case, Plan
-from runner.plan.model import size_of
-from runner.plan.shards import distinct, share
+from runner.plan import Case, Plan, stale
+from runner.plan.frozen.cases import size_of
+from runner.plan.frozen.shards import distinct, share
 from runner.plan.starts.pins import pin
-from runner.provenance import provenance
 from runner.store.history import journals_notice
+from runner.terminal.console import say, warn
+from runner.terminal.phrases import counted
 
 ENGINES = {"serial": serial.work, "ray": on_ray.work}
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from algorithms import cma, uniform
-from algorithms.core import derivative_free
+from algorithms.core.libraries import derivative_free
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")

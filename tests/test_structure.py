@@ -13,8 +13,8 @@ from harness import ROOT
 # In each package, a part may import only those that come before it.
 LAYERS = {
     "": "problems algorithms runner feasibly",
-    "runner": """errors threads blas siblings phrases console exit_status declared starting store
-        plan provenance engines stale execution report reproduce submit single api cli __main__""",
+    "runner": """errors machine terminal store plan engines execution
+        report reproduce submit single api cli __main__""",
     "runner.report": "formats analysis content rendering standings building",
 }
 PACKAGES = LAYERS[""].split()

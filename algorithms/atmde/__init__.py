@@ -12,10 +12,10 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.atmde.tradeoff import survivors
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import Repair, repair, uniform
-from algorithms.core.parameters import Probability, Range, Weight
-from algorithms.core.randomness import Random, below, draw, stochastic
+from algorithms.core.operators.randomness import Random, below, draw, stochastic
+from algorithms.core.operators.variation import Repair, repair, uniform
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Probability, Range, Weight
 from problems.types import Array
 
 

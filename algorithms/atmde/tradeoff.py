@@ -5,8 +5,8 @@ Our copy of the paper lacks equations 16-19. docs/algorithms.md gives the formul
 
 import numpy as np
 
-from algorithms.core.population import Population
-from algorithms.core.violations import constraint_violation
+from algorithms.core.run.population import Population
+from algorithms.core.run.violations import constraint_violation
 from problems.jit import compiled
 from problems.types import Array, Indices
 

@@ -29,14 +29,16 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.numbering import numbered
+from algorithms.core.operators.numbering import numbered
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.evaluator import Evaluator
 from algorithms.hybrid import settings
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.local import LocalSearch
 from algorithms.hybrid.opening import opening
 
 
+@Capabilities(open_bounds=True, fills_slots=True, uncompiled=True)
 def hybrid(evaluate: Evaluator, rng: Generator) -> None:
     while (evaluate.lower == evaluate.upper).all():  # the box is a single point
         evaluate(evaluate.lower)
@@ -62,9 +64,6 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
                 local.anneal(settings.ANNEALING_SHARE * max(until - evaluate.used, 0))
                 local.make_moves(spent + grant, settings.GRANTED_SHARE * evaluate.budget)
                 granted += max(local.turns.spent - spent, 0)
-
-
-hybrid.open_bounds = hybrid.fills_slots = True  # type: ignore[attr-defined]
 
 
 def _populations(evaluate: Evaluator, rng: Generator, local: LocalSearch) -> Iterator[Evolution]:

@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population, rank
-from algorithms.core.region import Region
+from algorithms.core.operators.region import Region
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 from algorithms.hybrid.mutation import redrawn
 from problems.types import Indices

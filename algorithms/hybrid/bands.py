@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from algorithms.core import precision
-from algorithms.core.differences import continuous
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population, rank
+from algorithms.core.run import precision
+from algorithms.core.run.differences import continuous
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 from problems.types import Array
 

@@ -1,6 +1,6 @@
 """Comparing single points, each a Population of one."""
 
-from algorithms.core.population import Population, rank
+from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 
 

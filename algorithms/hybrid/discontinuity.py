@@ -5,9 +5,9 @@ The threshold becomes a bound of the descent, which can then slide along it. The
 
 import numpy as np
 
-from algorithms.core.differences import LEAST_SIZE
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
+from algorithms.core.run.differences import LEAST_SIZE
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from algorithms.hybrid import settings
 from algorithms.hybrid.model import Model
 from problems.types import Array

@@ -5,8 +5,8 @@ Such an inequality has been violated at a point that had no objective, and never
 
 import numpy as np
 
-from algorithms.core.ledger import Ledger
-from algorithms.core.population import Population
+from algorithms.core.run.ledger import Ledger
+from algorithms.core.run.population import Population
 from problems.types import Array
 
 

@@ -12,12 +12,12 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import three_others, uniform
-from algorithms.core.population import Population, better
-from algorithms.core.randomness import Random, below, draw, stochastic
-from algorithms.core.region import Region
-from algorithms.core.violations import DEMOTED, constraint_violation
+from algorithms.core.operators.randomness import Random, below, draw, stochastic
+from algorithms.core.operators.region import Region
+from algorithms.core.operators.variation import three_others, uniform
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population, better
+from algorithms.core.run.violations import DEMOTED, constraint_violation
 from algorithms.hybrid import settings
 from problems.jit import compiled
 from problems.types import Array

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.differences import central, continuous, forward
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population, rank
+from algorithms.core.run.differences import central, continuous, forward
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 from algorithms.hybrid.combining import combinations
 from algorithms.hybrid.comparison import improves

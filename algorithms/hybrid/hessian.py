@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.core.bfgs import raise_unexplored, update_hessian
+from algorithms.core.numerics.bfgs import raise_unexplored, update_hessian
 from problems.types import Array
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population, rank
-from algorithms.core.region import UNIT_FACTOR, Region
-from algorithms.core.starts import first_starts, random_start
+from algorithms.core.operators.initial_points import first_starts, random_start
+from algorithms.core.operators.region import UNIT_FACTOR, Region
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 from algorithms.hybrid.annealing import anneal
 from algorithms.hybrid.comparison import improves

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from algorithms.core.differences import EPSILON
-from algorithms.core.linear import dot
-from algorithms.core.violations import constraint_violation
+from algorithms.core.numerics.linear import dot
+from algorithms.core.run.differences import EPSILON
+from algorithms.core.run.violations import constraint_violation
 from algorithms.hybrid import settings
 from problems.jit import compiled
 from problems.types import Array

@@ -14,11 +14,11 @@ import math
 
 import numpy as np
 
-from algorithms.core.differences import fine_steps
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.linear import dependent_rows, dot, inverse_factor
-from algorithms.core.population import Population
-from algorithms.core.qp import solve_qp
+from algorithms.core.numerics.linear import dependent_rows, dot, inverse_factor
+from algorithms.core.numerics.qp import solve_qp
+from algorithms.core.run.differences import fine_steps
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from algorithms.hybrid import merit, settings
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.hessian import Hessian

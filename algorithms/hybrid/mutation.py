@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
-from algorithms.core.randomness import Random, below, draw, stochastic
-from algorithms.core.region import Region
+from algorithms.core.operators.randomness import Random, below, draw, stochastic
+from algorithms.core.operators.region import Region
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from algorithms.hybrid import settings
 from problems.types import Array, Indices
 

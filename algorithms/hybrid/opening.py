@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
-from algorithms.core.region import Region
+from algorithms.core.operators.region import Region
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from algorithms.hybrid import settings
 from algorithms.surrogate.encoding import feature_counts
 from algorithms.surrogate.search import Search

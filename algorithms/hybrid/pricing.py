@@ -8,10 +8,10 @@ which are far easier to hit: those on the cheap side of a step in f, say.
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.operators import uniform
-from algorithms.core.population import Population
-from algorithms.core.region import Region
+from algorithms.core.operators.region import Region
+from algorithms.core.operators.variation import uniform
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from algorithms.hybrid import settings
 from algorithms.hybrid.mutation import evaluated_mutants
 from problems.types import Array, Indices

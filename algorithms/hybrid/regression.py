@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.core.linear import BLOCK, add_multiple, add_rows, dot, inverse_factor
+from algorithms.core.numerics.linear import BLOCK, add_multiple, add_rows, dot, inverse_factor
 from algorithms.hybrid import settings
 from problems.jit import compiled
 from problems.types import Array, Indices

@@ -7,9 +7,9 @@ as in section 18.5 of Nocedal and Wright (2006), Numerical Optimization.
 
 import numpy as np
 
-from algorithms.core.differences import EPSILON, forward
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
+from algorithms.core.run.differences import EPSILON, forward
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from algorithms.hybrid import settings
 from algorithms.hybrid.model import Model
 from problems.types import Array

@@ -7,10 +7,10 @@ finite difference. Both are shares of the variables' ranges.
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.differences import continuous
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population, rank
-from algorithms.core.region import Region
+from algorithms.core.operators.region import Region
+from algorithms.core.run.differences import continuous
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 from algorithms.hybrid.bands import Bands
 from algorithms.hybrid.comparison import improves

@@ -9,11 +9,11 @@ from collections import deque
 
 import numpy as np
 
-from algorithms.core.differences import EPSILON, central, fine_steps, forward
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.linear import dot
-from algorithms.core.population import Population, rank
-from algorithms.core.precision import rough_steps
+from algorithms.core.numerics.linear import dot
+from algorithms.core.run.differences import EPSILON, central, fine_steps, forward
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population, rank
+from algorithms.core.run.precision import rough_steps
 from algorithms.hybrid import settings
 from algorithms.hybrid.discontinuity import bound_at_jumps
 from algorithms.hybrid.domain import Domain

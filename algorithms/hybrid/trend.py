@@ -10,9 +10,9 @@ from collections import deque
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population, joined
-from algorithms.core.region import Region
+from algorithms.core.operators.region import Region
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population, joined
 from algorithms.hybrid import settings
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.model import Model

@@ -31,12 +31,14 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.numbering import numbered
+from algorithms.core.operators.numbering import numbered
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.evaluator import Evaluator
 from algorithms.surrogate import settings
 from algorithms.surrogate.search import Search
 
 
+@Capabilities(open_bounds=True, fills_slots=True)
 def surrogate(evaluate: Evaluator, rng: Generator) -> None:
     while (evaluate.lower == evaluate.upper).all():  # the box is a single point
         evaluate(evaluate.lower)
@@ -52,6 +54,3 @@ def surrogate(evaluate: Evaluator, rng: Generator) -> None:
                 search.learn(search.evaluate(search.random_steps(min(count, left))))
                 search.learn(search.evaluate(search.propose(slots)))
         search.run(evaluate.budget)
-
-
-surrogate.open_bounds = surrogate.fills_slots = True  # type: ignore[attr-defined]

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from algorithms.surrogate import settings
 from algorithms.surrogate.encoding import Encoding
 from problems.types import Array, Indices

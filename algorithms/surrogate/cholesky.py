@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from algorithms.core.linear import add_multiple
+from algorithms.core.numerics.linear import add_multiple
 from problems.jit import compiled
 from problems.types import Array
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core import precision
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
-from algorithms.core.starts import first_starts
+from algorithms.core.operators.initial_points import first_starts
+from algorithms.core.run import precision
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from algorithms.surrogate import settings
 from algorithms.surrogate.archive import Archive
 from algorithms.surrogate.encoding import Encoding

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.region import Region
+from algorithms.core.operators.region import Region
+from algorithms.core.run.evaluator import Evaluator
 from problems.types import Array
 
 

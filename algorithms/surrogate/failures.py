@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.core.qp import solve_qp
+from algorithms.core.numerics.qp import solve_qp
 from algorithms.surrogate import settings
 from problems.types import Array
 

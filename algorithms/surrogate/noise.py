@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from algorithms.core import precision
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.ledger import TIGHT_BAND, Recommended
+from algorithms.core.run import precision
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.ledger import TIGHT_BAND, Recommended
 from algorithms.surrogate import settings
 from algorithms.surrogate.archive import FAILURE, Archive
 from algorithms.surrogate.models import Models

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
-from algorithms.core.region import Region
+from algorithms.core.operators.region import Region
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from algorithms.surrogate import noise, settings
 from algorithms.surrogate.archive import FAILURE
 from algorithms.surrogate.design import first_archive

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from algorithms.core.bfgs import update_hessian
-from algorithms.core.linear import dot, inverse_factor
-from algorithms.core.qp import solve_qp
+from algorithms.core.numerics.bfgs import update_hessian
+from algorithms.core.numerics.linear import dot, inverse_factor
+from algorithms.core.numerics.qp import solve_qp
 from algorithms.surrogate.posterior import Posterior, predict
 from problems.jit import compiled
 from problems.types import Array

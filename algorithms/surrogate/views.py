@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
 from problems.types import Array
 
 

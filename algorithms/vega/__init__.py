@@ -10,8 +10,9 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.parameters import Positive, Probability, Range
+from algorithms.core.run.capabilities import Capabilities
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Positive, Probability, Range
 from algorithms.vega.breeding import Breeder
 from algorithms.vega.digits import Decimals, Digits
 from algorithms.vega.selection import Selection, assign_constraints, check_tied
@@ -19,6 +20,11 @@ from algorithms.vega.selection import Selection, assign_constraints, check_tied
 Size = Annotated[int, Range(2)]
 
 
+def _check(parameters: dict[str, Any]) -> None:
+    check_tied(parameters["tied"])
+
+
+@Capabilities(check=_check, added_later=("selection", "elitism"))
 def vega(
     evaluate: Evaluator,
     rng: Generator,
@@ -43,11 +49,3 @@ def vega(
     while True:
         strings = breed(rng, strings, scored, assignment, evaluate.used / evaluate.budget)
         scored = evaluate(digits.points(strings))
-
-
-def _check(parameters: dict[str, Any]) -> None:
-    check_tied(parameters["tied"])
-
-
-vega.check = _check  # type: ignore[attr-defined]
-vega.added_later = ("selection", "elitism")  # type: ignore[attr-defined]

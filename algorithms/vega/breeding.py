@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.population import Population
-from algorithms.core.randomness import Random, below, draw, stochastic
+from algorithms.core.operators.randomness import Random, below, draw, stochastic
+from algorithms.core.run.population import Population
 from algorithms.vega.digits import Digits, Strings
 from algorithms.vega.selection import Assignment, Selection, fitness, merge_infeasible, tournaments
 from problems.types import Array, Indices

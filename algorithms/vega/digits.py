@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.grid import Grid
-from algorithms.core.parameters import Range
+from algorithms.core.operators.grid import Grid
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Range
 from problems.jit import compiled
 from problems.types import Array, Indices
 

@@ -3,16 +3,17 @@
 The paper proposes this (its §6 and §8) and gives no design. docs/algorithms.md describes ours.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.islands import Evaluate
-from algorithms.core.parameters import Count, Positive, Probability, Range
+from algorithms.core.run.capabilities import capabilities_of
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.islands import Evaluate
+from algorithms.core.run.parameters import Count, Positive, Probability, Range
 from algorithms.vega import Size, vega
 from algorithms.vega.breeding import Breeder
 from algorithms.vega.digits import Decimals, Digits, Strings
@@ -22,6 +23,7 @@ from problems.types import Indices
 Topology = Literal["ring", "star", "complete"]
 
 
+@replace(capabilities_of(vega), islands=True)
 def vega_islands(
     evaluate: Evaluator,
     rng: Generator,
@@ -56,10 +58,6 @@ def vega_islands(
         ages = [min((used + size) / evaluate.budget, 1.0) for used in starts]
         messages = [_Message(leaving[rows].reshape(-1, len(digits.low)), ages) for rows in sources]
         leaving = np.array(step([len(ages) * subpopulation] * len(islands), messages))
-
-
-vega_islands.check = vega.check  # type: ignore[attr-defined]
-vega_islands.added_later = vega.added_later  # type: ignore[attr-defined]
 
 
 def _sources(topology: Topology, count: int) -> list[Indices]:

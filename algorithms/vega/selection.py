@@ -5,9 +5,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms.core.population import Population, better
-from algorithms.core.randomness import Random, below, stochastic
-from algorithms.core.violations import constraint_violation
+from algorithms.core.operators.randomness import Random, below, stochastic
+from algorithms.core.run.population import Population, better
+from algorithms.core.run.violations import constraint_violation
 from problems import ProblemError
 from problems.jit import compiled
 from problems.types import Array, Indices

@@ -1,7 +1,6 @@
 # VEGA with each subpopulation on an island of its own, in parallel (Coello Coello, §8)
 defaults: [vega, _self_]
 _target_: algorithms.vega.islands.vega_islands
-_islands_: true
 subpopulation: 40  # strings on each island
 topology: ring  # ring, star (around the objective's island) or complete
 interval: 4  # generations between migrations

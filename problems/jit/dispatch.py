@@ -9,11 +9,11 @@ import numba
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, type_callable
 
+from problems.identity.sources import is_ours
 from problems.jit.cache import DiskCache, locked
 from problems.jit.clock import compile_clock
 from problems.jit.folders import cache_folder
 from problems.jit.stack import on_stack
-from problems.sources import is_ours
 
 
 def dispatcher(function: Callable[..., Any], entry: bool = True, allocates: bool = True) -> Any:

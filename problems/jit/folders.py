@@ -8,7 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from problems.sources import checksums, closure, digest
+from problems.identity.checksums import checksums, digest
+from problems.identity.sources import closure
 
 # Besides a function's own files, its machine code depends on this file and what that imports.
 _COMPILER = Path(__file__).parent.with_name("compiled_loop.py")

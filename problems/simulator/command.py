@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from problems.declared import nearest, text
+from problems.identity.checksums import content_hash
+from problems.identity.sources import closure
 from problems.returns import ProblemError
 from problems.simulator.templates import fill, named_in
-from problems.sources import closure, content_hash
 
 _RELATIVE = "A relative path starts at the folder of the YAML file"
 _SCRIPT = re.compile(r"[^\s={}]+\.(py|sh|pl|rb|js|jl|m|R|lua|tcl|awk|jar)")

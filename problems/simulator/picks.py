@@ -15,7 +15,7 @@ from problems.simulator.faults import SimulationError, quoted
 from problems.simulator.readings import FIGURE, Reading, reading
 from problems.simulator.replies import Reply
 from problems.simulator.scratch import Scratch, inside
-from problems.surface.tables import read_table
+from problems.tables.reading import read_table
 from problems.text import decodings
 
 MOST_ROWS = 1_000_000  # of a table with a header

@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from problems.declaration import Declaration
+from problems.identity.checksums import checksums
 from problems.model import Evaluation, Fault, Model
 from problems.returns import ProblemError
 from problems.simulator import dakota, process
@@ -28,7 +29,6 @@ from problems.simulator.readings import Reading
 from problems.simulator.replies import Reply
 from problems.simulator.scratch import FULL, Scratch
 from problems.simulator.templates import Template, plain
-from problems.sources import checksums
 from problems.text import decodings, unicode_text
 from problems.types import Array, Returned, Values
 from problems.variables import Space

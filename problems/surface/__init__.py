@@ -14,7 +14,7 @@ from problems.declared import declare, one_of, problem_of, text
 from problems.problem import Problem
 from problems.returns import ProblemError
 from problems.surface.polynomials import MAX_TERMS, Fit, basis_for, fit
-from problems.surface.tables import has_columns, read_table
+from problems.tables.reading import has_columns, read_table
 from problems.types import Array, Returned
 from problems.variables import Choice, Integer, Real, Variable, labels_of
 

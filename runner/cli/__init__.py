@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from runner.cli import hydra_flags
 from runner.cli.parsing import first_word, resolved, to_resume
 from runner.errors import UsageError, unknown
-from runner.exit_status import guarded
+from runner.terminal.exit_status import guarded
 
 COMMANDS = {
     "list": "runner.cli.listing",

@@ -13,14 +13,14 @@ from problems.types import Array, Returned
 from problems.variables import labels_of
 from runner.cli import design
 from runner.cli.parsing import resolved
-from runner.console import out, say, warn
-from runner.declared import Keys, folder_name
 from runner.errors import UsageError
-from runner.phrases import listing
 from runner.plan import Case, Plan, make_plan
-from runner.plan.loading import Loader, callable_problem
-from runner.plan.overrides import values_of
+from runner.plan.cases.loading import Loader, callable_problem
+from runner.plan.parsing.overrides import values_of
 from runner.plan.usercode.files import explain
+from runner.store.declared import Keys, folder_name
+from runner.terminal.console import out, say, warn
+from runner.terminal.phrases import listing
 
 SHOWN_OUTPUTS = 20
 HELP = """\
@@ -121,7 +121,7 @@ def _show_simulation(evaluation: Evaluation, problem: Problem, x: Array, plan: P
 def _usual_point(problem: Problem) -> Array:
     """x0, or else the middle of the box. Where a bound is open, that is 1 inside the other."""
     if problem.x0 is not None:
-        return problem.starts()[0]
+        return problem.x0_points()[0]
     lower, upper = np.nan_to_num([problem.lower, problem.upper], posinf=1e300, neginf=-1e300)
     return np.where(problem.space.open, np.clip(0, lower + 1, upper - 1), (lower + upper) / 2)
 
@@ -150,7 +150,7 @@ def _point(problem: Problem, text: str) -> Array:
 
 
 def _check_algorithm(case: Case) -> int:
-    from algorithms.core.contract import CHECKS
+    from algorithms.core.run.contract import CHECKS
 
     loader, origin, failed = Loader(), case.algorithm.origin, 0
     algorithm = loader.load(origin)

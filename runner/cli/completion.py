@@ -16,7 +16,7 @@ from typing import Any
 import yaml
 
 from runner.cli.parsing import first_word
-from runner.siblings import CONF, ROOT
+from runner.machine.packages import CONF, ROOT
 
 GROUPS = ("algorithm", "problem", "suite", "experiment", "engine")
 PAPERS = ("mdde", "vega", "atmde", "arde", "cec2006", "cec2017", "cec2020")

@@ -10,15 +10,15 @@ from rich.text import Text
 
 from problems import Problem
 from problems.types import Array, ValueSource
-from runner.console import out, say, warn
-from runner.declared import Keys, folder_name
+from runner.engines.provenance import is_estimated
 from runner.engines.runs import Run
-from runner.phrases import counted
 from runner.plan import Plan
-from runner.plan.loading import callable_problem
-from runner.provenance import is_estimated
+from runner.plan.cases.loading import callable_problem
 from runner.single.explaining import explained
 from runner.single.wording import IMPROVING, stopped_early
+from runner.store.declared import Keys, folder_name
+from runner.terminal.console import out, say, warn
+from runner.terminal.phrases import counted
 
 # One evaluation shows nothing of a constraint's size, so `check` has only absolute figures.
 ACTIVE = 1e-6  # an inequality this near its limit is shown as active

@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Sequence
 
 from runner.errors import unknown
-from runner.plan.configs import GROUPS, Configs, summary
-from runner.plan.grids import members
-from runner.plan.overrides import take_config_dirs
+from runner.plan.config.folders import GROUPS, Configs, summary
+from runner.plan.grids.grid import members
+from runner.plan.parsing.overrides import take_config_dirs
 
 HELP = """\
 usage: feasibly list [algorithms] [problems] [suites] [experiments] [SUITE] [--config-dir DIR]

@@ -40,7 +40,7 @@ def resolved(words: Sequence[str], keys: Sequence[str] | None = None) -> list[st
             word.partition("=") if "=" in word.partition("$")[0] else ("", "", word)
         )
         if "${" in value and (keys is None or key in keys) and not os.path.exists(value):
-            from runner.plan.interpolation import alone
+            from runner.plan.parsing.interpolation import alone
 
             found[place] = f"{key}{equals}{alone(key or 'DIR', value, times)}"
     return found

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 
 from runner.cli.parsing import resolved, resuming
-from runner.console import out, say
 from runner.errors import UsageError
 from runner.plan import Plan
 from runner.reproduce.planning import (
@@ -14,6 +13,7 @@ from runner.reproduce.planning import (
     request_of,
     with_repeats,
 )
+from runner.terminal.console import out, say
 
 HELP = """\
 usage: feasibly reproduce [PAPER ...] [key=value ...] [--accept]

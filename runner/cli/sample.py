@@ -12,13 +12,13 @@ from problems.declared import declare
 from problems.simulator.picks import read_outputs
 from problems.surface import table_path
 from problems.surface.sampling import latin_hypercube
-from problems.surface.tables import MAX_ROWS
+from problems.tables.reading import MAX_ROWS
 from problems.variables import Variable
-from runner.console import out, warn
 from runner.errors import UsageError, unknown
 from runner.plan import declaration, resolve_problem
-from runner.plan.components import KINDS, is_file
-from runner.plan.overrides import take_config_dirs
+from runner.plan.cases.recipes import KINDS, is_file
+from runner.plan.parsing.overrides import take_config_dirs
+from runner.terminal.console import out, warn
 
 HELP = f"""\
 usage: feasibly sample [--config-dir DIR] problem=NAME [rows=N] [seed=0] [output=FILE.csv]

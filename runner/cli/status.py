@@ -7,16 +7,16 @@ from pathlib import Path
 
 from runner.cli import run
 from runner.cli.parsing import Parser, program
-from runner.console import say, warn
 from runner.errors import UsageError
 from runner.execution import missing_from
 from runner.plan import Plan
-from runner.plan.configs import defaults
-from runner.plan.model import size_of
-from runner.plan.shards import share
+from runner.plan.config.folders import defaults
+from runner.plan.frozen.cases import size_of
+from runner.plan.frozen.shards import share
 from runner.store import Store
 from runner.submit import rayjobs, slurm
 from runner.submit.records import JobRecord, plan_in, records_in
+from runner.terminal.console import say, warn
 
 SCHEDULERS = {"ray": rayjobs, "slurm": slurm}
 COLLECTED = "collected"  # a file beside the record: the job is over, and its runs are in the store

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 from runner.cli.parsing import Parser, program
 from runner.cli.run import read_options
-from runner.console import say
 from runner.errors import UsageError
-from runner.phrases import counted
 from runner.plan import Case, Plan, make_plan
-from runner.plan.model import size_of
+from runner.plan.frozen.cases import size_of
 from runner.submit.following import Unanswered
 from runner.submit.records import JobRecord, new_folder, pack
+from runner.terminal.console import say
+from runner.terminal.phrases import counted
 
 USAGE = """\
 feasibly submit --address http://HOST:8265 [--detach] KEY=VALUE...

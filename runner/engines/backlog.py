@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from runner.engines.runs import Attempt, Lost, Row, Run, failure
-from runner.plan.model import Case, size_of
+from runner.plan.frozen.cases import Case, size_of
 
 RUN_OVERHEAD = 2e-4  # seconds
 MAX_FAILURES = 10  # so many failures, in every case and without one success, end a sweep

@@ -6,11 +6,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from algorithms.core.outcome import Outcome
+from algorithms.core.run.outcome import Outcome
 from problems import Problem
-from runner.declared import storable
+from runner.engines.provenance import is_estimated, this_machine
 from runner.plan import Case
-from runner.provenance import is_estimated, this_machine
+from runner.store.declared import storable
 
 Row = dict[str, Any]
 

@@ -5,7 +5,6 @@ import os
 import tempfile
 from pathlib import Path
 
-from runner.console import pinned
 from runner.engines.backlog import Backlog
 from runner.engines.interrupts import Interrupts
 from runner.engines.ray.engine import crews_for
@@ -13,6 +12,7 @@ from runner.engines.recording.outbox import Outbox
 from runner.engines.recording.recorder import Recorder
 from runner.engines.worker import Worker
 from runner.plan import Plan
+from runner.terminal.console import pinned
 
 
 def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupts) -> None:

@@ -10,16 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
-from algorithms.core.evaluator import INTERRUPTED, Host
-from algorithms.core.islands import in_process
-from algorithms.core.outcome import Outcome
-from algorithms.core.solving import solve
-from algorithms.core.watch import Moment, Watch
+from algorithms.core.run.evaluator import INTERRUPTED, Host
+from algorithms.core.run.islands import in_process
+from algorithms.core.run.outcome import Outcome
+from algorithms.core.run.solving import solve
+from algorithms.core.run.watch import Moment, Watch
 from problems import Problem
 from problems.jit.clock import Stopwatch
 from problems.model import Evaluation
-from runner import blas
-from runner.declared import Key
 from runner.engines.evaluating.folders import Folders
 from runner.engines.evaluating.memory import Recalled, memory_for
 from runner.engines.evaluating.orders import Crews
@@ -30,12 +28,14 @@ from runner.engines.recording.outbox import Outbox
 from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
 from runner.engines.runs import Attempt, Failed, Lost, Run, failure, success
 from runner.engines.timing import time_limit
-from runner.plan.loading import Loader
-from runner.plan.model import Origin
+from runner.engines.uncompiled import quick_start
+from runner.machine import blas
+from runner.plan.cases.loading import Loader
+from runner.plan.frozen.cases import Origin
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.dependencies import unlisted_data
 from runner.plan.usercode.files import explain
-from runner.starting import quick_start
+from runner.store.declared import Key
 
 PATIENCE = 1.5  # seconds after which a batch is handed back as far as it got
 

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from runner.plan.components import declaration, resolve_algorithm, resolve_problem
-from runner.plan.model import Case, Component, Plan
+from runner.plan.cases.recipes import declaration, resolve_algorithm, resolve_problem
+from runner.plan.frozen.cases import Case, Component, Plan
 
 if TYPE_CHECKING:
-    from runner.plan.expand import make_plan, make_plans
+    from runner.plan.grids.plans import make_plan, make_plans
 
 __all__ = [
     "Case",
@@ -24,6 +24,6 @@ def __getattr__(name: str) -> Any:
     """Import the making of plans on first use, which `minimize` and workers never come to."""
     if name not in __all__:
         raise AttributeError(f"module 'runner.plan' has no attribute {name!r}")
-    from runner.plan import expand
+    from runner.plan.grids import plans as expand
 
     return getattr(expand, name)

@@ -8,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 
 from runner import store
-from runner.console import out, say
 from runner.errors import UsageError, unknown
 from runner.report.analysis import designs
 from runner.report.analysis.comparisons import Comparisons, Family
@@ -19,6 +18,7 @@ from runner.report.content.document import Page, printable
 from runner.report.rendering import files, ioh, spreadsheet, summary, terminal
 from runner.report.standings import entries, placing, protocols
 from runner.report.standings.common import Report
+from runner.terminal.console import out, say
 
 MOST_DESIGNS = 3  # design problems that get their sections on the page
 

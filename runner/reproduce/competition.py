@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from runner import store
-from runner.console import say, warn
 from runner.execution import results
 from runner.plan import Plan
 from runner.report.analysis.samples import collect
@@ -15,6 +14,7 @@ from runner.report.standings.common import Report
 from runner.report.standings.entries import Admission, admit
 from runner.report.standings.protocols import Protocol
 from runner.reproduce import submission
+from runner.terminal.console import say, warn
 
 
 def conclude(plan: Plan, protocol: Protocol) -> int:

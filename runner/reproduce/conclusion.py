@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from runner.console import out, say
 from runner.errors import UsageError
 from runner.execution import results
-from runner.phrases import counted
 from runner.plan import Case, Plan, make_plan
-from runner.plan.overrides import parse, take_config_dirs
+from runner.plan.parsing.overrides import parse, take_config_dirs
 from runner.report.content.document import Page, Section
 from runner.report.rendering import files, spreadsheet, terminal
 from runner.reproduce import expected, overview
 from runner.reproduce.reproduction import Comparison, Reproduction
+from runner.terminal.console import out, say
+from runner.terminal.phrases import counted
 
 
 class Rebuilt(NamedTuple):

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from problems.builtin.budgets import CEC2017_DIMENSIONS
 from runner.errors import UsageError
-from runner.phrases import listing
 from runner.plan import Case, Plan, make_plan
-from runner.plan.overrides import Axes, parse
+from runner.plan.parsing.overrides import Axes, parse
 from runner.report.standings import protocols
 from runner.report.standings.protocols import RUNS, Protocol
 from runner.reproduce.planning import COMPETITIONS, Request
+from runner.terminal.phrases import listing
 
 
 def plan_for(request: Request) -> tuple[Plan, Protocol]:

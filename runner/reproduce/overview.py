@@ -6,13 +6,13 @@ from functools import partial
 
 from matplotlib.figure import Figure as Canvas
 
-from runner.phrases import counted
 from runner.report import formats
 from runner.report.content.cells import Row
 from runner.report.content.document import Block, Cell, Figure, Section, Table
 from runner.reproduce.expected import Expectation
 from runner.reproduce.reproduction import MARKS, Comparison
 from runner.reproduce.rule import NEITHER, VERDICTS
+from runner.terminal.phrases import counted
 
 _KINDS = ("results", "problems and designs")
 _COLOURS = {"matches": "C0", "better": "C2", "worse": "C3", "not comparable": "#bbbbbb"}

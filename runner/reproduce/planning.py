@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from runner.errors import UsageError, unknown
 from runner.plan import Plan, make_plan
-from runner.plan.overrides import Axes, parse, take_config_dirs
+from runner.plan.parsing.overrides import Axes, parse, take_config_dirs
 
 # Each paper, and the independent repeats of its experiment that --accept makes.
 PAPERS = {"mdde": 10, "vega": 10, "atmde": 4, "arde": 10, "cec2006": 1}

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import savemat
 
-from algorithms.core.trace import CEC2017_SAMPLES, steps
+from algorithms.core.run.trace import CEC2017_SAMPLES, steps
 from runner.report import formats
 from runner.report.content import cells
 from runner.report.content.cells import Row

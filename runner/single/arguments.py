@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from algorithms.core.evaluator import Algorithm
-from algorithms.core.parameters import Count
+from algorithms.core.run.evaluator import Algorithm
+from algorithms.core.run.parameters import Count
 from problems import Problem
-from runner.blas import on_one_thread
 from runner.errors import UsageError
+from runner.machine.blas import on_one_thread
 from runner.plan import Component
-from runner.plan.components import Recipe
-from runner.plan.configs import Configs
-from runner.plan.fitting import check_bounds, check_population, missing_package
-from runner.plan.model import Origin
-from runner.plan.parameters import checked, checked_values, declared
-from runner.plan.settings import HINTS
+from runner.plan.cases.annotations import checked, checked_values, declared
+from runner.plan.cases.fitting import check_bounds, check_population, missing_package
+from runner.plan.cases.recipes import Recipe
+from runner.plan.cases.settings import HINTS
+from runner.plan.config.folders import Configs
+from runner.plan.frozen.cases import Origin
 from runner.single.keywords import INSTEAD
 
 Seed = int | np.random.Generator | None

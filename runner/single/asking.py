@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.outcome import Outcome, outcome
-from algorithms.core.solving import solve
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.outcome import Outcome, outcome
+from algorithms.core.run.solving import solve
 from problems import Problem
 from problems.model import Evaluation
 from problems.problem import check_tolerance

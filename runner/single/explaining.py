@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from algorithms.core.sensitivity import Explanation, explanation
+from algorithms.core.run.sensitivity import Explanation, explanation
 from problems import Problem
 from problems.types import Array, ValueSource
 

@@ -6,31 +6,31 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from algorithms.core.outcome import Outcome
-from algorithms.core.solving import slots_of
+from algorithms.core.run.outcome import Outcome
+from algorithms.core.run.solving import slots_of
 from problems import Problem
-from problems.sources import digest
+from problems.identity.checksums import digest
 from problems.start import Start
 from runner.engines.evaluating.memory import memory_for
 from runner.engines.evaluating.orders import Crew
 from runner.engines.evaluating.pace import Pace
 from runner.engines.evaluating.record import Record, other_kernel
 from runner.engines.evaluating.source import ConcurrentSource, Source
+from runner.engines.provenance import provenance, with_provenance
 from runner.engines.recording.keeper import Keeper
 from runner.engines.recording.outbox import Message, Outbox
 from runner.engines.runs import Run, success
 from runner.errors import UsageError
-from runner.phrases import counted, listing
 from runner.plan import Case, Component, Plan
-from runner.plan.model import Origin
+from runner.plan.frozen.cases import Origin
 from runner.plan.starts import with_start
 from runner.plan.starts.pins import pin
 from runner.plan.usercode.fingerprints import fingerprint
-from runner.provenance import provenance, with_provenance
 from runner.single.arguments import Method
 from runner.single.wording import warn_caller
 from runner.store import Store, declarations
 from runner.store.history import journals_notice
+from runner.terminal.phrases import counted, listing
 
 
 class Keeping:
@@ -131,7 +131,13 @@ def run_of(
     fields: list[Any] = [
         [vars(variable) for variable in problem.variables],
         [(limit.lower, limit.upper) for limit in limits if hasattr(limit, "lower")],
-        *(problem.starts(), problem.tolerance, problem.precheck, problem.maximize, problem.noisy),
+        *(
+            problem.x0_points(),
+            problem.tolerance,
+            problem.precheck,
+            problem.maximize,
+            problem.noisy,
+        ),
     ]
     code = digest({"model": model, "fields": fingerprint(fields).digest})
     part = Component(name, Origin(), {}, code, model=model, noisy=bool(problem.noisy))

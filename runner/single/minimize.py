@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from algorithms.core.evaluator import INTERRUPTED, Algorithm
-from algorithms.core.outcome import Outcome
-from algorithms.core.solving import solve
-from algorithms.core.watch import Watch
+from algorithms.core.run.evaluator import INTERRUPTED, Algorithm
+from algorithms.core.run.outcome import Outcome
+from algorithms.core.run.solving import solve
+from algorithms.core.run.watch import Watch
 from problems import Problem
 from problems.adapters.scipy import arguments, from_scipy, repeated_inequalities
 from runner.engines.evaluating.source import Source
 from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
+from runner.engines.uncompiled import quick_start
 from runner.errors import UsageError
 from runner.single.arguments import budget_of, folder_of, method_of, seed_of, setting, stored_seed
 from runner.single.explaining import explained
 from runner.single.keywords import CONVERGENCE, INSTEAD, with_scipy_keywords
 from runner.single.performing import Backing, Request
 from runner.single.wording import warn_caller
-from runner.starting import quick_start
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from algorithms.core.evaluator import Algorithm
-from algorithms.core.parameters import Count
+from algorithms.core.run.evaluator import Algorithm
+from algorithms.core.run.parameters import Count
 from problems import Problem, ProblemError
 from problems.adapters.common import box
-from problems.sources import digest
+from problems.identity.checksums import digest
 from problems.types import Array
 from problems.variables import Variable
-from runner.plan.parameters import checked
+from runner.plan.cases.annotations import checked
 from runner.plan.starts import start_of
 from runner.single.arguments import (
     budget_of,

@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from algorithms.core.evaluator import Algorithm
-from algorithms.core.outcome import Outcome
+from algorithms.core.run.evaluator import Algorithm
+from algorithms.core.run.outcome import Outcome
 from problems import Problem
-from problems.sources import digest
+from problems.identity.checksums import digest
 from problems.start import Start
 from runner.engines.evaluating.memory import Replay
 from runner.engines.evaluating.orders import Crew
 from runner.engines.evaluating.source import ConcurrentSource, Source
 from runner.engines.runs import Failed, outcome_of
 from runner.errors import UsageError
-from runner.plan.components import Recipe
-from runner.plan.configs import Configs
+from runner.plan.cases.recipes import Recipe
+from runner.plan.config.folders import Configs
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.dependencies import unlisted_data
 from runner.plan.usercode.files import is_users

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from algorithms.core.outcome import Outcome
-from algorithms.core.watch import Moment
+from algorithms.core.run.outcome import Outcome
+from algorithms.core.run.watch import Moment
 from problems import Problem
 from runner.engines.evaluating.record import Record, reuse
 from runner.errors import UsageError

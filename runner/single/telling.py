@@ -12,7 +12,7 @@ from problems.returns import FORMS
 from problems.types import Array
 from runner.engines.evaluating.orders import Order
 from runner.errors import UsageError
-from runner.phrases import counted
+from runner.terminal.phrases import counted
 
 NEAR = 1e-5  # a told point may be off by this share of a variable's size, as after a spreadsheet
 FAILED = Evaluation({}, math.nan, "it was told as failed", Fault.SOLVER)

@@ -5,7 +5,7 @@ import inspect
 import warnings
 from pathlib import Path
 
-from problems.sources import is_ours
+from problems.identity.sources import is_ours
 
 IMPROVING = "The search was still improving when its budget ended: a larger one may gain more."
 

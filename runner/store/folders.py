@@ -19,8 +19,8 @@ from typing import TypeVar
 
 import pyarrow as pa
 
-from runner.console import warn
 from runner.store import files
+from runner.terminal.console import warn
 
 MERGE_SECONDS = 60  # after which whoever began a merge is taken to have died
 PAUSES = (0, 0.1, 0.4, 1.5, 4)  # seconds, while a network's cache still lists a file that is gone

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from problems.model import named_rows
-from runner.declared import AFTER, BEFORE, Declared, design_of, folder_name, key_of
-from runner.phrases import counted, listing
 from runner.store import reader
+from runner.store.declared import AFTER, BEFORE, Declared, design_of, folder_name, key_of
 from runner.store.schema import Row
+from runner.terminal.phrases import counted, listing
 
 
 def history(stores: list[Path]) -> pd.DataFrame:

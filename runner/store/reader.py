@@ -10,7 +10,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from runner.console import warn
 from runner.errors import UsageError
 from runner.store.evaluations import distinct, oldest_first
 from runner.store.files import Damaged, check_format, read_file
@@ -25,6 +24,7 @@ from runner.store.schema import (
     TRACE_COLUMNS,
     Row,
 )
+from runner.terminal.console import warn
 
 Folders = Iterable[str | PathLike[str]]
 

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from runner.console import say, warn
 from runner.errors import UsageError
 from runner.submit.records import JobRecord
+from runner.terminal.console import say, warn
 
 FIRST_PAUSE, GROWTH, LONGEST_PAUSE = 1.0, 1.1, 30.0  # seconds between looks
 

@@ -10,13 +10,13 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from runner.engines.provenance import differences, installation
 from runner.errors import UsageError
 from runner.execution import carry_out, execute
-from runner.exit_status import guarded
-from runner.plan.settings import shard_of
-from runner.provenance import differences, installation
+from runner.plan.cases.settings import shard_of
 from runner.submit.log_store import END, LogStore, send_lines
 from runner.submit.records import INSTALLATION, plan_in
+from runner.terminal.exit_status import guarded
 
 
 def work(folder: Path, shard: str | None = None) -> int:

@@ -7,11 +7,11 @@ from collections import defaultdict
 
 import pyarrow as pa
 
-from runner.console import say, warn
 from runner.store import Store, files
 from runner.store.migration import upgraded
 from runner.store.schema import RUNS, Row
 from runner.submit.log_store import END, MARK, PART, SCHEMAS
+from runner.terminal.console import say, warn
 
 FLUSH_ROWS, FLUSH_SECONDS = 2_000, 2.0
 LONGEST_ECHO = 2_000  # characters of a line

@@ -14,7 +14,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from runner.console import say
 from runner.engines.evaluating.memory import MOST_SHARED
 from runner.engines.ray import cluster, session
 from runner.errors import UsageError
@@ -24,6 +23,7 @@ from runner.store.evaluations import Evaluations
 from runner.submit.following import State, Unanswered, until_over
 from runner.submit.log_reader import LogReader
 from runner.submit.records import JobRecord, pack
+from runner.terminal.console import say
 
 EXAMPLE = "--address http://HOST:8265"
 ANSWER_SECONDS = 15

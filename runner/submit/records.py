@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+from runner.engines.provenance import installation
 from runner.errors import UsageError
 from runner.plan import Plan
-from runner.plan.frozen import freeze, thaw
-from runner.provenance import installation
+from runner.plan.frozen.serialising import freeze, thaw
 from runner.store.files import write_file, writing
 
 RECORD, PLAN, INSTALLATION = "job.json", "plan.json", "installation.json"

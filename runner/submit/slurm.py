@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from runner.console import warn
 from runner.errors import UsageError
 from runner.plan import Plan
 from runner.store import Store
@@ -19,6 +18,7 @@ from runner.submit import slurm_commands as commands
 from runner.submit.following import State, Unanswered, until_over
 from runner.submit.records import RECORD, JobRecord
 from runner.submit.slurm_commands import Job
+from runner.terminal.console import warn
 
 SCRIPT = "job.sh"
 WARNING_SECONDS = 30  # before the time limit, Slurm sends SIGTERM and the shard saves and stops

@@ -6,9 +6,9 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
-from runner.console import say
 from runner.errors import UsageError
 from runner.submit.following import Unanswered
+from runner.terminal.console import say
 
 # With these variables, squeue and scancel would pass over our job, or go to another cluster.
 FILTERS = ("SQUEUE_", "SCANCEL_", "SLURM_CLUSTERS")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import problems
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.solving import solve
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.solving import solve
 from problems import Problem, Real
 from runner.plan import resolve_algorithm
 

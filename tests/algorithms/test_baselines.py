@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from algorithms.core.evaluator import Evaluator, Stop
-from algorithms.core.solving import solve
+from algorithms.core.run.evaluator import Evaluator, Stop
+from algorithms.core.run.solving import solve
 from problems import Problem, Real, get
 from runner.plan import resolve_algorithm
 

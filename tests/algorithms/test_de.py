@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import yaml
 
-from algorithms.core.generations import _donors, _next_trials, _penalise
+from algorithms.core.operators.generations import _donors, _next_trials, _penalise
 from problems import Problem, Real
 from runner.plan import resolve_algorithm
 

@@ -21,7 +21,7 @@ def test_sr_is_the_chance_that_f_alone_decides(rng, scored):
 
 def test_f_min_above_f_max_is_refused():
     with pytest.raises(ValueError, match=r"F_min \(0.9\) is above F_max"):
-        mdde.check({"F_min": 0.9, "F_max": 0.3})
+        mdde.capabilities.check({"F_min": 0.9, "F_max": 0.3})
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.problems import get_problem
 
-from algorithms.core.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator
 from problems import Choice, Integer, ProblemError, Real, from_pygmo, from_pymoo, get
 
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.solving import solve
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.solving import solve
 from algorithms.de import de
 from problems import Choice, Integer, Problem, ProblemError, Real
 

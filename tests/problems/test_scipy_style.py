@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.optimize._constraints import PreparedConstraint
 from scipy.sparse import csr_array
 
-from algorithms.core.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator
 from problems import Integer, ProblemError, Real
 from problems.adapters.scipy import from_scipy
 

@@ -3,10 +3,11 @@
 import pytest
 
 from harness import ROOT, write
-from problems.sources import checksums, closure
+from problems.identity.checksums import checksums
+from problems.identity.sources import closure
 
 PYMOO, G06 = "problems/adapters/pymoo.py", "problems/builtin/cec2006/g01_g13.py"
-OPERATORS, VARIABLES = "algorithms/core/operators.py", "problems/variables.py"
+OPERATORS, VARIABLES = "algorithms/core/operators/variation.py", "problems/variables.py"
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from problems import ProblemError
-from problems.surface.cells import to_numbers
-from problems.surface.tables import read_table
+from problems.tables.cells import to_numbers
+from problems.tables.reading import read_table
 
 NAMES = ["Höhe", "max stress"]
 VALUES = [[1.5, -1234.5], [0, 0.002]]

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import runner
 from harness import assert_same_runs, lines, write
-from runner.provenance import depends_on_machine, machine_of
+from runner.engines.provenance import depends_on_machine, machine_of
 
 SWEEP = ["-m", "budget=300", "engine=serial"]
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="NumPy has OpenBLAS on Linux")
@@ -22,11 +22,11 @@ def blas_threads():
 @pytest.fixture
 def move(monkeypatch):
     """Call it, and this process looks like another machine."""
-    forget = runner.provenance._described.cache_clear
+    forget = runner.engines.provenance._described.cache_clear
 
     def move():
-        monkeypatch.setattr("runner.provenance._cpu", lambda: "Abacus 9")
-        monkeypatch.setattr("runner.blas.kernel_of", lambda _: "Beads")
+        monkeypatch.setattr("runner.engines.provenance._cpu", lambda: "Abacus 9")
+        monkeypatch.setattr("runner.machine.blas.kernel_of", lambda _: "Beads")
         forget()
 
     yield move

@@ -154,10 +154,10 @@ def test_an_edit_to_feasibly_reaches_only_the_runs_and_machine_code_that_depend_
     grid = ["-m", *RUN, "problem=g06,mine.py:problem", "engine=serial"]
     env = os.environ | {"PYTHONPATH": str(here / "install"), "FEASIBLY_CACHE": str(here / "cache")}
 
-    def after_editing(*files, runs=1):
+    def after_editing(*files, runs=1, line="EDITED = 1\n"):
         for file in files:
             with (here / "install" / file).open("a") as stream:
-                stream.write("# a comment\n")
+                stream.write(line)
         command = [sys.executable, "-m", "feasibly", *grid, f"runs={runs}"]
         return subprocess.run(command, env=env, check=True, capture_output=True, text=True).stderr
 
@@ -171,5 +171,7 @@ def test_an_edit_to_feasibly_reaches_only_the_runs_and_machine_code_that_depend_
     )
     assert "Running 2 runs" in err and "Redoing" not in err  # the second seed, and no more
     assert sorted(Path("cache").rglob("*")) == compiled
+    everything = (here / "install").rglob("*.py")
+    assert "Nothing to run" in after_editing(*everything, line='\n# a comment\n"""More words."""\n')
     err = after_editing("problems/builtin/cec2006/g01_g13.py")
     assert "Redoing 1 stored run: feasibly's problems/builtin/cec2006/g01_g13.py changed" in err

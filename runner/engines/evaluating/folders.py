@@ -6,8 +6,8 @@ A design is known to be the best only some evaluations later, so the latest fold
 from problems import Problem
 from problems.model import Evaluation
 from problems.types import Array
-from runner.declared import Key, Keys, folder_name
 from runner.engines.runs import Parcel, Post
+from runner.store.declared import Key, Keys, folder_name
 
 MOST_FAILED = 50  # folders of failures, in one try at a run
 MOST_WAITING, MOST_BYTES = 500, 10**9

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from problems import Problem
 from problems.model import Evaluation, Model
-from runner.declared import Key
+from runner.store.declared import Key
 
 MOST_SHARED = 100_000  # evaluations of one model that every run may draw on
 

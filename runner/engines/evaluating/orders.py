@@ -10,8 +10,8 @@ import numpy as np
 
 from problems.model import Evaluation, Fault, Model
 from problems.types import Array
-from runner.declared import Key
-from runner.plan.model import Component
+from runner.plan.frozen.cases import Component
+from runner.store.declared import Key
 
 
 @dataclass(eq=False, slots=True)

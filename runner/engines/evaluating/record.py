@@ -7,12 +7,12 @@ from datetime import UTC, datetime
 
 from problems import Problem
 from problems.model import Evaluation, Model
-from runner import blas
-from runner.declared import Declared, Key, storable
 from runner.engines.evaluating.folders import Folders
 from runner.engines.evaluating.orders import Order
 from runner.engines.runs import Parcel, Post, Row, Run
-from runner.phrases import counted, listing
+from runner.machine import blas
+from runner.store.declared import Declared, Key, storable
+from runner.terminal.phrases import counted, listing
 
 URGENT = 0.05  # seconds; an evaluation that took this long is sent at once
 FIRST = 200  # so are a run's first ones, however quick, if all are kept: that costs under a second

@@ -15,11 +15,11 @@ from problems.guards import NoResult
 from problems.jit.clock import Stopwatch
 from problems.model import Model, evaluation_of
 from problems.types import Array, Values
-from runner.declared import Key, Keys
 from runner.engines.evaluating.memory import Memory, Replay
 from runner.engines.evaluating.orders import Crew, InProcess, Order
 from runner.engines.evaluating.pace import Pace
 from runner.engines.evaluating.record import Record
+from runner.store.declared import Key, Keys
 
 
 class Source:

@@ -7,12 +7,13 @@ from typing import Any
 
 import ray
 
-from algorithms.core.evaluator import Evaluator, Host, Stop
-from algorithms.core.islands import Island
+from algorithms.core.run.evaluator import Evaluator, Host, Stop
+from algorithms.core.run.islands import Island
 from problems.calling import finished_rows
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
 from runner.engines.evaluating.memory import Recalled
+from runner.engines.provenance import installation
 from runner.engines.ray.crews import RayCrews
 from runner.engines.ray.inside import leave_signals_to_the_driver, private_folder
 from runner.engines.ray.islands import Archipelago, IslandStep
@@ -22,7 +23,6 @@ from runner.engines.runs import Attempt, Run
 from runner.engines.worker import Worker
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.files import explain
-from runner.provenance import installation
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import sys
 from urllib.parse import urlsplit
 
 from runner.errors import UsageError
-from runner.siblings import ROOT
+from runner.machine.packages import ROOT
 
 CONNECT_SECONDS, JOIN_SECONDS = 5, 20
 TOKEN_ADVICE = "Set RAY_AUTH_TOKEN to the cluster's token, or RAY_AUTH_TOKEN_PATH to its file"

@@ -19,12 +19,12 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from problems.model import Evaluation, Fault, Model
 from runner.engines.evaluating.orders import Order, settle
+from runner.engines.provenance import check_installation
 from runner.engines.ray.session import actor_options
 from runner.engines.ray.stations import station
 from runner.engines.runs import Failed
-from runner.plan.model import Component
+from runner.plan.frozen.cases import Component
 from runner.plan.usercode.bundle import Bundle
-from runner.provenance import check_installation
 
 TICK = 0.2  # seconds between looks for an interrupt, or for a node
 THREADS = 8  # simulations that one station waits for

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import ray
 
-from algorithms.core.evaluator import STOP_ITERATION, Evaluator
-from algorithms.core.islands import Island, Step
+from algorithms.core.run.evaluator import STOP_ITERATION, Evaluator
+from algorithms.core.run.islands import Island, Step
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
 from runner.engines.evaluating.memory import Recalled

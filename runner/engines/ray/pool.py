@@ -8,9 +8,9 @@ import ray
 from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from runner.console import say, warn
 from runner.engines.backlog import Backlog
 from runner.engines.interrupts import Interrupts
+from runner.engines.provenance import check_installation
 from runner.engines.ray import actors, mail
 from runner.engines.ray.session import actor_options
 from runner.engines.recording.recorder import Recorder
@@ -18,7 +18,7 @@ from runner.engines.runs import Attempt, Lost, Run
 from runner.engines.timing import GRACE, timed_out
 from runner.errors import UsageError
 from runner.plan import Plan
-from runner.provenance import check_installation
+from runner.terminal.console import say, warn
 
 BATCH_SECONDS = 0.4
 TICK = 0.2  # seconds between looks at the inbox and at the cluster's size

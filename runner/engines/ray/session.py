@@ -20,12 +20,12 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from runner.console import warn
 from runner.engines.interrupts import SIGNALS
 from runner.engines.ray import die_with_parent
 from runner.errors import UsageError
-from runner.siblings import ROOT
-from runner.threads import ONE_THREAD
+from runner.machine.packages import ROOT
+from runner.machine.threads import ONE_THREAD
+from runner.terminal.console import warn
 
 ANY_SESSION = {
     "RAY_USAGE_STATS_ENABLED": "0",

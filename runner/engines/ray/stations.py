@@ -7,13 +7,13 @@ import ray
 
 from problems.types import Array
 from runner.engines.evaluating.orders import Answer, answer
+from runner.engines.provenance import installation
 from runner.engines.ray.inside import leave_signals_to_the_driver, private_folder
 from runner.engines.recording.capture import captured
-from runner.plan.loading import Loader
-from runner.plan.model import Component
+from runner.plan.cases.loading import Loader
+from runner.plan.frozen.cases import Component
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.files import ELSEWHERE, explain
-from runner.provenance import installation
 
 
 class Station:

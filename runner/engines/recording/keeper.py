@@ -9,14 +9,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from problems.model import Evaluation
-from runner.console import warn
-from runner.declared import key_of, storable
 from runner.engines.evaluating.memory import MOST_SHARED, Known, Recalled
+from runner.engines.provenance import may_use_blas
 from runner.engines.runs import Parcel, Row, Run
 from runner.errors import UsageError
-from runner.phrases import counted
-from runner.provenance import may_use_blas
 from runner.store import Store
+from runner.store.declared import key_of, storable
+from runner.terminal.console import warn
+from runner.terminal.phrases import counted
 
 OUTAGE = 5  # so many failures at the end of a try may be a licence's, and not the designs'
 

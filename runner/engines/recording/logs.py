@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from runner.console import say
+from runner.terminal.console import say
 
 SHOWN_LINES = 100
 

@@ -10,10 +10,10 @@ from typing import Self
 
 from rich import progress as rich
 
-from runner.console import err, pinned, say
 from runner.engines.runs import Row, Run
-from runner.plan.model import Case, size_of
-from runner.plan.shards import cost
+from runner.plan.frozen.cases import Case, size_of
+from runner.plan.frozen.shards import cost
+from runner.terminal.console import err, pinned, say
 
 LOG_SECONDS = 10.0  # between plain lines; a tenth of the time so far, once that is more
 SHOWN_FAILURES = 5  # of one algorithm on one problem

@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Self
 
 from runner.engines.evaluating.memory import Recalled
+from runner.engines.provenance import with_provenance
 from runner.engines.recording.keeper import Keeper
 from runner.engines.recording.logs import RunLogs
 from runner.engines.recording.outbox import Message
 from runner.engines.recording.progress import Progress
 from runner.engines.runs import Row, Run
 from runner.errors import UsageError
-from runner.phrases import counted
-from runner.provenance import with_provenance
 from runner.store import Store
+from runner.terminal.phrases import counted
 
 FLUSH_SECONDS = 1.0
 FLUSH_ROWS = 2_000

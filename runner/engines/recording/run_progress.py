@@ -5,7 +5,7 @@ import sys
 from datetime import timedelta
 from typing import TextIO
 
-from algorithms.core.watch import Moment
+from algorithms.core.run.watch import Moment
 
 QUIET_SECONDS = 3.0  # a run that is over by then shows nothing
 LOG_SECONDS = 10.0  # between plain lines; a tenth of the time so far, once that is more

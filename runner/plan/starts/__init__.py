@@ -9,8 +9,8 @@ from typing import Any
 from problems import Problem
 from problems.start import Start
 from runner.errors import UsageError
-from runner.plan.components import KINDS
-from runner.plan.model import Case
+from runner.plan.cases.recipes import KINDS
+from runner.plan.frozen.cases import Case
 from runner.plan.starts import pins
 from runner.plan.starts.table import read_start
 

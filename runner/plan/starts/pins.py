@@ -9,7 +9,7 @@ from pathlib import Path
 
 from problems.start import Start
 from runner.errors import UsageError
-from runner.plan.model import Case
+from runner.plan.frozen.cases import Case
 
 FOLDER = "starts"
 AS_BEFORE = (

@@ -10,7 +10,7 @@ import numpy as np
 from problems import Problem
 from problems.text import fold, tidy
 from problems.types import Array
-from runner.declared import Keys
+from runner.store.declared import Keys
 
 NEAR = 5e-4  # a figure this close to a step or a bound, relatively, is that rounded to four digits
 NEAR_SHARE = 0.01  # if it is also within this share of the least gap between the variable's values

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from problems import Problem
 from problems.model import Fault
-from runner.declared import storable
 from runner.errors import UsageError
-from runner.phrases import listing
 from runner.store import reader
+from runner.store.declared import storable
 from runner.store.history import frame_of
+from runner.terminal.phrases import listing
 
 BY_CHANCE = (Fault.MACHINE, Fault.EXCEPTION)  # such a failure may say nothing of its design
 

@@ -10,13 +10,13 @@ import numpy as np
 from problems import Problem, ProblemError
 from problems.start import Start
 from problems.surface import row_numbers
-from problems.surface.cells import Unclear, to_numbers
-from problems.surface.tables import Cells, column_test, read_cells
+from problems.tables.cells import Unclear, to_numbers
+from problems.tables.reading import Cells, column_test, read_cells
 from problems.types import Array
-from runner.declared import AFTER, BEFORE
 from runner.errors import UsageError
-from runner.phrases import counted, listing
 from runner.plan.starts.points import points_of
+from runner.store.declared import AFTER, BEFORE
+from runner.terminal.phrases import counted, listing
 
 MOST_ROWS = 100_000
 HISTORY = ("problem", "error", "run_id", "model")  # these columns show a table to be a history

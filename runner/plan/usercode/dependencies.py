@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from problems.sources import ROOT, closure, is_ours
+from problems.identity.sources import ROOT, closure, is_ours
 from runner.plan.usercode.files import is_users
 
 _opened: list[list[tuple[str, bool]]] = []

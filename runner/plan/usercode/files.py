@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 
 from problems import ProblemError
-from problems.sources import is_ours
+from problems.identity.sources import is_ours
 
 ELSEWHERE = "In a parallel evaluation:"  # starts the note with the frames of another process
 

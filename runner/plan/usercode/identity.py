@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from problems import Problem
-from problems.sources import checksums, digest
+from problems.identity.checksums import checksums, digest
 from runner.errors import UsageError
 from runner.plan.usercode import dependencies
 from runner.plan.usercode.files import is_users

@@ -21,7 +21,7 @@ import cloudpickle
 import numpy as np
 
 from problems import Problem
-from problems.sources import files_behind, is_ours
+from problems.identity.sources import files_behind, is_ours
 from runner.plan.usercode.dependencies import import_folders
 from runner.plan.usercode.files import file_of, is_users
 

@@ -9,10 +9,10 @@ from typing import Literal, TypeAlias, TypeVar
 import numpy as np
 
 from runner.errors import UsageError, unknown
-from runner.phrases import listing
 from runner.report.analysis import statistics
 from runner.report.analysis.statistics import ALPHA
 from runner.report.analysis.study import Contest, Study
+from runner.terminal.phrases import listing
 
 Family: TypeAlias = Literal["all", "problem", "algorithm"]
 Decision: TypeAlias = Literal["win", "tie", "loss"]

@@ -14,9 +14,9 @@ import pandas as pd
 from problems.text import fold
 from problems.types import Array
 from problems.variables import labels_of
-from runner.declared import Declared, folder_name, key_of
-from runner.provenance import is_estimated
+from runner.engines.provenance import is_estimated
 from runner.store import reader
+from runner.store.declared import Declared, folder_name, key_of
 from runner.store.schema import Row
 
 MOST_EVALUATIONS = 100_000  # a problem with more is not an expensive one, and gets no design page

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from problems.types import Array
-from runner.provenance import depends_on_machine, machine_of
+from runner.engines.provenance import depends_on_machine, machine_of
 from runner.report.analysis.names import (
     Key,
     Settings,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from algorithms.core.trace import CHECKPOINTS, ERROR_LEVELS
+from algorithms.core.run.trace import CHECKPOINTS, ERROR_LEVELS
 from problems.types import Array
 from runner.store.schema import TRACE_COLUMNS
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from runner.phrases import counted, listing
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Ranking
 from runner.report.analysis.samples import Sample
 from runner.report.analysis.statistics import ALPHA
 from runner.report.analysis.study import Contest, Study
+from runner.terminal.phrases import counted, listing
 
 
 def lead(comparisons: Comparisons) -> list[str]:

@@ -8,12 +8,12 @@ from datetime import timedelta
 import numpy as np
 
 from problems.variables import labels_of
-from runner.phrases import counted, listing
 from runner.report import formats
 from runner.report.analysis.designs import Boundary, Designs
 from runner.report.content import design_figures
 from runner.report.content.cells import Row
 from runner.report.content.document import Block, Cell, Page, Section, Table
+from runner.terminal.phrases import counted, listing
 
 DIGITS = 6
 ACTIVE = 1e-3  # a limit is active if its margin is within this share of its size

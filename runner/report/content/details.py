@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from runner.phrases import listing
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Test
 from runner.report.analysis.samples import Sample
@@ -15,6 +14,7 @@ from runner.report.content import cells, methods
 from runner.report.content.cells import MUTED_BLANK, Row
 from runner.report.content.document import Cell, Table
 from runner.report.content.remarks import remarks
+from runner.terminal.phrases import listing
 
 _STATISTICS = (
     *("Feasible", "Success", "Best", "Median", "Mean", "Worst", "Std"),

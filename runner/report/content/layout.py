@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from runner.phrases import counted
 from runner.report.analysis.comparisons import Comparisons
 from runner.report.analysis.study import Contest
 from runner.report.content import conclusion, details, overview, overview_figures, problem_figures
 from runner.report.content.document import Block, Page, Section, Table
+from runner.terminal.phrases import counted
 
 MOST_OPEN = 3  # with more problems than this, each is folded
 MOST_DRAWN = 100  # problems with figures of their own

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from runner.phrases import counted
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Ranking
 from runner.report.analysis.ranking import RELATIVE
 from runner.report.analysis.samples import Sample
 from runner.report.analysis.statistics import ALPHA
+from runner.terminal.phrases import counted
 
 ORDER = (
     "Infeasible runs rank after feasible ones, by violation. Mean and standard deviation (n − 1) "

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from algorithms.core.trace import ERROR_LEVELS
+from algorithms.core.run.trace import ERROR_LEVELS
 from problems.types import Array
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Ranking

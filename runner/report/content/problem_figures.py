@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.core.trace import ERROR_LEVELS
+from algorithms.core.run.trace import ERROR_LEVELS
 from problems.types import Array
 from runner.report.analysis.comparisons import Comparisons
 from runner.report.analysis.study import Contest, Study

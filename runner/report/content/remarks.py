@@ -2,8 +2,8 @@
 
 import math
 
-from runner.phrases import counted, listing
 from runner.report.analysis.samples import Sample
+from runner.terminal.phrases import counted, listing
 
 MIXED = "this table mixes machines, whose rounding can change a run"
 

@@ -18,10 +18,10 @@ from pathlib import Path
 import matplotlib
 
 from runner.engines.ray.cpus import allotted
+from runner.machine.packages import ROOT
 from runner.report.content.chart import Chart
 from runner.report.content.document import Figure, slug
 from runner.report.rendering import canvas
-from runner.siblings import ROOT
 
 CHARTS_A_HELPER = 30  # about as many as are drawn while a helper starts
 

@@ -6,12 +6,12 @@ import pandas as pd
 from rich.cells import cell_len
 from rich.text import Text
 
-from runner.console import out
-from runner.phrases import counted
 from runner.report import formats
 from runner.report.analysis.samples import Sample, best_known, collect, leading
 from runner.report.content.remarks import remarks
 from runner.report.rendering.terminal import legible
+from runner.terminal.console import out
+from runner.terminal.phrases import counted
 
 MOST_PROBLEMS, MOST_SETTINGS = 100, 20
 _WIDTHS = dict.fromkeys(("best", "median", "mean", "worst"), formats.WIDTH) | {"std": 7}

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from runner.errors import UsageError
-from runner.phrases import listing
 from runner.report import formats
 from runner.report.content import cells
 from runner.report.content.cells import BLANK, Row
@@ -16,6 +15,7 @@ from runner.report.standings.entrants import Record
 from runner.report.standings.entries import Admission
 from runner.report.standings.standing import VERDICTS
 from runner.report.standings.successes import Successes
+from runner.terminal.phrases import listing
 
 PERFORMANCE = (
     "Success performance is the mean evaluations of the successful runs, divided by the success "

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure as Canvas
 
-from algorithms.core.trace import TENTHS
+from algorithms.core.run.trace import TENTHS
 from runner.report.content import cells, plots
 from runner.report.content.cells import BLANK, SIGNS, Row
 from runner.report.content.document import Cell, Figure, Page, Section, Table

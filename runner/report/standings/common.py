@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from algorithms.core.trace import TENTHS
-from runner.phrases import counted, listing
+from algorithms.core.run.trace import TENTHS
 from runner.report import formats
 from runner.report.analysis.comparisons import Test
 from runner.report.content import cells
@@ -12,6 +11,7 @@ from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Cell, Emphasis, Page, Section, Table
 from runner.report.standings.entries import Admission, Entry
 from runner.report.standings.standing import EDGE, VERDICTS, BandGain, Verdict
+from runner.terminal.phrases import counted, listing
 
 FLAWED, ON_EDGE = "†", "‡"
 MOST_PRINTED = 3  # entries whose own tables go to the terminal

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from problems.problem import BENCHMARK_TOLERANCE
+from runner.engines.provenance import is_estimated
 from runner.errors import UsageError
-from runner.phrases import counted, listing
-from runner.provenance import is_estimated
 from runner.report import formats
 from runner.report.analysis import study
 from runner.report.analysis.names import label, natural, swept_settings
 from runner.report.analysis.samples import Sample
 from runner.report.standings.protocols import RUNS, Protocol
 from runner.report.standings.readings import Readings
+from runner.terminal.phrases import counted, listing
 
 COLUMNS = [*study.COLUMNS, "g", "h", "tolerance"]
 

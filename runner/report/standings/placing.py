@@ -3,8 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from algorithms.core.trace import TENTHS
-from runner.console import out, say
+from algorithms.core.run.trace import TENTHS
 from runner.errors import UsageError
 from runner.report.content.document import Section, printable
 from runner.report.rendering import files, terminal
@@ -12,6 +11,7 @@ from runner.report.standings import cec2006, cec2017, cec2020
 from runner.report.standings.common import Report
 from runner.report.standings.entries import Admission
 from runner.report.standings.protocols import Protocol
+from runner.terminal.console import out, say
 
 
 def tenth_of(protocol: Protocol, at: float) -> int:

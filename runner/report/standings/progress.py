@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from algorithms.core.trace import TENTHS
-from runner.phrases import listing
+from algorithms.core.run.trace import TENTHS
 from runner.report.content import cells
 from runner.report.content.cells import Row
 from runner.report.content.document import Table
 from runner.report.standings import common
 from runner.report.standings.standing import VERDICTS, Standing
+from runner.terminal.phrases import listing
 
 
 def course(standing: Standing) -> list[Standing]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from algorithms.core.trace import TENTHS, steps
+from algorithms.core.run.trace import TENTHS, steps
 from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
-from runner.provenance import unmet_equalities
+from runner.engines.provenance import unmet_equalities
 from runner.report.analysis.samples import Sample
 from runner.report.analysis.traces import Traces
 from runner.report.standings.protocols import RUNS, Task, violations

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from algorithms.core.trace import TENTHS
+from algorithms.core.run.trace import TENTHS
 from problems.problem import BENCHMARK_TOLERANCE
 from runner.report.analysis import statistics
 from runner.report.analysis.comparisons import Test, corrected

@@ -13,9 +13,9 @@ from numpy.random import Generator
 
 import problems
 from algorithms.arde import arde, set_range
-from algorithms.core.evaluator import Evaluator
-from algorithms.core.population import Population
-from algorithms.core.solving import solve
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.population import Population
+from algorithms.core.run.solving import solve
 from problems.types import Array
 from runner.report.content.document import Figure
 from runner.reproduce.runs import Runs

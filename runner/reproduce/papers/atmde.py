@@ -9,7 +9,6 @@ import numpy as np
 import problems
 from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
-from runner.phrases import listing
 from runner.report import formats
 from runner.report.content import cells
 from runner.report.content.cells import BLANK, Row
@@ -19,6 +18,7 @@ from runner.reproduce import published, rule
 from runner.reproduce.reproduction import Place, Reproduction, heading, quoted, unjudged
 from runner.reproduce.rule import Estimate, Published
 from runner.reproduce.runs import Runs
+from runner.terminal.phrases import listing
 
 _DESIGNS = (
     *("welded_beam", "welded_beam_classic", "spring"),

@@ -8,9 +8,9 @@ import pytest
 
 import problems
 from algorithms import uniform
-from algorithms.core import contract
-from algorithms.core.contract import CHECKS
-from algorithms.core.solving import solve
+from algorithms.core.run import contract
+from algorithms.core.run.contract import CHECKS
+from algorithms.core.run.solving import solve
 from problems.catalog import catalog
 from runner.plan import resolve_algorithm
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.core.differences import central, continuous, forward
-from algorithms.core.evaluator import Evaluator
+from algorithms.core.run.differences import central, continuous, forward
+from algorithms.core.run.evaluator import Evaluator
 from problems import Choice, Integer, Problem, Real
 
 

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.core.evaluator import Evaluator, Stop
-from algorithms.core.solving import solve
+from algorithms.core.run.evaluator import Evaluator, Stop
+from algorithms.core.run.solving import solve
 from problems import Choice, Integer, Problem, Real
 
 

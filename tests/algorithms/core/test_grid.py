@@ -1,6 +1,6 @@
 import numpy as np
 
-from algorithms.core.grid import Grid
+from algorithms.core.operators.grid import Grid
 from problems import Choice, Integer, Real
 
 

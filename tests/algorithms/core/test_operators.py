@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import arrays
 from scipy import stats
 
 from algorithms import rand1bin, repair, select, uniform
-from algorithms.core.operators import rand1bin_inside, three_others
+from algorithms.core.operators.variation import rand1bin_inside, three_others
 
 LOWER, UPPER = np.array([0.0, 10.0]), np.array([4.0, 20.0])
 

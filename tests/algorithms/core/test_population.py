@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.core.violations import constraint_violation
+from algorithms.core.run.violations import constraint_violation
 
 ROWS = [[3, -1, 0.0], [1, 2, -0.5], [2, 0, 1e-4]]  # f, g, h
 

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.core.linear import dot, inverse_factor
-from algorithms.core.qp import WARM_SIZE, solve_qp
+from algorithms.core.numerics.linear import dot, inverse_factor
+from algorithms.core.numerics.qp import WARM_SIZE, solve_qp
 
 
 def solve(hessian, gradient, rows, low, high, caps, guess=None):

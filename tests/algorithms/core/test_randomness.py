@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from algorithms.core.randomness import below, bits, draw
+from algorithms.core.operators.randomness import below, bits, draw
 
 
 def test_bits_are_splitmix64():

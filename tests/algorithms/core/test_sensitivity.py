@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from algorithms.core.sensitivity import explanation
+from algorithms.core.run.sensitivity import explanation
 from feasibly import Integer, Problem, Real, minimize
 
 

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.core.solving import solve
-from algorithms.core.trace import CHECKPOINTS, ERROR_LEVELS, thin
+from algorithms.core.run.solving import solve
+from algorithms.core.run.trace import CHECKPOINTS, ERROR_LEVELS, thin
 from problems import Problem, Real
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog, rosen
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from algorithms.hybrid import hybrid
 from problems import Choice, Integer, Problem, Real, get
 

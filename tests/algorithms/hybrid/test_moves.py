@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from algorithms.hybrid import combining, hybrid
 from algorithms.hybrid.regression import least_squares
 from problems import Choice, Integer, Problem, Real

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import feasibly
-from algorithms.core.solving import solve
+from algorithms.core.run.solving import solve
 from algorithms.hybrid import hybrid
 from algorithms.surrogate import surrogate
 from problems import Choice, Integer, Problem, Real, get

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import problems
-from algorithms.core.islands import in_process
-from algorithms.core.solving import solve
+from algorithms.core.run.islands import in_process
+from algorithms.core.run.solving import solve
 from algorithms.vega.islands import _sources, vega_islands
 from runner.plan import resolve_algorithm
 

@@ -10,7 +10,7 @@ import yaml
 
 from harness import EXAMPLES, write
 from runner.cli import HELP
-from runner.plan.configs import defaults
+from runner.plan.config.folders import defaults
 
 
 def test_a_single_run_prints_its_design_by_name_and_each_constraint(feasibly):

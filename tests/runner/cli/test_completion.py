@@ -11,8 +11,8 @@ import pytest
 from harness import EXAMPLES, ROOT, write
 from runner.cli import COMMANDS, main
 from runner.cli.completion import PAPERS, WORDS, completions
-from runner.plan.components import Recipe
-from runner.plan.configs import Configs
+from runner.plan.cases.recipes import Recipe
+from runner.plan.config.folders import Configs
 from runner.reproduce import planning
 
 

@@ -67,7 +67,8 @@ def test_a_sweep_takes_up_a_new_node_and_outlives_a_killed_one(feasibly, cluster
     write("old/sitecustomize.py", "import ray; ray.__version__ = '2.0.0'")
     old = machine.feasibly(*GRID, join, env={"PYTHONPATH": os.path.abspath("old")})
     assert re.search("Ray: 2.0.0.*Install the same versions", old.finish(2))
-    other = "import sys, runner.cli, runner.provenance as p; p.installation()['numpy'] = '1.0'"
+    other = "import sys, runner.cli, runner.engines.provenance as p"
+    other += "; p.installation()['numpy'] = '1.0'"
     main = f"{other}; sys.exit(runner.cli.main())"
     assert "numpy is 1.0 here" in machine.start(sys.executable, "-c", main, *GRID, join).finish(2)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from algorithms.core import solving
+from algorithms.core.run import solving
 from feasibly import Problem, Real, load, minimize
 from harness import write
 from runner.engines.runs import outcome_of

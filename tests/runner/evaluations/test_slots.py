@@ -7,7 +7,7 @@ import pytest
 from feasibly import Optimizer, Real, load
 from harness import write
 from runner.plan import make_plan
-from runner.plan.frozen import freeze, thaw
+from runner.plan.frozen.serialising import freeze, thaw
 
 ROUNDS = """
 from feasibly import uniform

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import problems.jit.clock
 import problems.model
-from algorithms.core.solving import solve
-from algorithms.core.watch import Watch
+from algorithms.core.run.solving import solve
+from algorithms.core.run.watch import Watch
 from feasibly import Integer, Problem, Real
 from runner.engines.evaluating.memory import Memory, Recalled, Replay
 from runner.engines.evaluating.orders import answer, settle

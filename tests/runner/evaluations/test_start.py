@@ -24,7 +24,7 @@ from feasibly import (
 )
 from harness import lines, write
 from runner.plan import make_plan
-from runner.plan.frozen import freeze, thaw
+from runner.plan.frozen.serialising import freeze, thaw
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("error::RuntimeWarning")]
 

@@ -17,8 +17,8 @@ import feasibly as package
 from harness import EXAMPLES, ROOT, write
 from runner import UsageError
 from runner.plan import make_plan, make_plans
-from runner.plan.configs import Configs
-from runner.plan.frozen import freeze, thaw
+from runner.plan.config.folders import Configs
+from runner.plan.frozen.serialising import freeze, thaw
 
 FILES = {
     "algorithm/scaled": "defaults: [de, _self_]\npopulation: ${problem.n}\nCR: ${.F}",

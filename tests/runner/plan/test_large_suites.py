@@ -11,8 +11,8 @@ from problems.adapters import cutest
 from problems.catalog import LARGE_SUITES
 from runner import UsageError
 from runner.plan import make_plan
-from runner.plan.configs import Configs
-from runner.plan.grids import members
+from runner.plan.config.folders import Configs
+from runner.plan.grids.grid import members
 
 
 def named(*overrides):

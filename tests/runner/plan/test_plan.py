@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from harness import EXAMPLES, write
 from runner import UsageError
 from runner.plan import make_plan
-from runner.plan.frozen import freeze, thaw
-from runner.plan.shards import share
+from runner.plan.frozen.serialising import freeze, thaw
+from runner.plan.frozen.shards import share
 
 
 def runs(cases):

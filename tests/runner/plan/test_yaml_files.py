@@ -2,7 +2,7 @@ import pytest
 
 from runner.errors import UsageError
 from runner.plan import make_plan
-from runner.plan.configs import Configs, summary
+from runner.plan.config.folders import Configs, summary
 
 TEXT = "# Größe\nlimits:\n  stress: {max: 5}  # µm\n"
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.core.trace import thin
+from algorithms.core.run.trace import thin
 from runner.report.analysis.traces import Traces, checkpoints, quartiles
 
 EARLY = [(1, -50.0, 2.0), (10, 11.0, 0.0), (40, 10.00005, 0.0), (70, 10.0, 0.0)]

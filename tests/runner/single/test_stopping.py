@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 
-from algorithms.core.watch import Moment, Watch
+from algorithms.core.run.watch import Moment, Watch
 from feasibly import Evaluator, Problem, Real, UsageError, get, minimize
 from runner.engines.recording.run_progress import RunProgress
 

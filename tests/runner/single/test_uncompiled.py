@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from harness import ROOT
-from runner.starting import MODULES
+from runner.engines.uncompiled import MODULES
 
 # Operations whose results IEEE 754 fixes, or that Python and numba both take from the C library.
 EXACT = {

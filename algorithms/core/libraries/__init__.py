@@ -1,0 +1,1 @@
+"""What the methods that call another library's solver have in common."""

@@ -1,0 +1,82 @@
+"""What `cobyla` and `cobyqa` share: the restarts, the scaling, and one evaluation a point."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import lru_cache
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.core.libraries.slack import Slack
+from algorithms.core.operators.initial_points import uniform_starts
+from algorithms.core.run.differences import continuous
+from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.parameters import Range
+from algorithms.core.run.population import Population
+from problems.types import Array, Indices
+
+# SciPy's `minimize`, with its method and options given.
+Minimize: TypeAlias = Callable[..., object]
+Around: TypeAlias = Callable[[], AbstractContextManager[None]]
+Radius = Annotated[float, Range(0, 0.5, open=True)]  # of a trust region, as a share of each range
+
+REMEMBERED = 4096  # points of a descent whose values are kept, should the solver ask again
+
+
+def check_radii(parameters: dict[str, Any]) -> None:
+    first, last = parameters["initial_radius"], parameters["final_radius"]
+    if last > first:
+        raise ValueError(f"final_radius ({last}) is above initial_radius ({first}). Lower it")
+
+
+def restart(
+    evaluate: Evaluator,
+    rng: Generator,
+    minimize: Minimize,
+    margin: float,
+    around: Around = nullcontext,
+) -> None:
+    """Descend from one start after another. Each point of a descent is evaluated in `around()`."""
+    free = continuous(evaluate)
+    for start in uniform_starts(evaluate, rng):
+        if len(free) and start.violation[0] < np.inf:
+            _descend(evaluate, start, free, minimize, margin, around)
+
+
+def _descend(
+    evaluate: Evaluator,
+    start: Population,
+    free: Indices,
+    minimize: Minimize,
+    margin: float,
+    around: Around,
+) -> None:
+    """The solver's variables z are the moves from the start, as shares of each range."""
+    from scipy.optimize import Bounds, NonlinearConstraint
+
+    origin, slack = start.x[0], Slack(start, margin)
+    below, above = (evaluate.lower - origin)[free], (evaluate.upper - origin)[free]
+    # Each axis points to the further bound, since COBYLA's first steps ignore the bounds.
+    scale = np.where(above < -below, below - above, above - below)
+    lower, upper = np.sort([below / scale, above / scale], axis=0)
+
+    @lru_cache(maxsize=REMEMBERED)
+    def values_at(key: bytes) -> Array:
+        x = origin.copy()
+        x[free] += np.frombuffer(key) * scale
+        with around():
+            values = (start if (x == origin).all() else evaluate(x)).values[0]
+        return np.where(np.isfinite(values), values, np.nan)  # to both solvers, NaN is a barrier
+
+    def values(z: Array) -> Array:
+        return values_at(np.fmin(np.fmax(z, lower), upper).tobytes())
+
+    inside = NonlinearConstraint(lambda z: slack.margins - slack(values(z)), -np.inf, 0)
+    with np.errstate(all="ignore"):
+        minimize(
+            lambda z: values(z)[0],
+            np.zeros(len(free)),
+            bounds=Bounds(lower, upper),
+            constraints=[inside] if len(slack.rows) else [],
+        )

@@ -1,0 +1,1 @@
+"""Linear algebra and quadratic programming, in plain loops that need no BLAS."""

@@ -1,0 +1,1 @@
+"""One run: the evaluator that an algorithm calls, and all that happens around the algorithm."""

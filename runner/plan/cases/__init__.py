@@ -1,0 +1,1 @@
+"""Builds checked cases from typed values, whichever way those came in."""

@@ -1,0 +1,1 @@
+"""Finds and composes the YAML files: ours, and those of the user's --config-dir."""

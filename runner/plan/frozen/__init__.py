@@ -1,0 +1,1 @@
+"""The finished plan: plain data, which can be shared out and sent to any worker."""

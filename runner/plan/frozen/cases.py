@@ -1,0 +1,155 @@
+"""What a plan is made of: plain data, which can go to any worker."""
+
+import copy
+import hashlib
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from problems.start import Start
+from runner.plan.usercode.bundle import Bundle
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where an algorithm or a problem comes from."""
+
+    target: str = ""  # module.name, or /absolute/file.py:name
+    pickled: bytes = b""  # in place of a target: an object that was handed to `sweep`
+    folder: str = ""  # of the user's YAML file, if there is one
+    roots: tuple[str, ...] = ()  # folders, other than the file's own, that it imports from
+
+    @property
+    def builtin(self) -> bool:
+        benchmarks = "problems.builtin.", "problems.adapters.coco.", "problems.adapters.cutest."
+        return self.target.startswith(("algorithms.", *benchmarks))
+
+    @property
+    def folders(self) -> list[Path]:
+        """Where its data may be: beside its file, if it has one, and in the current folder."""
+        file = self.target.rpartition(":")[0]
+        return [Path(file).parent, Path.cwd()] if file else [Path.cwd()]
+
+    @property
+    def simulator(self) -> bool:
+        return self.target.startswith("problems.simulator.")
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """An algorithm or a problem, with a value for every parameter."""
+
+    name: str
+    origin: Origin
+    params: dict[str, Any]
+    code: str  # a digest of the code and data files that it depends on
+    islands: bool = False
+    blas: bool = False  # whether an algorithm says that it uses BLAS
+    model: str = ""  # of a user's problem: a digest of all that decides its outputs
+    noisy: bool = False
+    cpus: float | None = None  # that one evaluation occupies
+
+    @cached_property
+    def json(self) -> str:
+        return json.dumps(self.params, sort_keys=True)
+
+    def arguments(self) -> dict[str, Any]:
+        """A copy of `params` for one run, which may change a list in it."""
+        return copy.deepcopy(self.params)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """An algorithm on a problem at one setting: the runs that differ in their seed alone."""
+
+    algorithm: Component
+    problem: Component
+    budget: int
+    target: float | None
+    best_known: float | None
+    seeds: Sequence[int]
+    grid: str = ""  # experiment.grid
+    maximize: bool = False  # then `best_known` is negated, as the objective is
+    slots: int = 1  # `parallel`, if the algorithm's result depends on it
+    start: Start | None = None  # earlier simulations
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        """The case as the store holds it."""
+        slots = self.slots if self.slots > 1 else None
+        return {
+            "algorithm": self.algorithm.name,
+            "problem": self.problem.name,
+            "params": _json_with(self.algorithm, "parallel", slots),
+            "problem_params": _json_with(self.problem, "start", self.start and self.start.digest),
+            "budget": self.budget,
+            "target": self.target,
+            "code": _hash([self.algorithm.code, self.problem.code]),
+        }
+
+    @cached_property
+    def id(self) -> str:
+        return _hash(self.columns)
+
+    @property
+    def builtin(self) -> bool:
+        return self.algorithm.origin.builtin and self.problem.origin.builtin
+
+    def run_id(self, seed: int) -> str:
+        return f"{self.id}-{seed}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    cases: tuple[Case, ...]
+    output: Path
+    engine: str
+    workers: int | None = None
+    address: str | None = None
+    timeout: float | None = None
+    max_seconds: float | None = None
+    explain: bool = False
+    retries: int = 2
+    parallel: int = 1
+    retry_failed: bool = False
+    shard: tuple[int, int] | None = None  # (0 … n - 1, n)
+    experiments: tuple[str, ...] = ()
+    overrides: tuple[str, ...] = ()
+    pinned: tuple[str, ...] = ()  # overrides that keep each ${now:...} at what it was
+    notes: tuple[str, ...] = ()  # to print once, before any run
+    bundle: Bundle = field(default_factory=Bundle)
+    # By a component's `code`: the checksums that it is a digest of.
+    sources: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return size_of(self.cases)
+
+    @cached_property
+    def cpus(self) -> int:
+        """The most that one evaluation occupies."""
+        return math.ceil(max((case.problem.cpus or 1 for case in self.cases), default=1))
+
+    def runs_on(self, cpus: float) -> int:
+        """How many runs at once fit so many CPUs."""
+        return max(1, int(cpus // (self.parallel * self.cpus)))
+
+
+def size_of(cases: Sequence[Case]) -> int:
+    return sum(len(case.seeds) for case in cases)
+
+
+def _json_with(part: Component, key: str, value: object) -> str:
+    """A component's parameters, and beside them a key of the command unless that is None."""
+    if value is None:
+        return part.json
+    name = f"{key} (key)" if key in part.params else key
+    return json.dumps(part.params | {name: value}, sort_keys=True)
+
+
+def _hash(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]

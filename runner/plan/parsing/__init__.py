@@ -1,0 +1,1 @@
+"""Reads Hydra's grammar: overrides, ${...} and Hydra's own keys."""
