@@ -2,7 +2,15 @@
 
 Onuki, Kitayama, Yamazaki and Arakawa, Proposal of Adaptive Range Differential Evolution.
 
-docs/algorithms.md lists the choices that are ours.
+After each generation, a variable with the mean μ, the standard deviation σ and the best value b
+gets the range from min(μ, b) − w to max(μ, b) + w, where w = σ √(−2 ln a). σ is at least `epsilon`
+of the variable's whole range. A larger `a` gives a narrower range, which is faster, but loses the
+global optimum more often.
+
+Our copy of the paper gives neither `a`, nor how the range is applied, nor the penalty. By default
+we redraw a variable that leaves the range, and select by the feasibility rules. The paper replaces
+parents at once, and has 20 members for Schwefel's function and its two designs.
+conf/experiment/arde.yaml follows it in both.
 """
 
 import math

@@ -3,7 +3,16 @@
 A generation is that of pycma's `ConstrainedFitnessAL`, which `fmin_con2` uses, but its points are
 evaluated as one batch. pycma is optional, and is imported only when a run starts.
 
-docs/algorithms.md lists the choices that are ours.
+Whenever one of pycma's criteria ends a search, another begins at a random point, with `growth`
+times the offspring. With no `popsize`, the first has pycma's 4 + ⌊3 ln n⌋.
+
+Our choices: the variables are scaled to the unit box. An equality is the two sides of its tolerance
+band. The search from an x0 has a `sigma` of at most 0.01. Failed points rank last, by violation.
+
+Two parts of pycma draw from NumPy's global generator, and are not used. In place of
+`integer_variables`, a discrete variable gets only a floor on its standard deviation, which is
+min(0.2, μ_eff / n) of the gap between its values. The step size is adapted cumulatively at any
+size, where pycma changes its rule at 300 variables.
 """
 
 import warnings

@@ -3,7 +3,9 @@
 Powell's trust-region method on linear models of the objective and the constraints, in the PRIMA
 version that SciPy ships.
 
-docs/algorithms.md lists the choices that are ours.
+COBYLA can step outside the bounds, and then gets the values at the nearest point inside. From an
+initial point with no objective, it may not find its way to where there is one. The choices that it
+shares with `cobyqa` are in algorithms/core/libraries/derivative_free.py.
 """
 
 from functools import partial

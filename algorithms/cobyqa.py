@@ -2,7 +2,8 @@
 
 Ragonneau and Zhang's trust-region SQP method on quadratic models, as SciPy ships it.
 
-docs/algorithms.md lists the choices that are ours.
+From an initial point with no objective, it can follow the constraints to where there is one. The
+choices that it shares with `cobyla` are in algorithms/core/libraries/derivative_free.py.
 """
 
 from collections.abc import Iterator

@@ -2,9 +2,23 @@
 
 Gurrola-Ramos, Hernández-Aguirre and Dalmau-Cedeño (2020), COLSHADE for Real-World Single-Objective
 Constrained Optimization Problems. Equations are numbered as there, and lines as in its Algorithm 1.
-Where the code that the authors submitted differs from the paper, this follows the code.
 
-docs/algorithms.md lists those differences, and the choices that are ours.
+Its second mutation, a Lévy flight towards a good member, is chosen as often as it gains. Each
+equality's band is at first wide enough for the whole population, and narrows to its tolerance.
+`relaxed=0` gives the paper's COLSHADE-SCH. The population shrinks to 4 over the budget, so a short
+run is not the beginning of a long one.
+
+Where the code that the authors submitted differs from the paper, this follows the code:
+
+- A band narrows while any member meets it. The paper asks for a fifth of them.
+- An F below F_crit is drawn again, for both mutations. The paper raises it to F_crit, for a flight.
+- A smaller violation at the final tolerance always wins. In the paper, both points must be within
+  the bands.
+- The best member is judged at the final tolerance alone. The paper spares it the tournament's
+  first case.
+
+Our choices: F_crit is taken from CR after it is clipped to [0, 1]. A failed point has no say in the
+first bands.
 """
 
 import math

@@ -4,7 +4,13 @@ Storn and Price (1997), Differential Evolution: A Simple and Efficient Heuristic
 Optimization over Continuous Spaces. The rules are from Deb (2000), An Efficient Constraint
 Handling Method for Genetic Algorithms.
 
-docs/algorithms.md lists the choices that are ours.
+Our choice: a trial point wins a tie, so that the search can cross a plateau.
+
+With `updating=immediate`, a winner can be a donor in its own generation. But only the few trial
+points that do not depend on each other are then evaluated together, so `parallel` gains less.
+
+With a `penalty` w, selection is by f + w × violation. A w below a constraint's Lagrange multiplier
+leads the population outside that constraint. The result is still the best feasible point evaluated.
 """
 
 from typing import Annotated

@@ -5,7 +5,15 @@ A Modified Matrix Adaptation Evolution Strategy with Restarts for Constrained Re
 (2020). What that paper changed (the sizes, the ε schedule and the restarts) is as in their code of
 the original.
 
-docs/algorithms.md lists the choices that are ours.
+That code is at github.com/hellwigm/epsMAg-ES, and never restarts. As in it, the best third of the
+offspring are parents, the first centre is their plain mean, and a repair holds the inequalities
+that are met at their present values. Repairs are made in every n-th generation, and each Newton
+step costs n + 1 evaluations. With no `sigma_max`, the limit is the code's: half the widest range.
+The 2018 entry had 100.
+
+Our choices: a repair moves only the continuous variables, and its differences stay inside the
+bounds. With an x0, the search begins at the best of its first points, and `sigma` is at most 1% of
+the widest range.
 """
 
 import math

@@ -3,7 +3,11 @@
 Takahama and Sakai (2006), Constrained Optimization by the ε Constrained Differential Evolution
 with Gradient-Based Mutation and Feasible Elites. Steps and equations are numbered as there.
 
-docs/algorithms.md lists the choices that are ours.
+ε is 0 on a problem without equalities, as in the paper's §IV.C.
+
+Our choices: an equality's violation counts from its tolerance on. A trial point wins a tie.
+Gradients are forward differences along the continuous variables. `redraw` is the rule for bounds
+that matches the paper's counts of evaluations best.
 """
 
 from typing import Annotated

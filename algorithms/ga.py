@@ -3,7 +3,27 @@
 Roulette selection, one-point crossover, uniform mutation and elitism. Equation numbers are those of
 Coello Coello, Treating Constraints as Objectives for Single-Objective Evolutionary Optimization.
 
-docs/algorithms.md lists the choices that are ours.
+With v as one constraint's violation and t as the generation, the four minimise:
+
+ga_death      f. An infeasible string cannot breed.
+ga_static     f + factor · Σ v.
+ga_dynamic    f + (C t)^alpha · Σ v^beta, after Joines and Houck.
+ga_adaptive   f + λ · Σ v², after Bean and Hadj-Alouane. λ begins at `initial_factor`. It is divided
+              by `beta1` whenever the fittest string of each of the last `k` generations was
+              feasible, and multiplied by `beta2` whenever none was.
+
+`scaling` turns that penalised objective c into a string's share of the roulette wheel:
+
+median    1 / (1 + d), where d is how far c is behind the best, in units of how far the median is.
+          So neither the units of f nor one huge penalty flatten the wheel.
+inverse   1 / (1 + c). If the best c is negative, all are first raised to make it 0.
+window    The generation's worst finite c, less c.
+sigma     The mean plus two standard deviations, less c; or 0, if that is negative.
+rank      The number of strings with a finite c that are no better.
+
+Our choices: the static penalty is linear in the violation. While no string is feasible, `ga_death`
+gives them all the same share. A generation with no objective at all selects by violation. The
+fittest string is copied unchanged. A discrete variable gets as many bits as it needs.
 """
 
 import math

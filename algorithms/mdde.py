@@ -3,7 +3,12 @@
 Mezura-Montes, Coello Coello and Velázquez-Reyes, Increasing Successful Offspring and Diversity in
 Differential Evolution for Engineering Design. Line numbers are those of its Figure 1.
 
-docs/algorithms.md lists the choices that are ours.
+Each parent has several children by DE/rand/1/bin, and the best of them challenges it. With chance
+`Sr` the objective alone decides, which keeps promising infeasible points in the population. F is
+drawn once a generation. `offspring=1` gives the paper's "traditional DE".
+
+Our choices: the paper gives no rule for bounds, and `redraw`, with whole generations, reproduces
+its tables. The paper truncates a discrete variable, where we round it.
 """
 
 from typing import Annotated, Any

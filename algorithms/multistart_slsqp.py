@@ -2,7 +2,10 @@
 
 Kraft (1988), A Software Package for Sequential Quadratic Programming, as SciPy ships it.
 
-docs/algorithms.md lists the choices that are ours.
+Our choices: the variables are scaled to the unit box, and the objective to a slope of 1 at the
+initial point. Gradients are forward differences. An equality is the two sides of its tolerance
+band. A descent aims `margin` inside each constraint, since SLSQP often ends just outside. A
+discrete variable keeps its value at the initial point. The line search backs away from a NaN.
 """
 
 import warnings

@@ -2,7 +2,13 @@
 
 Storn and Price (1997), with Lampinen's (2002) rule for constraints, as SciPy ships them.
 
-docs/algorithms.md says how its evaluations are counted, and lists the choices that are ours.
+SciPy's own `nfev` leaves out the infeasible points. Here every point that it asks about counts, and
+its objective comes with its constraints at no further cost. While no member is feasible, SciPy asks
+about the whole population again each generation, and that counts too.
+
+Our choices: there is no polish and no tolerance, so it runs until all members have the same f, and
+then restarts. It replaces a generation at a time, which is faster than SciPy's default. An equality
+is its tolerance band. A failed point breaks every constraint by an infinite amount.
 """
 
 from typing import Annotated, Literal

@@ -3,7 +3,15 @@
 Fu, Xu, Jiang et al. (2017), Improved Differential Evolution with Shrinking Space Technique for
 Constrained Optimization. Chinese Journal of Mechanical Engineering 30, 553-565.
 
-Our copy lacks some equations and settings. docs/algorithms.md lists the choices that are ours.
+Each parent has three children: by DE/current-to-rand/1, by DE/rand/2, and by DE/rand/1, for which
+DE/best/1 stands in as often as the parents are feasible. Its best member is the best by the
+feasibility rules. `atmde1` is the paper's variant with `use_best` false.
+
+Our copy of the paper lacks equations 16-19 and Algorithm 2, so the choice of survivors and the
+shrinking are ours, built to fit its prose. Every `shrink_every` generations, each side of the box
+becomes the population's span, widened about its middle to at least `shrink_to`^(1/n) of the present
+side, and slid back inside the bounds. A side that is down to w / (20 · 3^log₁₀ w) stays as it is,
+w being the variable's whole range. `bounds` applies to the shrunken box.
 """
 
 from typing import Annotated

@@ -1,6 +1,15 @@
 """The adaptive trade-off model, which chooses ATMDE's survivors (its §4.2).
 
-Our copy of the paper lacks equations 16-19. docs/algorithms.md gives the formulas that we rebuilt.
+Our copy of the paper lacks equations 16-19, so these formulas are ours. With φ as the feasible
+share of the pool of parents and children, the survivors are:
+
+φ = 0       The less violating half, rounded up, of the front that is non-dominated in f and
+            violation. This is repeated until the population is full.
+0 < φ < 1   Those with the smallest f′ + G. A feasible point has f′ = f, and an infeasible one has
+            f′ = max(f, φ f_best + (1 − φ) f_worst), with the best and worst of the feasible
+            points. Then f′ is scaled to [0, 1]. G adds up each constraint's violation divided by
+            its largest in the pool.
+φ = 1       Those with the smallest f.
 """
 
 import numpy as np

@@ -1,6 +1,50 @@
 """Local SQP searches and a population search, sharing the budget by what is paying off.
 
-docs/algorithms.md has the sources and the pseudocode, whose line numbers the comments here give.
+The combination is ours. Its parts are sequential quadratic programming (SQP) with Powell's (1978)
+damped BFGS update, and DE with Tanabe and Fukunaga's (2014) L-SHADE adaptation.
+
+Comments in the code give the line numbers below. Names in capitals are constants of settings.py,
+and `best` is the best point of the local moves. The evaluator ends the run, wherever it then is.
+
+    hybrid
+     0  if evaluations are few, slow or noisy: open with the search of `surrogate`
+     1  descend from its best point, or from each x0, or else from a random point
+     2  A = LOCAL_BUDGET (n + 1);  make moves up to the allowance A
+     3  for ever:
+     4      make a population: over the whole box, each with more evaluations than the last,
+                or around best once EXPLORATION_SHARE of the budget is used
+     5      until its members agree, or its evaluations are used:
+     6          run GENERATIONS_A_TURN generations of DE
+     7          make moves up to the allowance A + √(A × the evaluations of all populations)
+     8      descend from its best member
+     9      if that ends well behind best, and most restarts do too:
+                make moves for GRANT × its evaluations, within GRANTED_SHARE of the budget;
+                if mutation has succeeded most often, anneal first for ANNEALING_SHARE of those
+
+    make moves
+    10  while the moves' costs, but for the trend's, have grown by no more than the allowance:
+    11      take the move whose cost × weight is least
+    12      make it
+    13      add its evaluations to its cost; more, if it only came back to best in many variables
+    14      if it improved best by SUCCESS_GAIN:
+    15          divide its cost by SUCCESS_DISCOUNT
+
+    descend
+    16  step inside any constraints that hide the objective;  then repeat, up to a limit:
+    17      take finite differences of f, g and h, and update the Hessian
+    18      solve the quadratic programme for a step
+    19      backtrack until the ℓ1 merit falls enough; on the way, make second-order corrections
+                while the Lagrangian shows that they could succeed, and bound any jump in f
+    20      failing that, try central differences, then a reset Hessian, and then stop
+    21      stop if the steps stall, or are too slow to catch best
+    22      if the point is nearly feasible and its f would beat best, step inside the constraints
+    23  if the last point is infeasible and its f would beat best, step inside the constraints
+
+So a modest budget goes to local search, and a large one mostly to populations, unless local search
+keeps gaining or the populations fall behind it. Where no variable is continuous, a search by
+mutation takes the place of each descent on fine differences. Where a bound is open or very wide,
+"the box" is one that follows best. After each descent, exact equalities get the bands that the
+function's precision allows at best.
 
 settings        every tuning constant
 opening         gives the first evaluations to surrogate's search, where that pays

@@ -1,4 +1,30 @@
-"""The local moves, and whose turn it is among them."""
+"""The local moves, and whose turn it is among them.
+
+restart    Descends from a random point.
+coarse     Descends on wide central differences, and then on ever narrower ones (implicit
+           filtering). These see through rounding, ripple and noise. Discrete variables are first
+           relaxed, then rounded, and then exchanged.
+hop        Descends from a mutant of the best point.
+shake      Descends from the best point with a normal step in every continuous variable, or one step
+           in a run of neighbours. This leaves a basin that is wide in many variables. Its first
+           turn comes late, so small budgets do not pay for it.
+relief     Descends on the plain sum of violations, while no point is feasible. It too comes late.
+           If the limits conflict, it finds the design that misses them least.
+mutation   Searches by mutation alone, which crosses plateaus, from the best point or a mutant.
+trend      Descends from the optimum of quadratics fitted to a wide random sample. This finds the
+           funnel beneath many local minima. A constraint whose fit explains little is left out.
+priced     Descends from a point whose Lagrangian is below that of the best point, without crossing
+           a jump in f. This finds the cheap side of a step, where no random point would meet an
+           equality.
+exchange   Changes a few discrete variables at once, each to a value next to its own. This swaps
+           switches, and moves units within a fixed sum.
+
+The moves' weights depend on whether the variables are continuous, discrete or both, and on whether
+there are equalities. Those of the last three moves rise as they fail to gain.
+
+Annealing suits layouts, in which one part moves at a time. It and the shakes assume that variables
+which belong together stand side by side.
+"""
 
 import numpy as np
 from numpy.random import Generator

@@ -1,6 +1,13 @@
 """Gives the first evaluations to `surrogate`'s search, where they are few, slow or noisy.
 
 That search takes milliseconds to choose a point, where the rest of `hybrid` takes microseconds.
+
+With d as its number of features, it opens a run of up to 30 features if the budget is at most 300
+or 40 (d + 1), or with a simulator, `start` or `parallel`. It opens a noisy run of up to 60.
+
+It gets 20 (d + 1) evaluations times the root of `parallel`, and 2.5 times that if the outputs prove
+rough. It gets the whole budget if that is not half as much again. It ends sooner once it has
+converged on smooth outputs, and then gained nothing for half that length.
 """
 
 from copy import copy

@@ -1,7 +1,7 @@
 """Every tuning constant of `hybrid`. Each has one of two marks.
 
 [literature: SOURCE]  The value is that source's.
-[tuned]               The value is our own. docs/choosing.md says on what it was tried.
+[tuned]               The value is our own. docs/evidence/solvers.md says on what it was tried.
 
 Below, n is the number of variables that are not fixed. A length is a share of a variable's range.
 A change to any of these changes results: measure it with `python -m benchmarks.solvers`.

@@ -2,7 +2,7 @@
 
 The line search, its merit function and the second-order correction are those of chapter 18 of
 Nocedal and Wright (2006), Numerical Optimization. The rules for stopping and for restoring
-feasibility are ours. docs/algorithms.md has the pseudocode, whose line numbers `run` gives.
+feasibility are ours. The package's docstring has the pseudocode, whose line numbers `run` gives.
 """
 
 from collections import deque

@@ -1,7 +1,7 @@
 """Every tuning constant of `surrogate`'s search. The values are our own.
 
-docs/choosing.md says on what they were tried. Below, d is the number of features, and a length is a
-share of the search box. A change to any of these changes results: measure it with
+docs/evidence/solvers.md says on what they were tried. Below, d is the number of features, and a
+length is a share of the search box. A change to any of these changes results: measure it with
 `python -m benchmarks.expensive`. The compiled routines keep their constants beside them.
 """
 

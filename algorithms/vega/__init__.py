@@ -2,7 +2,26 @@
 
 Coello Coello, Treating Constraints as Objectives for Single-Objective Evolutionary Optimization.
 
-docs/algorithms.md lists the choices that are ours.
+One subpopulation selects by the objective alone. Each of the others selects by its own constraint's
+violation, failing that by the number of violated constraints, and failing that by the objective.
+Points are strings of decimal digits, bred by binary tournaments, uniform crossover and non-uniform
+mutation. The paper has 10 to 40 strings in a subpopulation, and 2 to 4 decimals.
+
+`tied` lists groups of constraints that share a subpopulation, which selects by the sum of their
+violations. The g's are numbered from 1, and the h's follow. Constraints are counted at the first
+evaluation, so a number past the last one is found only then, and fails the run.
+
+Our choices:
+
+- The paper tries both rates from 0.1 to 0.9 without defining them. Here `crossover` is the chance
+  that a pair swaps a digit, and `mutation` the chance that a string has one digit mutated.
+- A feasible string beats one that violates only others' constraints, which beats one that violates
+  its own. With `selection=scalar`, the last two compare by the paper's fitness as one number: the
+  amount by which a string violates its own constraint, or else how many it violates.
+- Each string plays two tournaments inside its subpopulation. The winners mate across all of them.
+- The string that elitism keeps is evaluated again with the rest.
+- A mutation's step is rounded up, so that it is still 1 at the end of a run. Its t / T is the share
+  of the budget used.
 """
 
 from typing import Annotated, Any

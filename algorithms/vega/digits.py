@@ -1,4 +1,10 @@
-"""VEGA's fixed-point encoding (its §5, Figure 7): a point is a string of decimal digits."""
+"""VEGA's fixed-point encoding (its §5, Figure 7): a point is a string of decimal digits.
+
+Our choices: the digits spell the variable's value, and a value out of range reads as the nearer
+bound. A leading digit stays between those of the bounds. Where a range has negative values, or is
+narrower than a tenth of its lower bound, the digits spell the distance from the lower bound. A
+variable gets more than `decimals` if it would have fewer than 100 steps.
+"""
 
 from typing import Annotated, TypeAlias
 
@@ -19,8 +25,7 @@ Decimals = Annotated[int, Range(0, 15)]
 class Digits:
     """How a problem's points are spelt. Digit p of a string runs from low[p] to high[p].
 
-    A variable's digits spell its value or its distance from the lower bound: docs/algorithms.md
-    says when. A stepped or listed variable is spelt by its place in the list.
+    A stepped or listed variable is spelt by its place in the list.
     """
 
     def __init__(self, evaluate: Evaluator, decimals: int) -> None:

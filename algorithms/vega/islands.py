@@ -1,6 +1,14 @@
 """VEGA on islands: each subpopulation evolves by itself, and migrants replace mating across them.
 
-The paper proposes this (its §6 and §8) and gives no design. docs/algorithms.md describes ours.
+The paper proposes this (its §6 and §8) and gives no design, so the design is ours. On the Ray
+engine each island lives in an actor of its own, and on the serial engine they take turns. Both give
+the same result for a seed. A problem with no constraints has one island. Beyond `max_islands`,
+neighbouring constraints are tied.
+
+Every `interval` generations, an island sends `migrants` strings to each neighbour: copies of its
+fittest, if elitism keeps it, and of random children. They replace random children of the neighbour,
+and are evaluated there with the rest. They take at most half of its places: if more arrive, it
+takes a random sample. A `ring` goes one way, and a `star` to and from the objective's island.
 """
 
 from dataclasses import dataclass, replace

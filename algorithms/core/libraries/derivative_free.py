@@ -1,4 +1,11 @@
-"""What `cobyla` and `cobyqa` share: the restarts, the scaling, and one evaluation a point."""
+"""What `cobyla` and `cobyqa` share: the restarts, the scaling, and one evaluation a point.
+
+Each restarts from a random point whenever it ends, until the budget is used.
+
+Our choices: the variables are scaled to the unit box. An equality is the two sides of its tolerance
+band. A discrete variable keeps its value at the initial point, so both are weak on mixed problems.
+A value that is not finite reaches the solver as NaN, which both take as a barrier.
+"""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext

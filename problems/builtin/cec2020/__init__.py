@@ -1,7 +1,18 @@
 """The 57 real-world problems of CEC 2020, as the organisers' code defines them.
 
 The entrants ran that code, so it is followed even where it departs from the report, or from
-physics. docs/suites.md lists the places.
+physics. docs/evidence/sources.md lists the places.
+
+A variable that the code rounds is an `Integer`. Where it is a place in a list of sizes, it stays
+that place. These are the switches of rc08 to rc12, x4 and x5 of rc13, x1 to x3 of rc14, x1 and x2
+of rc18, all variables of rc22 and rc26, x3 of rc28, and x1 and x3 of rc30.
+
+The switches run from −1 to 1, since the code's lower bound of −0.51 rounds to −1. No optimum needs
+−1. The code's range gives it a two-hundredth of its length, and ours gives it a quarter. A value
+exactly halfway goes to the even neighbour here, and away from 0 in MATLAB.
+
+An absent g or h is absent, where the code gives one zero. Many problems are not finite at a corner
+or at the centre of their box, and such a point counts as a failed evaluation.
 """
 
 from problems.builtin.cec2020.chemical import rc01, rc02, rc03, rc04, rc05, rc06, rc07

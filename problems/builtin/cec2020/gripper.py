@@ -1,4 +1,9 @@
-"""rc24: the robot gripper whose force varies least over the stroke of its actuator."""
+"""rc24: the robot gripper whose force varies least over the stroke of its actuator.
+
+Where the links cannot meet, f is 1e4 as soon as the inner search meets such a place. The official
+code's value there depends on how `fminbnd` treats complex numbers. Those points are infeasible in
+both.
+"""
 
 from math import acos, atan, copysign, cos, isnan, nan, sin, sqrt
 

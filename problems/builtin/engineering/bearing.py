@@ -1,6 +1,7 @@
 """The hydrostatic thrust bearing of least power loss. Units are inches, pounds and °F.
 
-The numbers in brackets are the paper's equations. docs/problems.md lists their misprints.
+The numbers in brackets are the paper's equations. docs/evidence/sources.md lists their misprints.
+The paper leaves open which load is the W of g7. We take the computed load of g1.
 """
 
 from math import inf, log, log10, pi

@@ -5,7 +5,7 @@ rows of the column before that it reads, and its type. As in the paper, f counts
 is not a WIRE, whether or not the output depends on it.
 
 Our choices: the first column reads X, Y and Z as rows 1 to 3; NOT and WIRE use their first input;
-the output is the first gate of the last column.
+the output is the first gate of the last column. Each row of the truth table is an equality.
 """
 
 from problems.builtin import benchmark

@@ -1,4 +1,7 @@
-"""Himmelblau's nonlinear problem. It is g04 but for one coefficient and the constraints' order."""
+"""Himmelblau's nonlinear problem. It is g04 but for one coefficient and the constraints' order.
+
+That coefficient is 0.00026 here, and 0.0006262 in g04. Each two-sided constraint counts as two.
+"""
 
 from problems.builtin import benchmark
 from problems.builtin.papers import VEGA

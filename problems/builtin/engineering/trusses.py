@@ -1,4 +1,8 @@
-"""Two plane trusses of least weight. The variables are the bars' cross-sections."""
+"""Two plane trusses of least weight. The variables are the bars' cross-sections.
+
+Our copy of the ATMDE paper has no formulas for the three-bar truss, so its lengths, load, allowed
+stress and bounds are our choice. So is the numbering of the ten-bar truss's nodes and bars.
+"""
 
 from math import sqrt
 

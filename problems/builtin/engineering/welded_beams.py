@@ -1,6 +1,11 @@
 """The welded beam of least cost, in the three forms that share its name.
 
 h and l are the weld's thickness and length; t and b are the bar's height and width.
+
+welded_beam           As the MDDE paper prints it.
+welded_beam_classic   J has h·l/√2 for √2·h·l, and the buckling load has √(E·G) for E. The optimum
+                      of welded_beam is infeasible here.
+welded_beam_metric    The classic form in mm, N and MPa, without the constraint on side cost.
 """
 
 from dataclasses import replace
