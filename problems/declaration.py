@@ -34,13 +34,16 @@ class Limit(NamedTuple):
 
 @dataclass(frozen=True)
 class Declaration:
-    """`limits` has the inequalities first. `start` is a design, or None."""
+    """A problem's variables, objective and limits.
+
+    `limits` has the inequalities first. `x0` is a known design, or None.
+    """
 
     variables: Sequence[Variable]
     objective: str
     maximize: bool
     limits: list[Limit]
-    start: list[Any] | None
+    x0: list[Any] | None
     definitions: dict[str, str] = field(default_factory=dict)  # formulas that were given a name
 
     @property

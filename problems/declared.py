@@ -46,7 +46,7 @@ def declare(
     sides = [limit for name, keys in listed for limit in _limits(name, keys)]
     sides.sort(key=lambda limit: limit.relation == "=")
     declaration = Declaration(
-        read, text(objective, key), maximize is not None, sides, _start(given, read),
+        read, text(objective, key), maximize is not None, sides, _x0(given, read),
         dict(definitions or {}),
     )  # fmt: skip
     for quantity in declaration.quantities:
@@ -68,7 +68,7 @@ def problem_of(
         declaration.variables,
         best_known=None if best_known is None else finite(best_known, "best_known"),
         constraint_names=list(map(str, declaration.limits)),
-        x0=declaration.start,
+        x0=declaration.x0,
         tolerance=bands if any(bands) else None,
         maximize=declaration.maximize,
         **fields,
@@ -159,7 +159,7 @@ def _values(listed: list[Any], where: str) -> list[Any]:
         raise ProblemError(f"{error}. If they are labels, put each one in quotes") from None
 
 
-def _start(given: list[tuple[str, Any]], variables: list[Variable]) -> list[Any] | None:
+def _x0(given: list[tuple[str, Any]], variables: list[Variable]) -> list[Any] | None:
     lacking = [name for name, keys in given if "start" not in keys]
     if len(lacking) == len(given):
         return None

@@ -1,7 +1,6 @@
 """A problem whose outputs are response surfaces, fitted to a table of simulation results."""
 
 import math
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from problems.declaration import Declaration
-from problems.declared import declare, one_of, problem_of, text
+from problems.declared import declare, one_of, problem_of
 from problems.problem import Problem
 from problems.returns import ProblemError
 from problems.surface.polynomials import MAX_TERMS, Fit, basis_for, fit
-from problems.tables.reading import has_columns, read_table
+from problems.tables.reading import has_columns, read_table, row_numbers, table_path
 from problems.types import Array, Returned
 from problems.variables import Choice, Integer, Real, Variable, labels_of
 
@@ -78,10 +77,6 @@ def surface(
     )  # fmt: skip
 
 
-def table_path(table: Any, folder: Path) -> Path:
-    return Path(os.path.abspath(folder / os.path.expanduser(text(table, "table"))))
-
-
 def _samples(
     file: Path, declaration: Declaration, outputs: list[str], sheet: str | None, decimal: str | None
 ) -> tuple[Array, Array, list[str]]:
@@ -120,17 +115,12 @@ def _samples(
     return distinct[:, :n], distinct[:, n:], warnings
 
 
-def row_numbers(numbers: Sequence[int] | np.ndarray) -> str:
-    more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
-
-
 def _fit(
-    x: Array, y: Array, outputs: list[str], model: str, file: Path
+    x: Array, y: Array, outputs: list[str], wanted: str, file: Path
 ) -> tuple[list[Fit], list[str], list[str]]:
     """Each output's surface, lines that give their errors, and warnings."""
     fitted, warnings = {}, []
-    for form in ("linear", "quadratic") if model == "auto" else (model,):
+    for form in ("linear", "quadratic") if wanted == "auto" else (wanted,):
         try:
             fitted[form] = _fit_form(x, y, form)
         except ProblemError as error:

@@ -1,5 +1,6 @@
 """Finds a table's header, and reads the named columns under it."""
 
+import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems.declared import nearest
+from problems.declared import nearest, text
 from problems.returns import ProblemError
 from problems.tables.cells import Unclear, is_missing, to_numbers
 from problems.tables.exports import COMMENT, HEADER_ROWS
@@ -41,6 +42,18 @@ class _Header(NamedTuple):
     row: int
     cells: list[str]
     places: dict[str, list[int]]  # the columns that each name fits; absent if none
+
+
+def table_path(table: Any, folder: Path) -> Path:
+    """Return the absolute path that the key `table` names in a YAML file in `folder`."""
+    return Path(os.path.abspath(folder / os.path.expanduser(text(table, "table"))))
+
+
+def row_numbers(numbers: Sequence[int] | np.ndarray) -> str:
+    """Return words such as "rows 2, 5" for a message. At most eight rows are listed."""
+    noun = "rows" if len(numbers) > 1 else "row"
+    more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
+    return f"{noun} {', '.join(map(str, numbers[:8]))}{more}"
 
 
 def read_table(

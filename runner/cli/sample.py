@@ -9,10 +9,9 @@ from pathlib import Path
 
 from problems import ProblemError
 from problems.declared import declare
+from problems.sampling import latin_hypercube
 from problems.simulator.picks import read_outputs
-from problems.surface import table_path
-from problems.surface.sampling import latin_hypercube
-from problems.tables.reading import MAX_ROWS
+from problems.tables.reading import MAX_ROWS, table_path
 from problems.variables import Variable
 from runner.errors import UsageError, unknown
 from runner.plan import declaration, resolve_problem

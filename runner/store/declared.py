@@ -53,7 +53,7 @@ class Declared:
             ],
             maximize=bool(problem.maximize),
             limits=[l._replace(tolerance=band) for l, band in zip(own.limits, bands, strict=True)],
-            start=list(keys.of(problem.x0_points())[0]) if problem.x0 is not None else None,
+            x0=list(keys.of(problem.x0_points())[0]) if problem.x0 is not None else None,
         )
         return cls(declaration, titles, list(problem.notes), bool(problem.noisy), slow)
 
@@ -74,7 +74,7 @@ class Declared:
             for v in self.declaration.variables
         ]
         others = {name: value for name, value in vars(self).items() if name != "declaration"}
-        stated = {name: getattr(self.declaration, name) for name in _STATED}
+        stated = {key: getattr(self.declaration, field) for key, field in _STATED.items()}
         return json.dumps({"variables": variables, **stated, **others})
 
     @classmethod
@@ -87,10 +87,18 @@ class Declared:
             for v in keys.pop("variables")
         ]
         keys["limits"] = [Limit(*limit) for limit in keys["limits"]]
-        return cls(Declaration(variables, **{name: keys.pop(name) for name in _STATED}), **keys)
+        stated = {field: keys.pop(key) for key, field in _STATED.items()}
+        return cls(Declaration(variables, **stated), **keys)
 
 
-_STATED = ("objective", "maximize", "limits", "start", "definitions")
+# From a key of the stored JSON to a field of the Declaration.
+_STATED = {
+    "objective": "objective",
+    "maximize": "maximize",
+    "limits": "limits",
+    "start": "x0",
+    "definitions": "definitions",
+}
 
 
 def _ranged(variable: Variable, name: str) -> Real:

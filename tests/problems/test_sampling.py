@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from problems import Choice, Integer, Real
-from problems.surface.sampling import latin_hypercube
+from problems.sampling import latin_hypercube
 
 
 @settings(max_examples=15)

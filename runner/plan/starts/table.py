@@ -9,9 +9,8 @@ import numpy as np
 
 from problems import Problem, ProblemError
 from problems.start import Start
-from problems.surface import row_numbers
 from problems.tables.cells import Unclear, to_numbers
-from problems.tables.reading import Cells, column_test, read_cells
+from problems.tables.reading import Cells, column_test, read_cells, row_numbers
 from problems.types import Array
 from runner.errors import UsageError
 from runner.plan.starts.points import points_of

@@ -202,7 +202,7 @@ class Designs:
 
     @cached_property
     def start(self) -> int | None:
-        start = self.declaration.start
+        start = self.declaration.x0
         return self.keys.index(tuple(start)) if start and tuple(start) in self.keys else None
 
     @cached_property
