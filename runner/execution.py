@@ -10,7 +10,7 @@ import pandas as pd
 from runner import store
 from runner.engines import serial
 from runner.engines.backlog import Backlog
-from runner.engines.evaluating.record import reuse
+from runner.engines.evaluating.record import describe_reuse
 from runner.engines.interrupts import Interrupts
 from runner.engines.provenance import provenance
 from runner.engines.ray import engine as on_ray
@@ -68,7 +68,7 @@ def carry_out(plan: Plan, missing: Sequence[Case], target: store.Store, any_ok: 
         ENGINES[plan.engine](plan, backlog, recorder, interrupts)
 
     if progress.reused:
-        say(reuse(progress.reused, progress.reused_failures, "retry_failed=true"))
+        say(describe_reuse(progress.reused, progress.reused_failures, "retry_failed=true"))
     if backlog.unfinished:
         warn(f"stopped early, since all {progress.failed} runs so far have failed")
     elif progress.done > 1:

@@ -60,18 +60,21 @@ def show_explanation(problem: Problem, x: Array, source: ValueSource | None = No
 @contextmanager
 def _source(plan: Plan, run: Run, problem: Problem) -> Iterator[ValueSource | None]:
     """For evaluations after the run. They are kept, reused and shared out if the run's were."""
-    from runner.engines.ray.engine import crews_for  # these are slow to import, for `check`
-    from runner.single.keeping import Keeping
+    from runner.engines.assembly import open_source  # these are slow to import, for `check`
+    from runner.engines.local_store import LocalStore
+    from runner.engines.ray.engine import ray_executors
 
     if not (plan.output / "declarations" / f"{run.case.id}.parquet").exists():
         yield None
         return
-    keeping = Keeping(plan.output, run, problem, plan.retry_failed or None)
-    with (
-        crews_for(1 if plan.address else plan.parallel, plan.bundle) as crews,
-        keeping.source(crews.of(run.case.problem, problem.model()) if crews else None) as source,
-    ):
-        yield source
+    store = LocalStore(plan.output, plan.retry_failed or None, warn)
+    with ray_executors(1 if plan.address else plan.parallel, plan.bundle) as executors:
+        executor = executors.of(run.case.problem, problem.model()) if executors else None
+        with (
+            store.storage(run, concurrent=executor is not None) as storage,
+            open_source(run, problem, storage, executor) as source,
+        ):
+            yield source
 
 
 def show(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -13,18 +13,34 @@ from runner.plan import Case
 from runner.store.declared import storable
 
 Row = dict[str, Any]
+Seed = int | np.random.Generator | None
 
 
 class Run(NamedTuple):
+    """A case with one seed. A run that is stored has a whole number as its seed."""
+
     case: Case
-    seed: int
+    seed: Seed
+
+    @property
+    def stored_seed(self) -> int:
+        return cast(int, self.seed)
 
     @property
     def id(self) -> str:
-        return self.case.run_id(self.seed)
+        return self.case.run_id(self.stored_seed)
 
     def __str__(self) -> str:
         return f"{self.case.algorithm.name} on {self.case.problem.name}, seed {self.seed}"
+
+
+class Solved(NamedTuple):
+    """A run's outcome, how long it took, and how many stored evaluations and failures it reused."""
+
+    outcome: Outcome
+    seconds: float
+    reused: int = 0
+    reused_failures: int = 0
 
 
 class Lost(BaseException):
@@ -51,7 +67,12 @@ class Parcel(NamedTuple):
 Post = Callable[[list[Parcel], bool], None]  # and whether they are urgent
 
 
-def success(run: Run, problem: Problem, outcome: Outcome, seconds: float) -> Row:
+def row_of(run: Run, problem: Problem, solved: Solved) -> Row:
+    """Return the store's row for a run that came to its end."""
+    outcome = solved.outcome
+    simulated = outcome.evaluations - outcome.skipped_evaluations
+    if run.case.problem.origin.simulator and 0 < outcome.failed_evaluations == simulated:
+        return failure(run, "every simulation failed. The causes are in the store's logs/")
     evaluations, objective, violation = outcome.trace.T
     design = problem.space.design(outcome.x)
     return _row(run, "stopped" if outcome.stopped else "ok") | {
@@ -64,7 +85,7 @@ def success(run: Run, problem: Problem, outcome: Outcome, seconds: float) -> Row
         "h": outcome.h.tolist(),
         "evaluations": outcome.evaluations,
         "failed_evaluations": outcome.failed_evaluations,
-        "seconds": seconds,
+        "seconds": solved.seconds,
         "trace_evaluations": evaluations.astype(int).tolist(),
         "trace_objective": objective.tolist(),
         "trace_violation": violation.tolist(),
@@ -79,6 +100,9 @@ def success(run: Run, problem: Problem, outcome: Outcome, seconds: float) -> Row
         "estimated": bool(outcome.estimated),
         "unmet_equalities": outcome.unmet_equalities,
         "machine": this_machine(run.case),
+        # These are only counted, for the message at the end of a command.
+        "reused": solved.reused,
+        "reused_failures": solved.reused_failures,
     }
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from runner.engines.backlog import Backlog
 from runner.engines.interrupts import Interrupts
-from runner.engines.ray.engine import crews_for
+from runner.engines.ray.engine import ray_executors
 from runner.engines.recording.outbox import Outbox
 from runner.engines.recording.recorder import Recorder
 from runner.engines.worker import Worker
@@ -24,14 +24,19 @@ def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupt
     with (
         tempfile.TemporaryDirectory(prefix="feasibly-") as scratch,
         contextlib.chdir(os.getcwd()),  # and come back, wherever the runs go
-        crews_for(plan.parallel, plan.bundle) as crews,
+        ray_executors(plan.parallel, plan.bundle) as executors,
         open(os.dup(2), "w") as screen,  # which a capture leaves alone
         pinned() if capture else contextlib.nullcontext(),
         outbox.sending(capture),
     ):
         limits = plan.timeout, plan.max_seconds
         worker = Worker(
-            plan.bundle, Path(scratch), outbox, *limits, screen if plan.size == 1 else None, crews
+            plan.bundle,
+            Path(scratch),
+            outbox,
+            *limits,
+            screen if plan.size == 1 else None,
+            executors,
         )
         while not backlog.hopeless and (batch := backlog.take()):
             with interrupts.within():

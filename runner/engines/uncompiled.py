@@ -11,7 +11,9 @@ MODULES = ("problems.variables", "algorithms.core.", "algorithms.hybrid.")
 MOST_VARIABLES, MOST_EVALUATIONS = 20, 20_000
 
 
-def quick_start(algorithm: object, problem: Problem, budget: int) -> AbstractContextManager[None]:
+def uncompiled_at_first(
+    algorithm: object, problem: Problem, budget: int
+) -> AbstractContextManager[None]:
     small = len(problem.variables) <= MOST_VARIABLES and budget <= MOST_EVALUATIONS
     suited = capabilities_of(algorithm).uncompiled
     return interpreting(MODULES if small and suited else ())

@@ -12,8 +12,8 @@ import numpy as np
 from algorithms.core.run.evaluator import Algorithm
 from algorithms.core.run.parameters import Count
 from problems import Problem
+from runner.engines.runs import Seed
 from runner.errors import UsageError
-from runner.machine.blas import on_one_thread
 from runner.plan import Component
 from runner.plan.cases.annotations import checked, checked_values, declared
 from runner.plan.cases.fitting import check_bounds, check_population, missing_package
@@ -22,8 +22,6 @@ from runner.plan.cases.settings import HINTS
 from runner.plan.config.folders import Configs
 from runner.plan.frozen.cases import Origin
 from runner.single.keywords import INSTEAD
-
-Seed = int | np.random.Generator | None
 
 
 class Method(NamedTuple):
@@ -41,9 +39,7 @@ def method_of(
         check_bounds(name, algorithm, problem)
         parameters = checked_values(name, "algorithm", declared(algorithm, skip=2), given)
         check_population(name, parameters, budget)
-        return Method(
-            on_one_thread(algorithm), parameters, lambda: _component(name, algorithm, parameters)
-        )
+        return Method(algorithm, parameters, lambda: _component(name, algorithm, parameters))
     recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
     if missing := missing_package(algorithm, recipe.loaded):
         raise UsageError(missing)
@@ -62,7 +58,7 @@ def method_of(
     parameters = recipe.algorithm_params(keys)
     check_population(algorithm, parameters, budget)
     arguments = copy.deepcopy(parameters)
-    return Method(on_one_thread(function), arguments, lambda: recipe.as_algorithm(keys))
+    return Method(function, arguments, lambda: recipe.as_algorithm(keys))
 
 
 def budget_of(budget: Any, problem: Problem) -> int:

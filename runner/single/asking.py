@@ -12,16 +12,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from algorithms.core.run.evaluator import Evaluator
-from algorithms.core.run.outcome import Outcome, outcome
-from algorithms.core.run.solving import solve
+from algorithms.core.run.outcome import outcome
 from problems import Problem
 from problems.model import Evaluation
 from problems.problem import check_tolerance
 from problems.start import Start
-from runner.engines.evaluating.memory import Recalled, memory_for
-from runner.engines.evaluating.orders import Order
+from runner.engines.assembly import Assembly
+from runner.engines.evaluating.executors import PointRequest
 from runner.engines.evaluating.source import ConcurrentSource
-from runner.single.arguments import Method, Seed
+from runner.engines.runs import Seed, Solved
+from runner.single.arguments import Method
+from runner.single.performing import unstored_run
 
 if TYPE_CHECKING:
     from runner.single.keeping import Keeping
@@ -32,15 +33,15 @@ class _Abandoned(BaseException):
 
 
 class Desk:
-    """A crew whose work is done by the user. The run's thread and the user's take turns.
+    """An executor whose work is done by the user. The run's thread and the user's take turns.
 
     waiting: the orders that the run has placed and that have not been told.
     """
 
     def __init__(self) -> None:
-        self.waiting: deque[Order] = deque()
+        self.waiting: deque[PointRequest] = deque()
         self.over = False
-        self._told: SimpleQueue[list[Order] | None] = SimpleQueue()
+        self._told: SimpleQueue[list[PointRequest] | None] = SimpleQueue()
         self._turn = threading.Event()  # set while it is the user's
         self._error: BaseException | None = None
 
@@ -58,7 +59,7 @@ class Desk:
         threading.Thread(target=perform, daemon=True).start()
         self.wait()
 
-    def hand_in(self, orders: list[Order]) -> None:
+    def hand_in(self, orders: list[PointRequest]) -> None:
         self._turn.clear()
         self._told.put(orders)
         self.wait()
@@ -72,7 +73,7 @@ class Desk:
     def abandon(self) -> None:
         self._told.put(None)
 
-    def advance(self, queue: deque[Order]) -> list[Order]:
+    def advance(self, queue: deque[PointRequest]) -> list[PointRequest]:
         self.waiting = queue
         self._turn.set()
         if (told := self._told.get()) is None:
@@ -81,7 +82,7 @@ class Desk:
             queue.remove(order)
         return told
 
-    def stop(self) -> list[Order]:
+    def stop(self) -> list[PointRequest]:
         return []
 
 
@@ -90,31 +91,28 @@ class WaitingRun:
 
     def __init__(self, problem: Problem, keeping: "Keeping | None") -> None:
         self.desk, self._problem, self._keeping = Desk(), problem, keeping
-        self.outcome: Outcome | None = None
+        self.solved: Solved | None = None
         self.alerts: list[str] = []  # the warnings that need not wait for the outcome
 
     def perform(
         self, method: Method, budget: int, seed: Seed, parallel: int, start: Start | None
     ) -> None:
-        problem = self._problem
+        problem, keeping, storage = self._problem, self._keeping, None
+        run = keeping.run if keeping else unstored_run(budget, seed, parallel, start)
         with contextlib.ExitStack() as stack:
-            if self._keeping:
-                source = stack.enter_context(self._keeping.source(self.desk))
-            else:
-                model = problem.model()
-                memory = memory_for(problem, model, {}, Recalled())
-                source = ConcurrentSource(problem, model, memory, None, self.desk)
+            if keeping:
+                storage = stack.enter_context(keeping.local.storage(run, concurrent=True))
+            assembly = Assembly(run, method.function, problem, storage, self.desk, remember=True)
+            source = stack.enter_context(assembly).source
             assert isinstance(source, ConcurrentSource)
             self._source, source.delivered = source, []
-            found = solve(
-                method.function, method.parameters, problem, budget, seed,
-                source=source, parallel=parallel, start=start, alert=self.alerts.append,
-            )  # fmt: skip
-        if self._keeping:
-            self._keeping.add(found, 0.0, parallel)
-        self.outcome = found
+            solved = assembly.solve(method.parameters, alert=self.alerts.append)
+        solved = solved._replace(seconds=0.0)  # nearly all of its time was spent waiting
+        if keeping:
+            keeping.local.add(run, problem, solved, parallel)
+        self.solved = solved
 
-    def known(self) -> list[Order]:
+    def known(self) -> list[PointRequest]:
         """Those with outputs first."""
         orders = [*(self._source.delivered or ()), *self._source.ahead()]
         return sorted(orders, key=lambda order: not (order.evaluation and order.evaluation.outputs))
@@ -127,7 +125,7 @@ class WaitingRun:
             rows, m = self._problem.model().values(np.empty(0), given)
             check_tolerance(self._problem.tolerance, rows.shape[1] - 1 - m)
 
-    def so_far(self) -> Outcome | None:
+    def so_far(self) -> Solved | None:
         orders = self.known()
         evaluations = [o.evaluation for o in orders if o.evaluation and o.evaluation.outputs]
         if not evaluations:
@@ -139,4 +137,6 @@ class WaitingRun:
         evaluate = Evaluator(problem, len(orders) + 1, source=lambda _: (rows, m))
         evaluate(points)
         found = outcome(problem, evaluate)
-        return dataclasses.replace(found, improving=False, warnings=(*self.alerts, *found.warnings))
+        warnings, record = (*self.alerts, *found.warnings), self._source.record
+        reuse = (record.reused, record.reused_failures) if record else ()
+        return Solved(dataclasses.replace(found, improving=False, warnings=warnings), 0.0, *reuse)

@@ -1,66 +1,33 @@
 """One run in this process with a store behind it."""
 
-import contextlib
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from algorithms.core.run.outcome import Outcome
 from algorithms.core.run.solving import slots_of
 from problems import Problem
 from problems.identity.checksums import digest
 from problems.start import Start
-from runner.engines.evaluating.memory import memory_for
-from runner.engines.evaluating.orders import Crew
-from runner.engines.evaluating.pace import Pace
-from runner.engines.evaluating.record import Record, other_kernel
-from runner.engines.evaluating.source import ConcurrentSource, Source
-from runner.engines.provenance import provenance, with_provenance
-from runner.engines.recording.keeper import Keeper
-from runner.engines.recording.outbox import Message, Outbox
-from runner.engines.runs import Run, success
-from runner.errors import UsageError
-from runner.plan import Case, Component, Plan
+from runner.engines.local_store import LocalStore
+from runner.engines.runs import Run
+from runner.plan import Case, Component
 from runner.plan.frozen.cases import Origin
 from runner.plan.starts import with_start
 from runner.plan.starts.pins import pin
 from runner.plan.usercode.fingerprints import fingerprint
 from runner.single.arguments import Method
 from runner.single.wording import warn_caller
-from runner.store import Store, declarations
+from runner.store import declarations
 from runner.store.history import journals_notice
 from runner.terminal.phrases import counted, listing
 
 
 class Keeping:
-    """A run's place in a store. `retry` is as for Keeper."""
+    """A run's place in a store. `retry` is as for EvaluationWriter."""
 
     def __init__(self, folder: Path, run: Run, problem: Problem, retry: bool | None = None) -> None:
-        self.store, self.run, self._problem = Store(folder.absolute()), run, problem
-        self.store.check_writable()
-        self.keeper = Keeper(self.store, retry)
-        self._outbox = Outbox(self._receive)
-
-    @contextlib.contextmanager
-    def source(self, crew: Crew | None = None) -> Iterator[Source]:
-        """If the store fills up, that is a warning at the end, so that the result is not lost."""
-        problem, model = self._problem, self._problem.model()
-        self._outbox = Outbox(self._receive, idle=crew is not None)
-        memory = memory_for(problem, model, {}, self.keeper.recalled(self.run, {}))
-        parts = problem, model, memory, Record(self.run, problem, model, self._outbox.post, True)
-        source = ConcurrentSource(*parts, crew) if crew else Source(*parts, Pace(always=True))
-        try:
-            with (
-                self._outbox.sending(capture=False),
-                self._outbox.attributed_to(self.run),
-                contextlib.closing(source),
-            ):
-                yield source
-        finally:
-            rescued = self.keeper.rescue()
-            if self.keeper.error:
-                warn_caller(f"{self.keeper.error}{rescued}")
+        self.local = LocalStore(folder, retry, warn_caller)
+        self.store, self.run, self._problem = self.local.store, run, problem
 
     def start_from(self, given: Any) -> Start | None:
         """Make the earlier simulations that were `given` a part of the run, and of its id.
@@ -71,16 +38,8 @@ class Keeping:
             (case,) = with_start([self.run.case], given, self._problem, self.store.folder)
             pin([case], self.store.folder)
             self.run = self.run._replace(case=case)
-        if warning := other_kernel(self.keeper.attempts(self.run)):
-            warn_caller(warning)
+        self.local.check_kernel(self.run)
         return self.run.case.start
-
-    def flush(self) -> None:
-        """Return only when the store has every evaluation so far."""
-        self._outbox.flush()
-        self.keeper.receive([])
-        if self.keeper.error:
-            raise self.keeper.error
 
     def as_a_new_run(self) -> None:
         """A noisy run that is stored whole is not resumed: it is made again, as one more."""
@@ -110,17 +69,6 @@ class Keeping:
                     "other code, values or files. They are kept, and not reused"
                 )
         return list(filter(None, found))
-
-    def add(self, outcome: Outcome, seconds: float, parallel: int = 1) -> None:
-        plan = Plan((self.run.case,), self.store.folder, "serial", parallel=parallel)
-        row = success(self.run, self._problem, outcome, seconds)
-        try:
-            self.store.add([with_provenance(row, provenance(plan))])
-        except UsageError as error:
-            warn_caller(str(error))
-
-    def _receive(self, messages: list[Message]) -> None:
-        self.keeper.receive([parcel for message in messages for parcel in message.parcels])
 
 
 def run_of(

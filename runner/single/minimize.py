@@ -9,14 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from algorithms.core.run.evaluator import INTERRUPTED, Algorithm
-from algorithms.core.run.outcome import Outcome
-from algorithms.core.run.solving import solve
-from algorithms.core.run.watch import Watch
 from problems import Problem
 from problems.adapters.scipy import arguments, from_scipy, repeated_inequalities
 from runner.engines.evaluating.source import Source
 from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
-from runner.engines.uncompiled import quick_start
+from runner.engines.runs import Solved
 from runner.errors import UsageError
 from runner.single.arguments import budget_of, folder_of, method_of, seed_of, setting, stored_seed
 from runner.single.explaining import explained
@@ -177,23 +174,22 @@ def minimize(
         if callback is not None:
             raise UsageError("a callback cannot follow a run in another process: leave engine out")
         found, backing = request.on_ray(algorithm, options, max_seconds), Backing()
-        result = _result(problem, found, explain, None)
+        result = _result(problem, Solved(found, 0.0), explain, None)
     else:
         chosen = method_of(algorithm, options, problem, request.budget)
         call = None if callback is None else adapted(callback, problem, request.budget)
         quiet = QUIET_SECONDS if disp is None else 0.0 if disp else np.inf
         progress = RunProgress(request.budget, max_seconds, problem.sign, quiet)
         with request.backed(chosen) as backing:
-            with closing(progress), quick_start(chosen.function, problem, request.budget):
-                watch = Watch(max_seconds, call, progress)
-                found = solve(
-                    chosen.function, chosen.parameters, problem, request.budget, request.seed,
-                    source=backing.source, watch=watch, parallel=request.parallel,
-                    start=backing.start,
-                )  # fmt: skip
-            if backing.keeping:
-                backing.keeping.add(found, watch.seconds, request.parallel)
-            result = _result(problem, found, explain, backing.source)
+            assert backing.assembly
+            with closing(progress):
+                solved = backing.assembly.solve(
+                    chosen.parameters, max_seconds=max_seconds, callback=call, progress=progress
+                )
+            if keeping := backing.keeping:
+                keeping.local.add(keeping.run, problem, solved, request.parallel)
+            found = solved.outcome
+            result = _result(problem, solved, explain, backing.assembly.source)
         if backing.start:
             result.message += f" {backing.start.summary}"
     for warning in (*found.warnings, *backing.warnings):
@@ -245,21 +241,19 @@ def method(
 
 
 def _result(
-    problem: Problem, found: Outcome, explain: bool, source: Source | None
+    problem: Problem, solved: Solved, explain: bool, source: Source | None
 ) -> "OptimizeResult":
     from runner.single.results import result_of
 
+    found = solved.outcome
     repeated = (
         repeated_inequalities(problem, found.x)
         if found.skipped_evaluations < found.evaluations
         else 0
     )
     own = slice(len(found.g) - repeated)
-    result = result_of(
-        problem,
-        dataclasses.replace(found, g=found.g[own], active=found.active[own]),
-        source.record if source else None,
-    )
+    shown = dataclasses.replace(found, g=found.g[own], active=found.active[own])
+    result = result_of(problem, solved._replace(outcome=shown), "retry_failed=True")
     if explain and result.success and found.stopped != INTERRUPTED:
         result.explanation = explained(problem, found.x, repeated, source)
         result.nfev += result.explanation.evaluations

@@ -140,8 +140,8 @@ class Optimizer:
         from runner.single.results import result_of  # SciPy is slow to import
 
         self._run.desk.wait()
-        found = self._run.outcome or self._run.so_far()
-        result = found and result_of(self._problem, found)
+        found = self._run.solved or self._run.so_far()
+        result = result_of(self._problem, found) if found else None
         if result and not self.done:
             result.message += f" The run is not over: it has a budget of {self._budget:,}."
         return result
@@ -192,7 +192,7 @@ class Optimizer:
         if told:
             self._run.desk.hand_in(list(told))
         if self._keeping:
-            self._keeping.flush()
+            self._keeping.local.flush()
         self._pass_on_alerts()
 
     def _pass_on_alerts(self) -> None:

@@ -1,4 +1,4 @@
-"""Does the run of `minimize`: in this process, with or without a store and a crew, or on Ray."""
+"""Does the run of `minimize`: in this process, with or without a store, or on Ray."""
 
 import contextlib
 import dataclasses
@@ -16,18 +16,19 @@ from algorithms.core.run.outcome import Outcome
 from problems import Problem
 from problems.identity.checksums import digest
 from problems.start import Start
-from runner.engines.evaluating.memory import Replay
-from runner.engines.evaluating.orders import Crew
-from runner.engines.evaluating.source import ConcurrentSource, Source
-from runner.engines.runs import Failed, outcome_of
+from runner.engines.assembly import Assembly
+from runner.engines.evaluating.executors import Executor
+from runner.engines.runs import Failed, Run, Seed, outcome_of
 from runner.errors import UsageError
+from runner.plan import Case, Component
 from runner.plan.cases.recipes import Recipe
 from runner.plan.config.folders import Configs
+from runner.plan.frozen.cases import Origin
 from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.dependencies import unlisted_data
 from runner.plan.usercode.files import is_users
 from runner.plan.usercode.identity import model_key, note_side_effects
-from runner.single.arguments import Method, Seed, plain
+from runner.single.arguments import Method, plain
 from runner.single.wording import warn_caller
 
 if TYPE_CHECKING:
@@ -38,10 +39,16 @@ if TYPE_CHECKING:
 class Backing:
     """What stands behind a run's evaluator. `warnings` is whole only once the run is over."""
 
-    source: Source | None = None
+    assembly: Assembly | None = None
     keeping: "Keeping | None" = None
     start: Start | None = None
     warnings: list[str] = dataclasses.field(default_factory=list)
+
+
+def unstored_run(budget: int, seed: Seed, parallel: int, start: Start | None) -> Run:
+    """Return a run that has only what `Assembly` needs when nothing is stored."""
+    part = Component("", Origin(), {}, "")
+    return Run(Case(part, part, budget, None, None, (), slots=parallel, start=start), seed)
 
 
 @dataclass(frozen=True)
@@ -69,17 +76,21 @@ class Request:
                 backing.start = start_of(self.start, problem, self._model_key)
             for doubt in backing.start.doubts if backing.start else ():
                 warn_caller(doubt)
-            crew = stack.enter_context(self._crew()) if self.parallel > 1 else None
+            executor = stack.enter_context(self._executor()) if self.parallel > 1 else None
+            storage = None
             if keeping:
-                backing.source = stack.enter_context(keeping.source(crew))
+                run = keeping.run
+                storage = stack.enter_context(keeping.local.storage(run, executor is not None))
+            else:
+                run = unstored_run(self.budget, self.seed, self.parallel, backing.start)
+            backing.assembly = stack.enter_context(
+                Assembly(run, method.function, problem, storage, executor)
+            )
+            if keeping:
                 listed = map(Path, problem.files)
                 backing.warnings = stack.enter_context(
                     unlisted_data([Path.cwd()], listed, self.output)
                 )
-            elif crew:
-                model = problem.model()
-                source = ConcurrentSource(problem, model, Replay((), model.answers), None, crew)
-                backing.source = stack.enter_context(contextlib.closing(source))
             yield backing
 
     def on_ray(
@@ -130,14 +141,14 @@ class Request:
         return keeping
 
     @contextlib.contextmanager
-    def _crew(self) -> Iterator[Crew]:
-        from runner.engines.ray.engine import crews_for  # slow to import
+    def _executor(self) -> Iterator[Executor]:
+        from runner.engines.ray.engine import ray_executors  # slow to import
 
         recipe = Recipe("problem", self.name, Configs(), self.problem)
         component, _ = recipe.problem({})
-        with crews_for(self.parallel, Bundle.of(filter(is_users, recipe.files))) as crews:
-            assert crews
+        with ray_executors(self.parallel, Bundle.of(filter(is_users, recipe.files))) as executors:
+            assert executors
             try:
-                yield crews.of(component, self.problem.model())
+                yield executors.of(component, self.problem.model())
             except Failed as error:
                 raise UsageError(str(error)) from None

@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from algorithms.core.run.outcome import Outcome
 from algorithms.core.run.watch import Moment
 from problems import Problem
-from runner.engines.evaluating.record import Record, reuse
+from runner.engines.evaluating.record import describe_reuse
+from runner.engines.runs import Solved
 from runner.errors import UsageError
 from runner.single.wording import IMPROVING, stopped_early
 
 FEASIBLE, INFEASIBLE, STOPPED = range(3)
 
 
-def result_of(problem: Problem, found: Outcome, record: Record | None = None) -> OptimizeResult:
+def result_of(problem: Problem, solved: Solved, retry: str = "") -> OptimizeResult:
+    """Return SciPy's form of a result. `retry` is the argument that makes stored failures again."""
+    found = solved.outcome
     success = bool(found.violation == 0)
     sentences = ["x is the best feasible point."]
     if found.failed_evaluations == found.evaluations:
@@ -30,8 +32,8 @@ def result_of(problem: Problem, found: Outcome, record: Record | None = None) ->
         sentences.append(stopped_early(found.stopped))
     elif found.improving:
         sentences.append(IMPROVING)
-    if record and record.reused:
-        sentences.append(reuse(record.reused, record.reused_failures, "retry_failed=True"))
+    if solved.reused:
+        sentences.append(describe_reuse(solved.reused, solved.reused_failures, retry))
     sentences += [f"Warning: {warning}." for warning in found.warnings]
     return OptimizeResult(
         x=problem.space.design(found.x),
@@ -50,7 +52,7 @@ def result_of(problem: Problem, found: Outcome, record: Record | None = None) ->
         estimated=bool(found.estimated),
         failed=int(found.failed_evaluations),
         skipped=int(found.skipped_evaluations),
-        reused=record.reused if record else 0,
+        reused=solved.reused,
     )
 
 

@@ -10,7 +10,7 @@ from problems import Problem, ProblemError, Real
 from problems.model import Evaluation, Fault
 from problems.returns import FORMS
 from problems.types import Array
-from runner.engines.evaluating.orders import Order
+from runner.engines.evaluating.executors import PointRequest
 from runner.errors import UsageError
 from runner.terminal.phrases import counted
 
@@ -22,11 +22,11 @@ def matched(
     points: Any,
     results: Any,
     problem: Problem,
-    waiting: list[Order],
-    known: Callable[[], list[Order]],
-) -> dict[Order, Evaluation]:
+    waiting: list[PointRequest],
+    known: Callable[[], list[PointRequest]],
+) -> dict[PointRequest, Evaluation]:
     """What was told before may be told again, as a script may do after a restart."""
-    told: dict[Order, Evaluation] = {}
+    told: dict[PointRequest, Evaluation] = {}
     for design, result in _pairs(points, results):
         point, evaluation = problem.space.point(design, problem.names), _read(result)
         left = [order for order in waiting if order not in told]
@@ -45,7 +45,7 @@ def matched(
     return told
 
 
-def _nearest(point: Array, orders: Sequence[Order], problem: Problem) -> Order | None:
+def _nearest(point: Array, orders: Sequence[PointRequest], problem: Problem) -> PointRequest | None:
     """The first order at this point, or else the one that is plainly the nearest, if near."""
     if not orders:
         return None

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable
 
-from runner.engines.evaluating.orders import Order
+from runner.engines.evaluating.executors import PointRequest
 
 SLOW = 1e-3  # seconds an evaluation, from which keeping it costs little beside it
 PROOF = 50  # so many evaluations, or the time of so many slow ones, settle which it is
 
-Made = Callable[[], Iterable[Order]]  # builds the orders, which most quick ones never need
+Made = Callable[[], Iterable[PointRequest]]  # builds the orders, which most quick ones never need
 
 
 class Pace:
@@ -21,7 +21,7 @@ class Pace:
         self._held: list[Made] = []
         self._count, self._seconds = 0, 0.0
 
-    def note(self, made: Made, count: int, seconds: float) -> list[Order]:
+    def note(self, made: Made, count: int, seconds: float) -> list[PointRequest]:
         """Returns the orders to keep now."""
         self._held.append(made)
         self._count, self._seconds = self._count + count, self._seconds + seconds
@@ -34,10 +34,10 @@ class Pace:
             return self._release(False)
         return []
 
-    def finish(self) -> list[Order]:
+    def finish(self) -> list[PointRequest]:
         """At the end of a run."""
         return self._release(self.slow or (not self.quick and self._seconds >= SLOW * self._count))
 
-    def _release(self, keep: bool) -> list[Order]:
+    def _release(self, keep: bool) -> list[PointRequest]:
         held, self._held, self._count, self._seconds = self._held, [], 0, 0.0
         return [order for made in held for order in made()] if keep else []

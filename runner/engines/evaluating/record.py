@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 
 from problems import Problem
 from problems.model import Evaluation, Model
+from runner.engines.evaluating.executors import PointRequest
 from runner.engines.evaluating.folders import Folders
-from runner.engines.evaluating.orders import Order
 from runner.engines.runs import Parcel, Post, Row, Run
 from runner.machine import blas
 from runner.store.declared import Declared, Key, storable
@@ -23,7 +23,7 @@ SAME = (
 )
 
 
-class Record:
+class AttemptRecord:
     """reused, reused_failures: how many evaluations came from the store, and not from this try."""
 
     def __init__(self, run: Run, problem: Problem, model: Model, post: Post, slow: bool) -> None:
@@ -50,7 +50,7 @@ class Record:
         same = len(self._replies) == 1 and len(self._designs) >= SAME_AT_END
         return (SAME.format(f"{len(self._designs):,}"),) * same
 
-    def made(self, orders: Sequence[Order]) -> None:
+    def made(self, orders: Sequence[PointRequest]) -> None:
         made = [(order, order.evaluation) for order in orders if order.evaluation]
         for order, evaluation in made:
             self._declare(evaluation)
@@ -61,7 +61,7 @@ class Record:
         early = self._slow and self._count <= FIRST
         self._post(parcels, early or any(evaluation.seconds >= URGENT for _, evaluation in made))
 
-    def used(self, orders: Sequence[Order]) -> None:
+    def used(self, orders: Sequence[PointRequest]) -> None:
         for order in orders:
             if not (evaluation := order.evaluation):
                 continue
@@ -88,7 +88,7 @@ class Record:
             row |= {"case": self._run.case.id, "declaration": declared.to_json()}
             self._post([Parcel("declaration", row | {"declared": datetime.now(UTC)})], False)
 
-    def _row(self, order: Order, evaluation: Evaluation) -> Row:
+    def _row(self, order: PointRequest, evaluation: Evaluation) -> Row:
         self._count += 1
         design = list(zip(self._names, order.key, strict=True))
         return self._columns | {
@@ -117,7 +117,9 @@ def other_kernel(attempts: Iterable[str]) -> str:
     )
 
 
-def reuse(count: int, failures: int, retry: str) -> str:
-    """`retry` is how the user asks for failures to be made again."""
-    among = f", {failures:,} of them failed ones: {retry} makes those again" * bool(failures)
-    return f"Reused {counted(count, 'stored evaluation')}{among}."
+def describe_reuse(count: int, failures: int, retry: str) -> str:
+    """Say how many stored evaluations were reused. `retry`, if any, makes failures again."""
+    sentence = f"Reused {counted(count, 'stored evaluation')}"
+    if failures:
+        sentence += f", {failures:,} of them failed ones"
+    return f"{sentence}: {retry} makes those again." if failures and retry else f"{sentence}."

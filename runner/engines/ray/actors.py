@@ -12,9 +12,10 @@ from algorithms.core.run.islands import Island
 from problems.calling import finished_rows
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
+from runner.engines.assembly import open_source
 from runner.engines.evaluating.memory import Recalled
 from runner.engines.provenance import installation
-from runner.engines.ray.crews import RayCrews
+from runner.engines.ray.executor import RayExecutors
 from runner.engines.ray.inside import leave_signals_to_the_driver, private_folder
 from runner.engines.ray.islands import Archipelago, IslandStep
 from runner.engines.ray.mail import Letter, Sender
@@ -44,9 +45,9 @@ class _Actor(Worker):
         if setup.inbox:
             self._stack.enter_context(outbox.sending(capture=True))
         leave_signals_to_the_driver()
-        crews = RayCrews(setup.parallel, setup.bundle) if setup.parallel > 1 else None
+        executors = RayExecutors(setup.parallel, setup.bundle) if setup.parallel > 1 else None
         limits = setup.timeout, setup.max_seconds
-        super().__init__(setup.bundle, private_folder(), outbox, *limits, crews=crews)
+        super().__init__(setup.bundle, private_folder(), outbox, *limits, executors=executors)
 
     def ping(self) -> dict[str, Any]:
         """Shows that the actor is alive, and what it has installed."""
@@ -86,7 +87,8 @@ class IslandWorker(_Actor):
         """`shape` is that of the function's rows, if the run has seen one."""
         problem = self._problem(run)
         self._sources.close()
-        source = self._sources.enter_context(self._source(run, problem, recalled))
+        storage = self._storage(run, problem, recalled)
+        source = self._sources.enter_context(open_source(run, problem, storage))
         self._guard = problem.guarded(source)
         self._guard.function.shape = shape
         # The guard's rows already have the sign and the precheck's columns.

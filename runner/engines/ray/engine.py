@@ -1,10 +1,10 @@
-"""Starts or joins a Ray session: for a pool that works through the backlog, or for a crew."""
+"""Starts or joins a Ray session: for a pool that works through the backlog, or for an executor."""
 
 import contextlib
 from collections.abc import Iterator
 
 from runner.engines.backlog import Backlog
-from runner.engines.evaluating.orders import Crews
+from runner.engines.evaluating.executors import Executors
 from runner.engines.interrupts import Interrupts
 from runner.engines.ray import cluster, session
 from runner.engines.ray.cpus import allotted
@@ -30,7 +30,7 @@ def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupt
 
 
 @contextlib.contextmanager
-def crews_for(parallel: int, bundle: Bundle) -> Iterator[Crews | None]:
+def ray_executors(parallel: int, bundle: Bundle) -> Iterator[Executors | None]:
     """For runs in this process: in the program's own Ray session, or else in an embedded one."""
     if parallel == 1:
         yield None
@@ -38,6 +38,6 @@ def crews_for(parallel: int, bundle: Bundle) -> Iterator[Crews | None]:
     with contextlib.ExitStack() as stack:
         if not session.running():
             stack.enter_context(session.embedded(allotted(), "leave out parallel"))
-        from runner.engines.ray.crews import RayCrews
+        from runner.engines.ray.executor import RayExecutors
 
-        yield stack.enter_context(contextlib.closing(RayCrews(parallel, bundle)))
+        yield stack.enter_context(contextlib.closing(RayExecutors(parallel, bundle)))

@@ -98,7 +98,7 @@ class Pool:
                 )
 
     def _cpus(self) -> float:
-        """Of a worker. One that only waits for its crew takes none, which the crew may need."""
+        """Return the CPUs that a worker reserves: none if it only waits for its executor."""
         if self._plan.parallel > 1:
             return 0
         if self._plan.cpus == 1:

@@ -11,7 +11,7 @@ from typing import Self
 
 from runner.engines.evaluating.memory import Recalled
 from runner.engines.provenance import with_provenance
-from runner.engines.recording.keeper import Keeper
+from runner.engines.recording.evaluation_writer import EvaluationWriter
 from runner.engines.recording.logs import RunLogs
 from runner.engines.recording.outbox import Message
 from runner.engines.recording.progress import Progress
@@ -29,7 +29,7 @@ class Recorder:
         self, store: Store, progress: Progress, provenance: str, retry_failed: bool
     ) -> None:
         self.progress, self._logs = progress, RunLogs(store.folder)
-        self._keeper = Keeper(store, retry_failed or None)
+        self._keeper = EvaluationWriter(store, retry_failed or None)
         self._store, self._provenance = store, provenance
         self._rows: deque[Row] = deque()
         self._error: BaseException | None = None

@@ -75,7 +75,7 @@ def test_only_a_change_to_the_simulator_makes_them_stale(feasibly, beam, here):
     for package in "feasibly", "problems", "algorithms", "runner", "conf":
         shutil.copytree(ROOT / package, here / "upgrade" / package)
     for file in "problems/simulator/replies.py", "problems/simulator/simulation.py":
-        write(f"upgrade/{file}", (ROOT / file).read_text() + "# upgraded\n")
+        write(f"upgrade/{file}", (ROOT / file).read_text() + "UPGRADED = True\n")
     code = "import sys; sys.path[0] = 'upgrade'; from runner.cli import main; sys.exit(main())"
     said = subprocess.run(
         [sys.executable, "-c", code, *beam], capture_output=True, text=True

@@ -12,8 +12,8 @@ import problems.model
 from algorithms.core.run.solving import solve
 from algorithms.core.run.watch import Watch
 from feasibly import Integer, Problem, Real
+from runner.engines.evaluating.executors import answer, settle
 from runner.engines.evaluating.memory import Memory, Recalled, Replay
-from runner.engines.evaluating.orders import answer, settle
 from runner.engines.evaluating.source import ConcurrentSource
 from runner.single.arguments import method_of
 
@@ -58,13 +58,13 @@ def test_any_timing_gives_the_serial_run(random, algorithm, budget, fields, targ
         *(Memory(shared, Recalled(), model.answers) for _ in "12"),
     ]
     for memory in memories:
-        crew = Erratic(model, random)
-        source = ConcurrentSource(problem, model, memory, None, crew)
+        executor = Erratic(model, random)
+        source = ConcurrentSource(problem, model, memory, None, executor)
         found = solve(*arguments, source=source, watch=Watch() if watched else None)
         np.testing.assert_equal(vars(found), vars(serial))
-        assert crew.made <= budget
+        assert executor.made <= budget
         if isinstance(memory, Replay) and target is None:
-            assert crew.made == budget - found.skipped_evaluations
+            assert executor.made == budget - found.skipped_evaluations
 
 
 def test_naming_outputs_is_no_part_of_an_evaluations_time(monkeypatch):

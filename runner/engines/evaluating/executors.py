@@ -15,7 +15,7 @@ from runner.store.declared import Key
 
 
 @dataclass(eq=False, slots=True)
-class Order:
+class PointRequest:
     """It is done once it has an `evaluation`. If the function raised, that tells of the `error`."""
 
     point: Array
@@ -27,16 +27,16 @@ class Order:
     crashes: int = 0  # of processes that were evaluating it
 
 
-class Crew(Protocol):
-    def advance(self, queue: deque[Order]) -> list[Order]:
+class Executor(Protocol):
+    def advance(self, queue: deque[PointRequest]) -> list[PointRequest]:
         """Take orders from the front, and return as soon as some are done."""
 
-    def stop(self) -> list[Order]:
+    def stop(self) -> list[PointRequest]:
         """Drop what is under way. Returns the orders that are done and were not returned yet."""
 
 
-class Crews(Protocol):
-    def of(self, problem: Component, model: Model) -> Crew: ...
+class Executors(Protocol):
+    def of(self, problem: Component, model: Model) -> Executor: ...
 
 
 class Answer(NamedTuple):
@@ -58,7 +58,9 @@ def answer(model: Model, points: Array) -> Answer:
     return Answer(evaluations, None, 0.0)
 
 
-def settle(orders: Sequence[Order], given: Answer, batch: bool, queue: deque[Order]) -> list[Order]:
+def settle(
+    orders: Sequence[PointRequest], given: Answer, batch: bool, queue: deque[PointRequest]
+) -> list[PointRequest]:
     """The orders that an answer completes. Those that it did not reach go back in the queue."""
     done = len(given.evaluations)
     for order, evaluation in zip(orders, given.evaluations, strict=False):
@@ -73,16 +75,16 @@ def settle(orders: Sequence[Order], given: Answer, batch: bool, queue: deque[Ord
     return list(orders[:done])
 
 
-class InProcess:
-    """A crew of one."""
+class LocalExecutor:
+    """An executor of one."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
 
-    def advance(self, queue: deque[Order]) -> list[Order]:
+    def advance(self, queue: deque[PointRequest]) -> list[PointRequest]:
         orders = [queue.popleft() for _ in range(len(queue) if self._model.batch else 1)]
         given = answer(self._model, np.array([order.point for order in orders]))
         return settle(orders, given, self._model.batch, queue)
 
-    def stop(self) -> list[Order]:
+    def stop(self) -> list[PointRequest]:
         return []

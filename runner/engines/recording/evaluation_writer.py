@@ -21,7 +21,7 @@ from runner.terminal.phrases import counted
 OUTAGE = 5  # so many failures at the end of a try may be a licence's, and not the designs'
 
 
-class Keeper:
+class EvaluationWriter:
     """`retry` is whether stored failures are made again: None leaves it to `_trusted`.
 
     error: why the store took no more. What it did not take waits for the next try.
@@ -61,13 +61,19 @@ class Keeper:
             shared = [] if noisy else self._shared[model]
             new, told[model] = shared[told.get(model, 0) :], max(len(shared), told.get(model, 0))
             own = []
-            if stored.counts[model, run.seed] and (noisy or self._overflows(model)):
-                own = [r for r in stored.of(model, run.seed) if r["run_id"] == run.id or not noisy]
+            if stored.counts[model, run.stored_seed] and (noisy or self._overflows(model)):
+                own = [
+                    r
+                    for r in stored.of(model, run.stored_seed)
+                    if r["run_id"] == run.id or not noisy
+                ]
             return Recalled(new, self._usable(own, run), self.attempts(run))
 
     def attempts(self, run: Run) -> list[str]:
         """As in Recalled. A try with another budget counts, since it began with the same points."""
-        earlier = self._store.evaluations.attempts.get((run.case.problem.model, run.seed), ())
+        earlier = self._store.evaluations.attempts.get(
+            (run.case.problem.model, run.stored_seed), ()
+        )
         name = storable(run.case.algorithm.name)
         return [one for algorithm, one in earlier if algorithm == name and may_use_blas(run.case)]
 

@@ -18,10 +18,10 @@ from ray.exceptions import ActorUnschedulableError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from problems.model import Evaluation, Fault, Model
-from runner.engines.evaluating.orders import Order, settle
+from runner.engines.evaluating.executors import PointRequest, settle
 from runner.engines.provenance import check_installation
+from runner.engines.ray.model_actor import station
 from runner.engines.ray.session import actor_options
-from runner.engines.ray.stations import station
 from runner.engines.runs import Failed
 from runner.plan.frozen.cases import Component
 from runner.plan.usercode.bundle import Bundle
@@ -30,22 +30,22 @@ TICK = 0.2  # seconds between looks for an interrupt, or for a node
 THREADS = 8  # simulations that one station waits for
 CALL_SECONDS = 0.02  # quick points go so many to a call that it takes about this long
 CRASHES = 3  # so many under one point make it a failed one
-FAILED_STARTS = 5  # more stations than the crew holds may die in a row while starting
+FAILED_STARTS = 5  # more stations than the executor holds may die in a row while starting
 PATIENCE = 30  # seconds without a station, after which the user is told
 
 
-class RayCrews:
-    """Keeps the crew of the last run, for the next one on that problem."""
+class RayExecutors:
+    """Keeps the executor of the last run, for the next one on that problem."""
 
     def __init__(self, size: int, bundle: Bundle) -> None:
         self._size, self._bundle = size, ray.put(bundle)
-        self._last: tuple[Any, RayCrew] | None = None
+        self._last: tuple[Any, RayExecutor] | None = None
 
-    def of(self, problem: Component, model: Model) -> "RayCrew":
+    def of(self, problem: Component, model: Model) -> "RayExecutor":
         key = problem.origin, problem.json
         if not self._last or self._last[0] != key:
             self.close()
-            self._last = key, RayCrew(self._size, self._bundle, problem, model)
+            self._last = key, RayExecutor(self._size, self._bundle, problem, model)
         return self._last[1]
 
     def close(self) -> None:
@@ -61,18 +61,20 @@ class _Member:
     free: int = 0  # none until it is ready
 
 
-class RayCrew:
+class RayExecutor:
     def __init__(self, size: int, bundle: Any, problem: Component, model: Model) -> None:
         self._size, self._arguments, self._model = size, (bundle, problem), model
         self._members: list[_Member] = []
-        self._calls: dict[Any, tuple[_Member, list[Order]]] = {}  # with no orders while it starts
+        self._calls: dict[
+            Any, tuple[_Member, list[PointRequest]]
+        ] = {}  # with no orders while it starts
         self._seconds = math.inf  # of the last evaluation
         self._failed_starts = 0
         if not model.cpus:  # they start while the run does
             self._hire(1)
 
-    def advance(self, queue: deque[Order]) -> list[Order]:
-        done, warn_at = list[Order](), time.monotonic() + PATIENCE
+    def advance(self, queue: deque[PointRequest]) -> list[PointRequest]:
+        done, warn_at = list[PointRequest](), time.monotonic() + PATIENCE
         while not done:
             self._hire(len(queue))
             self._dispatch(queue)
@@ -83,7 +85,7 @@ class RayCrew:
         self._dispatch(queue)  # before the results are stored, which takes a moment
         return done
 
-    def stop(self) -> list[Order]:
+    def stop(self) -> list[PointRequest]:
         done = self._collect(deque(), 0)
         busy = {member for member, orders in self._calls.values() if orders}
         for member in self._members.copy() if self._model.cpus else busy:
@@ -128,7 +130,7 @@ class RayCrew:
         self._members.append(member := _Member(actor, node, slots))
         self._calls[actor.prepare.remote()] = member, []
 
-    def _dispatch(self, queue: deque[Order]) -> None:
+    def _dispatch(self, queue: deque[PointRequest]) -> None:
         share = math.ceil(len(queue) / self._size)
         if not self._model.batch:
             share = min(share, max(1, int(CALL_SECONDS / max(self._seconds, 1e-9))))
@@ -139,7 +141,7 @@ class RayCrew:
                 call = member.actor.evaluate.remote(np.array([order.point for order in orders]))
                 self._calls[call], member.free = (member, orders), member.free - 1
 
-    def _collect(self, queue: deque[Order], seconds: float) -> list[Order]:
+    def _collect(self, queue: deque[PointRequest], seconds: float) -> list[PointRequest]:
         calls, done = list(self._calls), []
         if not calls:
             time.sleep(seconds)
@@ -155,8 +157,8 @@ class RayCrew:
         return done
 
     def _read(
-        self, member: _Member, orders: list[Order], reply: Any, queue: deque[Order]
-    ) -> list[Order]:
+        self, member: _Member, orders: list[PointRequest], reply: Any, queue: deque[PointRequest]
+    ) -> list[PointRequest]:
         if not orders:
             installed, refusal = reply
             try:
@@ -177,8 +179,12 @@ class RayCrew:
         return settle(orders, given, self._model.batch, queue)
 
     def _handle_death(
-        self, member: _Member, orders: list[Order], error: RayError, queue: deque[Order]
-    ) -> list[Order]:
+        self,
+        member: _Member,
+        orders: list[PointRequest],
+        error: RayError,
+        queue: deque[PointRequest],
+    ) -> list[PointRequest]:
         """Its orders go again, each alone. Its other calls come here in their turn."""
         if member in self._members:
             self._members.remove(member)

@@ -6,7 +6,7 @@ from typing import Any
 import ray
 
 from problems.types import Array
-from runner.engines.evaluating.orders import Answer, answer
+from runner.engines.evaluating.executors import Answer, answer
 from runner.engines.provenance import installation
 from runner.engines.ray.inside import leave_signals_to_the_driver, private_folder
 from runner.engines.recording.capture import captured
@@ -16,7 +16,7 @@ from runner.plan.usercode.bundle import Bundle
 from runner.plan.usercode.files import ELSEWHERE, explain
 
 
-class Station:
+class ModelActor:
     """Serves one problem. For a simulator it has several threads, each of which waits for one."""
 
     def __init__(self, bundle: Bundle, problem: Component) -> None:
@@ -61,4 +61,4 @@ def _portable(error: BaseException) -> BaseException:
     return RuntimeError(f"{type(error).__name__}: {error}")
 
 
-station = ray.remote(Station)
+station = ray.remote(ModelActor)
