@@ -35,7 +35,7 @@ def surface(
     budget: Any = 10_000,
     best_known: Any = None,
 ) -> Problem:
-    """The problem of a YAML file in `folder`. docs/response-surfaces.md describes the keys."""
+    """The problem of a YAML file in `folder`. docs/simulators.md describes the keys."""
     declaration = declare(variables, minimize, maximize, limits)
     if labelled := [v.name for v in declaration.variables if labels_of(v)]:
         raise ProblemError(
