@@ -23,18 +23,20 @@ INTERNAL = {
     "algorithms.arde": ("arde", "set_range"),  # for the paper's figure of the active range
     "algorithms.core.run.capabilities": ("capabilities_of",),
     "algorithms.core.run.contract": ("CHECKS",),
-    "algorithms.core.run.evaluator": ("Algorithm", "Host", "INTERRUPTED", "STOP_ITERATION", "Stop"),
+    "algorithms.core.run.evaluator": (
+        "Algorithm",
+        "Host",
+        "INTERRUPTED",
+        "STOP_ITERATION",
+        "Stop",
+        "View",
+        "referee_of",
+    ),
     "algorithms.core.run.islands": ("Island", "Step", "in_process"),
     "algorithms.core.run.outcome": ("Outcome", "outcome"),
     "algorithms.core.run.parameters": ("Count", "Positive"),
     "algorithms.core.run.sensitivity": ("Explanation", "explanation"),
     "algorithms.core.run.solving": ("slots_of", "solve"),
-    "algorithms.core.run.trace": (
-        "CEC2017_SAMPLES",
-        "CHECKPOINTS",
-        "ERROR_LEVELS",
-        "TENTHS",
-        "steps",
-    ),
+    "algorithms.core.run.trace": ("CHECKPOINTS", "ERROR_LEVELS", "TENTHS", "steps"),
     "algorithms.core.run.watch": ("Moment", "Watch"),
 }

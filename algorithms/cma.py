@@ -69,7 +69,8 @@ def _descend(
             if strategy.stop():
                 return
             asked = strategy.ask()
-        found = space(space.lower + np.array(asked)[:, : len(space.free)] * space.width)
+        y = space.lower + np.array(asked)[:, : len(space.free)] * space.width
+        found = evaluate(space.points(y))
         with _quietly():
             strategy.tell(asked, _fitness(found, slack, lagrangian).tolist())
 

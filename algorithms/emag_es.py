@@ -70,7 +70,7 @@ def emag_es(
         z = rng.standard_normal((size, n))  # line 17
         d = z @ search.M.T  # line 18
         sampled = search.centre + search.sigma * d  # line 19
-        offspring = space(_reflected(sampled, space.lower, space.upper))  # line 20
+        offspring = evaluate(space.points(_reflected(sampled, space.lower, space.upper)))  # line 20
         if generation % n == 0:  # line 22
             _repair(evaluate, offspring, np.flatnonzero(rng.random(size) < theta_p), theta_r)
         best = _order(offspring, level(generation))[: len(parents)]

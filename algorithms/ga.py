@@ -35,6 +35,7 @@ from numpy.random import Generator
 
 from algorithms.core.operators.grid import Grid
 from algorithms.core.operators.randomness import Random, below, draw, stochastic
+from algorithms.core.run.capabilities import Capabilities
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.parameters import Count, Positive, Probability, Range
 from algorithms.core.run.population import Population
@@ -52,6 +53,7 @@ Penalise: TypeAlias = Callable[[Population, int], Array]  # of a generation, and
 SIGMA_CUTOFF = 2  # standard deviations behind the mean, from which sigma scaling gives no share
 
 
+@Capabilities(added_later=("scaling",))
 def ga_death(
     evaluate: Evaluator,
     rng: Generator,
@@ -67,6 +69,7 @@ def ga_death(
     _evolve(evaluate, rng, population, crossover, mutation, bits, scaling, penalise)
 
 
+@Capabilities(added_later=("scaling",))
 def ga_static(
     evaluate: Evaluator,
     rng: Generator,
@@ -83,6 +86,7 @@ def ga_static(
     _evolve(evaluate, rng, population, crossover, mutation, bits, scaling, penalise)
 
 
+@Capabilities(added_later=("scaling",))
 def ga_dynamic(
     evaluate: Evaluator,
     rng: Generator,
@@ -101,6 +105,7 @@ def ga_dynamic(
     _evolve(evaluate, rng, population, crossover, mutation, bits, scaling, penalise)
 
 
+@Capabilities(added_later=("scaling",))
 def ga_adaptive(
     evaluate: Evaluator,
     rng: Generator,
@@ -118,10 +123,6 @@ def ga_adaptive(
         evaluate, rng, population, crossover, mutation, bits, scaling,
         _adaptive(initial_factor, beta1, beta2, k),
     )  # fmt: skip
-
-
-for _ga in ga_death, ga_static, ga_dynamic, ga_adaptive:
-    _ga.added_later = ("scaling",)  # type: ignore[union-attr]
 
 
 def _adaptive(factor: float, beta1: float, beta2: float, k: int) -> Penalise:

@@ -24,7 +24,7 @@ INTERNAL = {
     "problems.adapters.common": ("box",),
     "problems.adapters.scipy": ("arguments", "from_scipy", "repeated_inequalities"),
     "problems.builtin.budgets": (
-        *("CEC2017_BUDGET_A_VARIABLE", "CEC2017_DIMENSIONS"),
+        *("CEC2017_BUDGET_A_VARIABLE", "CEC2017_DIMENSIONS", "CEC2017_SAMPLES"),
         *("CEC2020_BUDGETS", "cec2020_class"),
     ),
     "problems.builtin.engineering.circuit": ("GATES", "SIZE", "WIRE"),

@@ -7,6 +7,7 @@ from hypothesis import settings
 
 from algorithms import cma, uniform
 from algorithms.core.libraries import derivative_free
+from algorithms.core.run.evaluator import View
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
@@ -19,19 +20,15 @@ def brief_surrogate(monkeypatch):
         monkeypatch.setattr(f"algorithms.surrogate.settings.{constant}", value)
 
 
-class Rationed:
-    """An evaluator that raises TimeoutError once the run has used `ration` evaluations."""
+def rationed(evaluate, ration):
+    """Return an evaluator that raises TimeoutError once the run has used `ration` evaluations."""
 
-    def __init__(self, evaluate, ration):
-        self.evaluate, self.ration = evaluate, ration
-
-    def __getattr__(self, name):
-        return getattr(self.evaluate, name)
-
-    def __call__(self, points):
-        if self.used >= self.ration:
+    def call(points):
+        if evaluate.used >= ration:
             raise TimeoutError
-        return self.evaluate(points)
+        return evaluate(points)
+
+    return View(evaluate, call)
 
 
 @pytest.fixture
@@ -41,7 +38,7 @@ def brief_libraries(monkeypatch):
     def briefly(descend, ration, evaluate, *arguments):
         if evaluate.used < ration:
             with suppress(TimeoutError):
-                descend(Rationed(evaluate, ration), *arguments)
+                descend(rationed(evaluate, ration), *arguments)
         evaluate(uniform(np.random.default_rng(evaluate.used), 50, evaluate.lower, evaluate.upper))
 
     for module, ration in ((cma, 40), (derivative_free, 12)):

@@ -104,6 +104,18 @@ def test_problems_and_algorithms_know_neither_ray_nor_hydra():
     assert "numpy" in below and not below & {"ray", "hydra", "omegaconf"}
 
 
+def test_algorithms_know_no_built_in_problem_or_competition():
+    used = {one.module for one in OURS if top(one.importer) == "algorithms"}
+    assert [module for module in used if module.startswith("problems.builtin")] == []
+
+
+def test_the_evaluator_has_one_view_class():
+    sources = (ast.parse(file.read_bytes()) for file in MODULES.values())
+    classes = [n for source in sources for n in ast.walk(source) if isinstance(n, ast.ClassDef)]
+    heirs = [c.name for c in classes if {"Evaluator", "View"} & set(map(ast.unparse, c.bases))]
+    assert heirs == ["View"]
+
+
 def test_every_command_is_in_cli():
     from runner.cli import COMMANDS
 

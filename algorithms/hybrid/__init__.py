@@ -75,7 +75,7 @@ from numpy.random import Generator
 
 from algorithms.core.operators.numbering import numbered
 from algorithms.core.run.capabilities import Capabilities
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.hybrid import settings
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.local import LocalSearch
@@ -86,7 +86,7 @@ from algorithms.hybrid.opening import opening
 def hybrid(evaluate: Evaluator, rng: Generator) -> None:
     while (evaluate.lower == evaluate.upper).all():  # the box is a single point
         evaluate(evaluate.lower)
-    evaluate.margin = True
+    referee_of(evaluate).margin = True
     evaluate = numbered(evaluate)
     with np.errstate(all="ignore"):
         evaluate, opened = opening(evaluate, rng)  # line 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from algorithms.core.run import precision
 from algorithms.core.run.differences import continuous
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 from problems.types import Array
@@ -13,12 +13,13 @@ from problems.types import Array
 class Bands:
     def __init__(self, evaluate: Evaluator) -> None:
         self.evaluate, self._measurable = evaluate, len(continuous(evaluate)) > 0
+        self._ledger = referee_of(evaluate).ledger
         self._measured_at: Array | None = None
 
     def fit(self, best: Population, scale: Array) -> Population:
         """Measure them at `best`, if that has moved far. Returns the best point under them."""
         evaluate, x, before = self.evaluate, best.x[0], self._measured_at
-        if not (self._measurable and evaluate.ledger.exact.any() and best.f[0] < np.inf):
+        if not (self._measurable and self._ledger.exact.any() and best.f[0] < np.inf):
             return best
         size = precision.sizes(evaluate, x, scale)
         if before is not None and (np.abs(x - before) <= settings.REMEASURE_DISTANCE * size).all():
@@ -30,7 +31,6 @@ class Bands:
 
     def current(self, point: Population) -> Population:
         """The point, with the violation that the present bands give it."""
-        ledger = self.evaluate.ledger
-        if point.tolerance is ledger.tolerance:
+        if point.tolerance is self._ledger.shown_tolerance:
             return point
-        return ledger.rated(point.x, point.values)
+        return self._ledger.rated(point.x, point.values)

@@ -31,7 +31,7 @@ from numpy.random import Generator
 
 from algorithms.core.operators.initial_points import first_starts, random_start
 from algorithms.core.operators.region import UNIT_FACTOR, Region
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 from algorithms.hybrid.annealing import anneal
@@ -123,7 +123,7 @@ class LocalSearch(Searches):
             return dict(settings.DISCRETE_WEIGHTS)
         if len(self.discrete):
             return dict(settings.MIXED_WEIGHTS)
-        equalities = len(self.evaluate.ledger.tolerance)
+        equalities = len(referee_of(self.evaluate).ledger.tolerance)
         return settings.CONTINUOUS_WEIGHTS | (settings.EQUALITY_WEIGHTS if equalities else {})
 
     def _try_other_units(self) -> None:

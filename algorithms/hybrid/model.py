@@ -17,7 +17,7 @@ import numpy as np
 from algorithms.core.numerics.linear import dependent_rows, dot, inverse_factor
 from algorithms.core.numerics.qp import solve_qp
 from algorithms.core.run.differences import fine_steps
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population
 from algorithms.hybrid import merit, settings
 from algorithms.hybrid.domain import Domain
@@ -52,7 +52,9 @@ class Model:
         self.lower, self.upper = evaluate.lower[free], evaluate.upper[free]
         self.domain, self.tolerance = domain, start.tolerance
         constraints = start.values.shape[1] - 1
-        self._bands = self.tolerance * np.where(evaluate.ledger.exact, settings.EXACT_BAND, 1.0)
+        self._bands = self.tolerance * np.where(
+            referee_of(evaluate).ledger.exact, settings.EXACT_BAND, 1.0
+        )
         self.x, self.slopes = start.x[0].take(free), np.zeros((1 + constraints, len(free)))
         self.penalties, self._no_margins = np.zeros(constraints), np.zeros(constraints)
         self.multipliers = self._zeros = np.zeros(constraints + len(free))

@@ -11,17 +11,19 @@ converged on smooth outputs, and then gained nothing for half that length.
 """
 
 from copy import copy
+from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from algorithms.core.operators.region import Region
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, View, referee_of
 from algorithms.core.run.population import Population
 from algorithms.hybrid import settings
 from algorithms.surrogate.encoding import feature_counts
 from algorithms.surrogate.search import Search
-from algorithms.surrogate.views import Filling
 
 
 class Opened(NamedTuple):
@@ -36,9 +38,10 @@ def opening(evaluate: Evaluator, rng: Generator) -> tuple[Evaluator, Opened | No
 
     With noise that search also gets the last evaluations, since it alone can tell the best design.
     """
+    referee = referee_of(evaluate)
     budget, size = evaluate.budget, int(feature_counts(evaluate).sum()) + 1
     few = budget <= max(settings.FEW_EVALUATIONS, settings.SMALL_BUDGET * size)
-    costly = evaluate.simulated or evaluate.has_earlier or evaluate.parallel > 1
+    costly = referee.simulated or referee.earlier is not None or evaluate.parallel > 1
     wanted = evaluate.noisy or (size <= settings.MOST_FEATURES + 1 and (few or costly))
     if not wanted or size > settings.MOST_NOISY_FEATURES + 1:
         return evaluate, None
@@ -51,8 +54,18 @@ def opening(evaluate: Evaluator, rng: Generator) -> tuple[Evaluator, Opened | No
             break
     if search.archive.noisy:
         closing = min(int(length), budget - evaluate.used)
-        evaluate.pause_at(budget - closing, search.close)
+        referee.pause_at(budget - closing, search.close)
     opened = Opened(evaluate.best(), copy(search.encoding.region))
     if evaluate.parallel > 1:
-        evaluate = Filling(evaluate, search.learn, search.spare)
+        evaluate = View(evaluate, partial(_fill_slots, evaluate, search))
     return evaluate, opened
+
+
+def _fill_slots(evaluate: Evaluator, search: Search, points: ArrayLike) -> Population:
+    """Evaluate the points, and give the parallel slots that they leave free to `search`."""
+    x = np.array(points, float, ndmin=2)
+    if not (spare := -len(x) % evaluate.parallel):
+        return evaluate(x)
+    found = evaluate(np.vstack([x, search.spare(spare)]))
+    search.learn(found[len(x) :])
+    return found[: len(x)]

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from algorithms.core.operators.region import Region
 from algorithms.core.run.differences import continuous
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 from algorithms.hybrid.bands import Bands
@@ -36,7 +36,7 @@ class Searches:
         self.continuous, self.free = continuous(evaluate), np.flatnonzero(region.range)
         self.discrete = self.free[evaluate.discrete[self.free]]
         self._ordered = self.free[~evaluate.labelled[self.free]]
-        self._bands, self.domain = Bands(evaluate), Domain(evaluate.ledger)
+        self._bands, self.domain = Bands(evaluate), Domain(referee_of(evaluate).ledger)
         self._exchange = Exchange(evaluate, rng, self.domain, self.discrete, self._descend_blind)
         self._prices: Array | None = None  # the multipliers at the best point, unless all are 0
         self.returned = False

@@ -11,7 +11,7 @@ import numpy as np
 
 from algorithms.core.numerics.linear import dot
 from algorithms.core.run.differences import EPSILON, central, fine_steps, forward
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population, rank
 from algorithms.core.run.precision import rough_steps
 from algorithms.hybrid import settings
@@ -49,6 +49,7 @@ class Descent:
         self.domain, self.point, self.best = domain, start, start
         self.model = Model(evaluate, domain, start, free, scale, first_step)
         self.abandoned = self.stuck = False
+        self._ledger = referee_of(evaluate).ledger
         self._incumbent, self._coarse = rank(incumbent), steps is not None
         self._relaxed = bool(evaluate.discrete[free].any())  # discrete variables move too
         self._held = bool(evaluate.discrete.any()) and not self._relaxed  # there are some, at rest
@@ -92,7 +93,7 @@ class Descent:
 
     def _enter_domain(self) -> None:
         """From a point with constraints but no objective, or on the edge of one, step inside."""
-        if self.evaluate.ledger.failed:
+        if self._ledger.failed:
             self.domain.learn(self.point)
         model, recent = self.model, np.zeros(len(self.model.penalties))
         for attempt in range(settings.MAX_ENTRY_STEPS):
@@ -284,7 +285,7 @@ class Descent:
     def _visit(self, x: Array) -> Population:
         """Evaluate x, and keep it if it is the best of this descent."""
         point = self.evaluate(x)
-        if self.evaluate.ledger.failed:
+        if self._ledger.failed:
             self.domain.learn(point)
         if rank(point) < rank(self.best):
             self.best = point
@@ -306,7 +307,7 @@ class Descent:
         if self.steps is not None:
             return central(evaluate, point, free, self.steps)
         x, steps = point.x[0], None
-        if evaluate.ledger.rough_step:
+        if self._ledger.rough_step:
             steps = rough_steps(
                 evaluate, x, np.maximum(np.abs(x), settings.ROUGH_SIZE * self.scale)
             )

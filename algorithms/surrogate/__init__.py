@@ -51,7 +51,6 @@ archive         the evaluated points
 encoding        variables as features
 noise           detects it, and picks the design to report
 failures        the edge of a region where evaluations fail
-views           evaluators that record other code's points, or fill its spare slots
 
 Throughout, n counts variables, d features, m inequalities and p equalities.
 """
@@ -63,7 +62,7 @@ from numpy.random import Generator
 
 from algorithms.core.operators.numbering import numbered
 from algorithms.core.run.capabilities import Capabilities
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.surrogate import settings
 from algorithms.surrogate.search import Search
 
@@ -72,7 +71,7 @@ from algorithms.surrogate.search import Search
 def surrogate(evaluate: Evaluator, rng: Generator) -> None:
     while (evaluate.lower == evaluate.upper).all():  # the box is a single point
         evaluate(evaluate.lower)
-    evaluate.margin = True
+    referee_of(evaluate).margin = True
     with np.errstate(all="ignore"):
         search = Search(numbered(evaluate), rng)
         slots, modelled = evaluate.parallel, search.allowance * evaluate.parallel

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population
 from algorithms.surrogate import settings
 from algorithms.surrogate.encoding import Encoding
@@ -25,7 +25,10 @@ class Archive:
     """
 
     def __init__(self, evaluate: Evaluator) -> None:
-        self._ledger, self._bounds = evaluate.ledger, np.array([evaluate.lower, evaluate.upper])
+        self._ledger, self._bounds = (
+            referee_of(evaluate).ledger,
+            np.array([evaluate.lower, evaluate.upper]),
+        )
         self._continuous, self.noisy, self.added = ~evaluate.discrete, evaluate.noisy, 0
         self._snap = evaluate.snap
         self.planned: list[Array] = []

@@ -2,15 +2,15 @@
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from algorithms.core.operators.initial_points import first_starts
 from algorithms.core.run import precision
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, View, referee_of
 from algorithms.core.run.population import Population
 from algorithms.surrogate import settings
 from algorithms.surrogate.archive import Archive
 from algorithms.surrogate.encoding import Encoding
-from algorithms.surrogate.views import Recording
 
 
 def first_archive(evaluate: Evaluator, encoding: Encoding, rng: Generator) -> Archive:
@@ -19,11 +19,16 @@ def first_archive(evaluate: Evaluator, encoding: Encoding, rng: Generator) -> Ar
     That lies about the best known design, or else over the whole box. It fills its last round.
     """
     found: list[Population] = []
-    recording, known = Recording(evaluate, found.append), evaluate.x0[:1]
+
+    def record(points: ArrayLike) -> Population:
+        found.append(evaluate(points))
+        return found[-1]
+
+    recording, known = View(evaluate, record), evaluate.x0[:1]
     if encoding.region.any_loose:
         known = first_starts(recording, rng, encoding.region)[0].x
         encoding.region.follow(known[0])
-    elif len(evaluate.x0) > 1 or evaluate.has_earlier:
+    elif len(evaluate.x0) > 1 or referee_of(evaluate).earlier:
         count = _whole_rounds(len(evaluate.x0), evaluate)
         first = recording(_hypercube(encoding, rng, known, count))
         known = first[first.best].x

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from algorithms.core.operators.numbering import unnumbered
 from algorithms.core.run import precision
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.ledger import TIGHT_BAND, Recommended
 from algorithms.surrogate import settings
 from algorithms.surrogate.archive import FAILURE, Archive
@@ -33,7 +34,7 @@ class Roughness:
 
         If it is not random, and keeps the exact equalities from being met, measure their bands.
         """
-        archive, ledger = self._archive, evaluate.ledger
+        archive, ledger = self._archive, referee_of(evaluate).ledger
         if self._examined or not self.shown:
             return
         self._examined, again = True, evaluate(archive.x[row])
@@ -50,7 +51,7 @@ def smooth(evaluate: Evaluator, archive: Archive, models: Models, centre: int) -
 
     An exact equality's band becomes the standard deviation of its noise at the `centre`.
     """
-    ledger, outputs = evaluate.ledger, models.outputs
+    ledger, outputs = referee_of(evaluate).ledger, models.outputs
     real = outputs < archive.values.shape[1] + FAILURE
     cells = np.ix_(models.rows, outputs[real])
     archive.errors[models.rows] = 0  # a constraint that has no model is far from its limit
@@ -66,7 +67,8 @@ def recommend(evaluate: Evaluator, archive: Archive, rows: Indices) -> None:
     rows = rows[archive.own[rows] & (archive.errors[rows, 0] < np.inf)]
     if not len(rows):
         return
-    values, m = archive.values[rows], evaluate.ledger.inequalities
+    referee = referee_of(evaluate)
+    values, m = archive.values[rows], referee.ledger.inequalities
     cautious = values.copy()
     cautious[:, 0] += archive.errors[rows, 0]
     cautious[:, 1 : 1 + m] += settings.CONFIDENCE * archive.errors[rows, 1 : 1 + m]
@@ -74,4 +76,5 @@ def recommend(evaluate: Evaluator, archive: Archive, rows: Indices) -> None:
     if not (confident := archive.feasible(cautious[i])):
         i = archive.order(values)[0]
     estimates = values[i, :FAILURE], archive.errors[rows[i], :FAILURE]
-    evaluate.recommend(Recommended(archive.x[rows[i]].copy(), *estimates, confident))
+    x = unnumbered(archive.x[rows[i]], referee.space.listed)
+    referee.ledger.recommended = Recommended(x, *estimates, confident)

@@ -1,8 +1,9 @@
-"""The sizes and budgets of CEC 2017 and CEC 2020, for their problems, traces and protocols."""
+"""The sizes and budgets of CEC 2017 and CEC 2020, for their problems and protocols."""
 
 from bisect import bisect_left
 
 CEC2017_DIMENSIONS, CEC2017_BUDGET_A_VARIABLE = (10, 30, 50, 100), 20_000
+CEC2017_SAMPLES = 2_000  # the even steps at which its result files give a run's best point
 
 # CEC 2020 has five classes of problem: up to each of these numbers of variables, and larger.
 CEC2020_SIZES = (10, 30, 50, 150)

@@ -1,25 +1,28 @@
-"""The BLAS libraries of this process, and our methods whose results depend on them."""
+"""Finds this process's BLAS libraries, and holds them to one thread where a result needs that."""
 
 import importlib
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache, wraps
+from functools import lru_cache, partial, wraps
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from algorithms.core.run.capabilities import capabilities_of
-from algorithms.core.run.evaluator import Algorithm
+from algorithms.core.run.evaluator import Algorithm, Evaluator, View
+from algorithms.core.run.population import Population
 
 
 def libraries() -> list[Any]:
-    """threadpoolctl's controller of each that is loaded, NumPy's first."""
+    """Return threadpoolctl's controller of each loaded BLAS library, NumPy's first."""
     return _libraries(len(sys.modules))
 
 
 @lru_cache(maxsize=16)  # a user's modules come and go with each run
 def _libraries(modules: int) -> list[Any]:
-    """The search takes milliseconds, so it is repeated only after an import."""
+    """Search for the libraries. That is slow, so it is cached by the number of `modules`."""
     from threadpoolctl import ThreadpoolController
 
     found = ThreadpoolController().select(user_api="blas").lib_controllers
@@ -27,12 +30,12 @@ def _libraries(modules: int) -> list[Any]:
 
 
 def kernel_of(library: Any) -> str | None:
-    """The set of routines that it chose for this CPU. MKL does not tell."""
+    """Return the name of the routines that a library chose for this CPU. MKL gives none."""
     return getattr(library, "architecture", None)
 
 
 def kernel() -> str:
-    """NumPy's, such as "openblas Haswell". Empty if threadpoolctl does not know the library."""
+    """Return NumPy's BLAS and its kernel, such as "openblas Haswell", or "" if it is unknown."""
     names = [name for first in libraries()[:1] for name in (first.internal_api, kernel_of(first))]
     return " ".join(filter(None, names))
 
@@ -42,23 +45,25 @@ def on_one_thread(algorithm: Algorithm) -> Algorithm:
 
     The problem's function keeps its threads.
     """
-    if not (module := capabilities_of(algorithm).blas):
+    capabilities = capabilities_of(algorithm)
+    if not capabilities.blas:
         return algorithm
-    importlib.import_module(module)
+    importlib.import_module(capabilities.blas)
 
+    @capabilities  # `wraps` alone would miss the record of a callable object's class
     @wraps(algorithm)
-    def limited(evaluate: Any, *args: Any, **parameters: Any) -> None:
+    def limited(evaluate: Evaluator, *args: Any, **parameters: Any) -> None:
         if _limit.needless():
             algorithm(evaluate, *args, **parameters)
             return
         with _limit.changed(+1):
-            algorithm(_Unlimited(evaluate), *args, **parameters)  # type: ignore[arg-type]
+            algorithm(View(evaluate, partial(_without_limit, evaluate)), *args, **parameters)
 
     return limited
 
 
 class _Limit:
-    """The number of threads belongs to the process, so it is 1 while any run needs that."""
+    """Holds the whole process to one BLAS thread for as long as any run needs that."""
 
     def __init__(self) -> None:
         self._runs, self._lock = 0, threading.Lock()
@@ -70,7 +75,7 @@ class _Limit:
 
     @contextmanager
     def changed(self, by: int) -> Iterator[None]:
-        """With one run more, or one fewer, that needs the limit."""
+        """Count one run more, or one fewer, as needing the limit for the length of the block."""
         self._count(by)
         try:
             yield
@@ -89,15 +94,7 @@ class _Limit:
 _limit = _Limit()
 
 
-class _Unlimited:
-    """An evaluator that lifts the limit while it evaluates."""
-
-    def __init__(self, evaluate: Any) -> None:
-        self._evaluate = evaluate
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._evaluate, name)
-
-    def __call__(self, *args: Any) -> Any:
-        with _limit.changed(-1):
-            return self._evaluate(*args)
+def _without_limit(evaluate: Evaluator, points: ArrayLike) -> Population:
+    """Evaluate points with the threads that the process usually has."""
+    with _limit.changed(-1):
+        return evaluate(points)

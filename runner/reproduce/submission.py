@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 from scipy.io import savemat
 
-from algorithms.core.run.trace import CEC2017_SAMPLES, steps
+from algorithms.core.run.trace import steps
+from problems.builtin.budgets import CEC2017_SAMPLES
 from runner.report import formats
 from runner.report.content import cells
 from runner.report.content.cells import Row

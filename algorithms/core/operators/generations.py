@@ -15,7 +15,7 @@ from algorithms.core.operators.variation import (
     select_from,
     three_others,
 )
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population
 from problems.jit import compiled
 from problems.types import Array, Indices
@@ -33,7 +33,8 @@ class Evolution:
         self._evaluate, self._rng, self._penalty = evaluate, rng, penalty
         self._F, self._CR, self._bounds, self._updating = float(F), float(CR), bounds, updating
         # A view of the evaluator must see every call, and may return arrays of any kind.
-        self._direct = type(evaluate) is Evaluator and penalty is None
+        direct = type(evaluate) is Evaluator and penalty is None
+        self._refill = referee_of(evaluate).refill if direct else None
         self.parents = self._score(x)
         self._trial = self.parents[:]
 
@@ -44,8 +45,8 @@ class Evolution:
             return
         parents, trial = self.parents, self._trial
         rand1bin_inside(self._rng, parents.x, self._F, self._CR, low, high, self._bounds, trial.x)
-        if self._direct:
-            select_evaluated(parents, self._evaluate.refill(trial))
+        if self._refill:
+            select_evaluated(parents, self._refill(trial))
         else:
             select(parents, self._score(trial.x))
 

@@ -1,30 +1,26 @@
-"""A view of a problem without its fixed variables, for methods that learn a covariance."""
+"""The variables that are not fixed by their bounds, for methods that learn a covariance."""
 
 import numpy as np
 
 from algorithms.core.run.evaluator import Evaluator
-from algorithms.core.run.population import Population
 from problems.types import Array
 
 X0_STEP = 0.01  # the first mutation strength about an x0, as a share of the range
 
 
 class Subspace:
-    """Call it as the evaluator, but with the free variables alone. It returns whole points.
-
-    free: the indices of those variables. lower, upper, width: their ranges.
-    """
+    """The indices of the `free` variables, and their ranges: `lower`, `upper` and `width`."""
 
     def __init__(self, evaluate: Evaluator) -> None:
-        self._evaluate = evaluate
+        self._fixed = evaluate.lower
         self.free = np.flatnonzero(evaluate.lower < evaluate.upper)
         self.lower, self.upper = evaluate.lower[self.free], evaluate.upper[self.free]
         self.width = self.upper - self.lower
 
-    def __call__(self, y: Array) -> Population:
-        fixed = self._evaluate.lower
-        if len(self.free) == len(fixed):
-            return self._evaluate(y)
-        x = np.tile(fixed, (len(y), 1))
+    def points(self, y: Array) -> Array:
+        """Return whole points for the rows of y, which hold the free variables alone."""
+        if len(self.free) == len(self._fixed):
+            return y
+        x = np.tile(self._fixed, (len(y), 1))
         x[:, self.free] = y
-        return self._evaluate(x)
+        return x

@@ -15,10 +15,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.core.run.evaluator import Algorithm, Evaluator, Host, Stop
+from algorithms.core.run.evaluator import Algorithm, Evaluator, Host, View, referee_of
 from algorithms.core.run.islands import Island, Step, in_process
 from algorithms.core.run.outcome import Outcome, outcome
 from algorithms.core.run.population import Population
+from algorithms.core.run.referee import Stop
 from problems import Choice, Integer, Problem, Real
 from problems.jit.clock import compile_clock
 from problems.problem import BENCHMARK_TOLERANCE
@@ -162,8 +163,8 @@ def _run(
         return function(x)
 
     problem = Problem(recorded, variables, batch=True, tolerance=BENCHMARK_TOLERANCE)
-    evaluate = _Watched(problem, budget, host)
-    evaluate.run(algorithm, copy.deepcopy(parameters))
+    evaluate = Evaluator(problem, budget, host=host)
+    _Supervisor(evaluate).run(algorithm, copy.deepcopy(parameters))
     points = np.concatenate(batches)
     only_one = all(variable.lower == variable.upper for variable in variables)
     _require(
@@ -181,46 +182,48 @@ def _run(
     return outcome(problem, evaluate), points
 
 
-class _Watched(Evaluator):
-    """Also catches what a real run lets pass: points with a NaN, and loops that never end."""
+class _Supervisor:
+    """Runs an algorithm, and fails it for what a real run lets pass: a NaN, or an endless loop."""
 
-    def __init__(self, problem: Problem, budget: int, host: Host) -> None:
-        super().__init__(problem, budget, host=host)
+    def __init__(self, evaluate: Evaluator) -> None:
+        self._evaluate = evaluate
         self._ended: Future[None] = Future()
         self._late_calls = 0
 
-    def __call__(self, points: ArrayLike) -> Population:
-        self._late_calls += self._over
+    def _call(self, points: ArrayLike) -> Population:
+        if over := referee_of(self._evaluate).over:
+            self._late_calls += 1
         if self._late_calls > 100:
             self._abandon(
                 "it goes on after the budget is spent. `evaluate` ends a run by raising: "
                 "write `except Exception`, never a bare `except` or `except BaseException`"
             )
-        if not self._over and np.isnan(np.asarray(points, float)).any():
+        if not over and np.isnan(np.asarray(points, float)).any():
             self._abandon(
-                f"it proposed a point with a NaN after {self.used} evaluations. Look for a "
-                "division by a range or a spread that is zero, or for inf - inf"
+                f"it proposed a point with a NaN after {self._evaluate.used} evaluations. Look "
+                "for a division by a range or a spread that is zero, or for inf - inf"
             )
-        return super().__call__(points)
+        return self._evaluate(points)
 
     def run(self, algorithm: Algorithm, parameters: Parameters) -> None:
         """Run the algorithm in a thread, which can be left behind if it never comes back."""
+        evaluate = View(self._evaluate, self._call)
 
         def work() -> None:
             try:
                 with suppress(Stop):
-                    algorithm(self, np.random.default_rng(0), **parameters)
+                    algorithm(evaluate, np.random.default_rng(0), **parameters)
                 self._ended.set_result(None)
             except BaseException as error:
                 self._ended.set_exception(error)
 
         threading.Thread(target=work, daemon=True).start()
         while not self._ended.done():
-            progress = self.used, compile_clock.seconds
+            progress = evaluate.used, compile_clock.seconds
             _require(
                 bool(wait([self._ended], PATIENCE).done)
-                or progress != (self.used, compile_clock.seconds),
-                f"it evaluated nothing for {PATIENCE:g} s, after {self.used} evaluations. "
+                or progress != (evaluate.used, compile_clock.seconds),
+                f"it evaluated nothing for {PATIENCE:g} s, after {evaluate.used} evaluations. "
                 "Look for a loop that waits for a new, a feasible or a finite point",
             )
         self._ended.result()

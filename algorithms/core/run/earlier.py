@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.ledger import SEARCH_BAND, Ledger
 from algorithms.core.run.population import Population, better
 from problems import Problem
@@ -42,11 +42,11 @@ class EarlierRows:
 
     def with_best(self) -> Problem:
         """The problem, with the best row inside the bounds after its own x0."""
-        problem, starts = self._problem, self._problem.x0_points()
-        if self._chosen is None or self._is_row(starts, self._chosen).any():
+        problem, x0 = self._problem, self._problem.x0_points()
+        if self._chosen is None or self._is_row(x0, self._chosen).any():
             return problem
-        starts = np.vstack([starts, self._start.points[self._chosen]])
-        return dataclasses.replace(problem, x0=problem.space.design(starts))
+        x0 = np.vstack([x0, self._start.points[self._chosen]])
+        return dataclasses.replace(problem, x0=problem.space.design(x0))
 
     def __call__(self, ledger: Ledger) -> tuple[Array, Array]:
         self._review(ledger)
@@ -56,7 +56,7 @@ class EarlierRows:
 
     def confirm(self, evaluate: Evaluator) -> None:
         """Evaluate the best row, if the equalities and their bands now show it to be another."""
-        if (i := self._better_row(evaluate.ledger)) is not None:
+        if (i := self._better_row(referee_of(evaluate).ledger)) is not None:
             self._evaluated.add(i)  # first, since this evaluation may end the run
             self._compare(i, evaluate(self._start.points[i]))
 
@@ -88,8 +88,8 @@ class EarlierRows:
         if self._known.any():
             self._values = self._laid_out(slice(None), self._columns)
         if self._chosen is not None:
-            starts = ledger.starts()
-            if len(again := starts[self._is_row(starts.x, self._chosen)]):
+            x0 = ledger.x0()
+            if len(again := x0[self._is_row(x0.x, self._chosen)]):
                 self._compare(self._chosen, again)
 
     def _better_row(self, ledger: Ledger) -> int | None:
@@ -100,7 +100,7 @@ class EarlierRows:
         if self._fault or i is None or i in self._evaluated:
             return None
         ahead = better(rows.f[i], rows.violation[i], best.f[0], best.violation[0])
-        return i if ahead and not self._is_row(ledger.starts().x, i).any() else None
+        return i if ahead and not self._is_row(ledger.x0().x, i).any() else None
 
     def _is_row(self, points: Array, i: int) -> np.ndarray:
         return (points == self._start.points[i]).all(axis=1)

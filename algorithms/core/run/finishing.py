@@ -13,7 +13,7 @@ from algorithms.core.numerics.linear import dependent_rows
 from algorithms.core.numerics.qp import solve_qp
 from algorithms.core.run import precision
 from algorithms.core.run.differences import EPSILON, continuous, forward
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population
 from problems.types import Array, Indices
 
@@ -40,7 +40,7 @@ class Finished(NamedTuple):
 
 def reserve(evaluate: Evaluator) -> int:
     """The evaluations to keep for `finish`: its slopes and steps, and a measure of precision."""
-    ledger, cost = evaluate.ledger, len(continuous(evaluate)) + STEPS // 2
+    ledger, cost = referee_of(evaluate).ledger, len(continuous(evaluate)) + STEPS // 2
     if not ledger.exact.any():
         return cost
     if ledger.measured:
@@ -50,9 +50,9 @@ def reserve(evaluate: Evaluator) -> int:
 
 def finish(evaluate: Evaluator) -> Finished | None:
     """None if there was nothing to mend, or no way to."""
-    ledger, free = evaluate.ledger, continuous(evaluate)
+    ledger, free = referee_of(evaluate).ledger, continuous(evaluate)
     point, exact = ledger.best(), ledger.exact.any()
-    on_edge = evaluate.margin and not point.violation[0] and _on_edge(evaluate, point)
+    on_edge = referee_of(evaluate).margin and not point.violation[0] and _on_edge(evaluate, point)
     if ledger.recommended or not (len(free) and point.f[0] < np.inf and (exact or on_edge)):
         return None
     if not (on_edge or point.violation[0] or point.h[0, ledger.exact].any()):  # they are exactly 0
@@ -85,8 +85,9 @@ def finish(evaluate: Evaluator) -> Finished | None:
 
 
 def _on_edge(evaluate: Evaluator, point: Population) -> bool:
-    excess = np.concatenate([point.g[0], np.abs(point.h[0]) - point.tolerance])
-    near = excess > -EDGE * evaluate.ledger.usual
+    ledger = referee_of(evaluate).ledger
+    excess = np.concatenate([point.g[0], np.abs(point.h[0]) - ledger.tolerance])
+    near = excess > -EDGE * ledger.usual
     return bool(near[~precision.exact_columns(evaluate)[1:]].any())
 
 
@@ -106,7 +107,7 @@ class _Aim:
         slopes: Array,
         held: bool,
     ) -> None:
-        x, ledger = point.x[0], evaluate.ledger
+        x, ledger = point.x[0], referee_of(evaluate).ledger
         inside = ((evaluate.lower < x) & (x < evaluate.upper))[free] | (not held)
         self.point, self.free, self.size = point, free[inside], size[free[inside]]
         self.room = [(end - x)[self.free] / self.size for end in (evaluate.lower, evaluate.upper)]

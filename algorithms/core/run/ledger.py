@@ -36,6 +36,7 @@ class Ledger:
     """Holds a row [evaluations, f, violation, x..., f, g..., h...] for each improvement.
 
     tolerance: the band of each equality, shape (p,).
+    shown_tolerance: the copy of that which Populations carry, and algorithms could change.
     exact: which equalities were given no band, and are to be met as tightly as can be.
     measured: whether their bands have been set from the function's precision.
     flat: which of them seemed then to depend on discrete variables alone.
@@ -50,6 +51,7 @@ class Ledger:
         self._guard, self._budget = guard, budget
         self.used = self.failed = self.skipped = self.inequalities = self.prechecks = 0
         self.tolerance, self.exact, self.usual = empty(0), np.zeros(0, bool), empty(0)
+        self.shown_tolerance = empty(0)
         self.presumed_band = self.rough_step = 0.0
         self.recommended: Recommended | None = None
         self._given, self._n = problem.tolerance, len(problem.variables)
@@ -66,8 +68,8 @@ class Ledger:
         self._goal = self._optimum or 0.0, -np.inf if target is None else float(target)
         self._rows, self._count = empty((0, 0)), 0
         self._first_batch: list[tuple[Array, Array]] | None = []
-        self._starts = empty((0, 0))  # the rows of x0, improvements or not
-        self._start_count = len(problem.x0_points())
+        self._x0_rows = empty((0, 0))  # the rows of x0, improvements or not
+        self._x0_count = len(problem.x0_points())
 
     def add(
         self, points: Array, values: Array, inequalities: int, f: Array, violation: Array
@@ -102,14 +104,14 @@ class Ledger:
         self._first_batch = None
         self.usual = _lower_quartiles(values)[1:]
         rows = np.column_stack([np.arange(1, self.used + 1), empty((self.used, 2)), points, values])
-        self._starts = rows[: self._start_count]
+        self._x0_rows = rows[: self._x0_count]
         if self.exact.any():
             share = TIGHT_BAND if self.measured else SEARCH_BAND
             self._rank(rows, self.presumed_band or share * self.usual[self.inequalities :])
 
     def set_bands(self, bands: Array) -> None:
         """Give the exact equalities other bands, and rank the points that were kept again."""
-        rows = np.vstack([self._starts, self._rows[: self._count]])
+        rows = np.vstack([self._x0_rows, self._rows[: self._count]])
         self._rank(rows[np.unique(rows[:, 0], return_index=True)[1]], bands)
 
     def present_bands(self) -> float | tuple[float, ...]:
@@ -122,13 +124,14 @@ class Ledger:
         """Evaluated points, with f and the violation that the present bands give them."""
         f, violation = empty(len(x)), empty(len(x))
         _rate(values, self.tolerance, self.prechecks, f, violation)
-        return Population(x, f, violation, values, self.inequalities, self.tolerance)
+        return Population(x, f, violation, values, self.inequalities, self.shown_tolerance)
 
     def best(self) -> Population:
         return self._population(self._rows[self._count - 1 : self._count])
 
-    def starts(self) -> Population:
-        return self._population(self._starts)
+    def x0(self) -> Population:
+        """Return the known designs, as they were evaluated."""
+        return self._population(self._x0_rows)
 
     def trace(self) -> Array:
         """Rows [evaluations, f, violation] of the best point so far."""
@@ -154,6 +157,7 @@ class Ledger:
         p, given = width - 1 - inequalities, self._given
         check_tolerance(given, p)
         self.tolerance = np.full(p, given or 0.0, dtype=float)
+        self.shown_tolerance = self.tolerance.copy()
         self.exact, self.inequalities = self.tolerance == 0, inequalities
         self.prechecks = self._guard.prechecks
         self.flat = np.zeros(p, bool)
@@ -161,6 +165,7 @@ class Ledger:
 
     def _rank(self, rows: Array, bands: Array | float) -> None:
         self.tolerance = np.where(self.exact, bands, self.tolerance)
+        self.shown_tolerance = self.tolerance.copy()
         points = self._population(rows)
         rows[:, 1], rows[:, 2] = points.f, points.violation
         place = np.lexsort((points.f, points.violation)).argsort()  # ties go to the earlier point

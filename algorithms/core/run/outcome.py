@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.finishing import Finished
 from algorithms.core.run.population import Population, rank
+from algorithms.core.run.referee import Referee
 from algorithms.core.run.violations import DEMOTED, DEMOTION
 from problems import Problem
 from problems.problem import BENCHMARK_TOLERANCE
@@ -48,12 +49,13 @@ def outcome(
     problem: Problem, evaluate: Evaluator, finished: Finished | None = None, improving: bool = False
 ) -> Outcome:
     """The run so far. `improving` tells that the search still was, before its last steps."""
-    ledger = evaluate.ledger
+    referee = referee_of(evaluate)
+    ledger = referee.ledger
     if not ledger.used:
         raise ValueError("the algorithm returned without evaluating a point")
     ledger.close_first_batch()
     best, trace, sizes = ledger.best(), ledger.trace(), ledger.usual
-    improving = improving or (finished is None and still_improving(evaluate))
+    improving = improving or (finished is None and still_improving(referee))
     if recommended := ledger.recommended:
         best, improving = ledger.rated(recommended.x[None], recommended.values[None]), False
         trace = _ending_at(trace, best)
@@ -61,7 +63,7 @@ def outcome(
         sizes = np.where(finished.sizes[1:] > 0, finished.sizes[1:], sizes)
         improving |= bool(best.f[0] < finished.point.f[0] - GAIN * abs(best.f[0]))
         point = ledger.rated(finished.point.x, finished.point.values)  # the bands may have changed
-        if _is_worth_its_price(point, finished.price, best, ledger.starts()):
+        if _is_worth_its_price(point, finished.price, best, ledger.x0()):
             best = point
             trace = _ending_at(trace, best)
     violation, m = float(best.violation[0]), ledger.inequalities
@@ -75,16 +77,16 @@ def outcome(
     return Outcome(
         best.x[0], float(best.values[0, 0]), violation, best.g[0], best.h[0],
         ledger.used, ledger.failed, trace, ledger.skipped, ledger.tolerance,
-        np.abs(best.g[0]) <= reach, improving, evaluate.stopped,
-        tuple(_warnings(problem, evaluate, best, sizes[m:])), recommended is not None,
+        np.abs(best.g[0]) <= reach, improving, referee.stopped,
+        tuple(_warnings(problem, referee, best, sizes[m:])), recommended is not None,
         ledger.unmet_equalities(),
     )  # fmt: skip
 
 
-def still_improving(evaluate: Evaluator) -> bool:
+def still_improving(referee: Referee) -> bool:
     """Whether the best point gained anything of note towards the end of the run so far."""
-    used, trace = evaluate.used, evaluate.ledger.trace()
-    recent = max(RECENT_SHARE * used, RECENT_GRADIENTS * (len(evaluate.lower) + 1))
+    used, trace = referee.ledger.used, referee.ledger.trace()
+    recent = max(RECENT_SHARE * used, RECENT_GRADIENTS * (len(referee.space.lower) + 1))
     earlier = trace[trace[:, 0] <= max(used - min(recent, used / 2), 1)]
     (_, old_f, old_violation), (_, f, violation) = earlier[-1], trace[-1]
     if old_violation:
@@ -103,23 +105,18 @@ def _ending_at(trace: Array, point: Population) -> Array:
     return trace
 
 
-def _is_worth_its_price(
-    point: Population, price: float, best: Population, starts: Population
-) -> bool:
+def _is_worth_its_price(point: Population, price: float, best: Population, x0: Population) -> bool:
     """It must also be no worse than x0."""
     cheap = best.f[0] <= point.f[0] <= best.f[0] + price
     return bool(
-        cheap
-        and point.feasible[0]
-        and best.feasible[0]
-        and (point.f[0] <= starts.f[starts.feasible]).all()
+        cheap and point.feasible[0] and best.feasible[0] and (point.f[0] <= x0.f[x0.feasible]).all()
     )
 
 
-def _warnings(problem: Problem, evaluate: Evaluator, best: Population, sizes: Array) -> list[str]:
+def _warnings(problem: Problem, referee: Referee, best: Population, sizes: Array) -> list[str]:
     """`sizes` are those of the equalities."""
-    ledger, found = evaluate.ledger, []
-    if error := evaluate.guard.first_error:
+    ledger, found = referee.ledger, []
+    if error := referee.guard.first_error:
         found.append(f"the function raised {error}. Such points count as failed evaluations")
     if problem.noisy and not (ledger.recommended or best.violation[0]):
         found.append(

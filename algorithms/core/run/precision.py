@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.core.run.differences import continuous
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.ledger import TIGHT_BAND
 from algorithms.core.run.population import Population
 from problems.types import Array
@@ -78,7 +78,7 @@ def measure(evaluate: Evaluator, point: Population, size: Array, wanted: np.ndar
 
 def tighten(evaluate: Evaluator, point: Population, size: Array) -> None:
     """Set the bands of the exact equalities to what the function allows near `point`."""
-    ledger = evaluate.ledger
+    ledger = referee_of(evaluate).ledger
     wanted = exact_columns(evaluate)
     wanted[len(wanted) - len(ledger.exact) :] &= ~ledger.flat
     found = measure(evaluate, point, size, wanted)
@@ -94,7 +94,7 @@ def tighten(evaluate: Evaluator, point: Population, size: Array) -> None:
 
 def presume_exact(evaluate: Evaluator) -> None:
     """Give the exact equalities the bands of a function with no noise, unless they are measured."""
-    ledger = evaluate.ledger
+    ledger = referee_of(evaluate).ledger
     if not ledger.measured:
         ledger.set_bands(TIGHT_BAND * ledger.usual[ledger.inequalities :])
         ledger.measured = True
@@ -102,15 +102,16 @@ def presume_exact(evaluate: Evaluator) -> None:
 
 def rough_steps(evaluate: Evaluator, x: Array, size: Array) -> Array | None:
     """Difference steps that see through the exact equalities' noise. None if they have none."""
-    if not evaluate.ledger.rough_step:
+    if not (share := referee_of(evaluate).ledger.rough_step):
         return None
-    steps = evaluate.ledger.rough_step * size
+    steps = share * size
     return np.where(x + steps <= evaluate.upper, steps, -steps)
 
 
 def exact_columns(evaluate: Evaluator) -> np.ndarray:
     """Which of f, g... and h... are exact equalities."""
-    return np.concatenate([np.zeros(1 + evaluate.ledger.inequalities, bool), evaluate.ledger.exact])
+    ledger = referee_of(evaluate).ledger
+    return np.concatenate([np.zeros(1 + ledger.inequalities, bool), ledger.exact])
 
 
 def _along(evaluate: Evaluator, point: Population, line: Array) -> Array | None:

@@ -10,10 +10,11 @@ import numpy as np
 from algorithms.core.run import finishing, precision
 from algorithms.core.run.capabilities import capabilities_of
 from algorithms.core.run.earlier import EarlierRows
-from algorithms.core.run.evaluator import INTERRUPTED, Algorithm, Evaluator, Host, Stop
+from algorithms.core.run.evaluator import Algorithm, Evaluator, Host, View, referee_of
 from algorithms.core.run.islands import in_process
 from algorithms.core.run.ledger import SEARCH_BAND
 from algorithms.core.run.outcome import Outcome, outcome, still_improving
+from algorithms.core.run.referee import INTERRUPTED, Stop
 from algorithms.core.run.watch import Watch
 from problems import Problem
 from problems.start import Start
@@ -54,14 +55,15 @@ def solve(
         entry = _pass_the_precheck(algorithm, parameters, problem, rng)
         if entry.violation:
             return _never_passed(entry)
-        starts = problem.x0_points()  # the one that passes goes first, to show the constraints
-        starts = np.vstack([entry.x, starts[(starts != entry.x).any(axis=1)]])
-        problem = dataclasses.replace(problem, x0=problem.space.design(starts))
+        x0 = problem.x0_points()  # the one that passes goes first, to show the constraints
+        x0 = np.vstack([entry.x, x0[(x0 != entry.x).any(axis=1)]])
+        problem = dataclasses.replace(problem, x0=problem.space.design(x0))
     slots = slots_of(algorithm, parallel)
     evaluate = Evaluator(problem, budget, target, source, host, watch, slots, earlier)
-    ending = _Ending(evaluate)
+    referee, ours = referee_of(evaluate), View(evaluate)  # the algorithm may change its own bounds
+    ending = _Ending(ours)
     if earlier:
-        evaluate.pause_at(0, lambda: earlier.confirm(evaluate))
+        referee.pause_at(0, lambda: earlier.confirm(ours))
     try:
         while not _returned(algorithm, evaluate, rng, parameters):
             pass
@@ -71,9 +73,9 @@ def solve(
     except KeyboardInterrupt:
         if not (watch and evaluate.used):
             raise
-        evaluate.stopped = INTERRUPTED
-    found = outcome(problem, evaluate, ending.finished, ending.improving)
-    doubts = earlier.warnings(evaluate.ledger) if earlier else []
+        referee.stopped = INTERRUPTED
+    found = outcome(problem, ours, ending.finished, ending.improving)
+    doubts = earlier.warnings(referee.ledger) if earlier else []
     return dataclasses.replace(found, warnings=(*doubts, *found.warnings)) if doubts else found
 
 
@@ -95,36 +97,35 @@ class _Ending:
     """Has the evaluator pause, to check the bands of exact equalities and for the last steps."""
 
     def __init__(self, evaluate: Evaluator) -> None:
-        self.evaluate, self.improving = evaluate, False
+        self._evaluate, self._referee, self.improving = evaluate, referee_of(evaluate), False
         self.finished: finishing.Finished | None = None
         self._tried = False
-        evaluate.pause_at(0, self._plan)  # once the first call has shown the constraints
+        self._referee.pause_at(0, self._plan)  # once the first call has shown the constraints
 
     def finish(self) -> None:
-        evaluate = self.evaluate
+        evaluate, referee = self._evaluate, self._referee
         if evaluate.used and not self._tried:
-            self._tried, improving = True, still_improving(evaluate)
-            self.improving = improving and bool(
-                evaluate.ledger.exact.any()
-            )  # should the budget end
+            self._tried, improving = True, still_improving(referee)
+            # This stands if the budget ends during the last steps.
+            self.improving = improving and bool(referee.ledger.exact.any())
             with np.errstate(all="ignore"):
                 self.finished = finishing.finish(evaluate)
             self.improving = improving and self.finished is not None
 
     def _plan(self) -> None:
-        evaluate, ledger = self.evaluate, self.evaluate.ledger
+        evaluate, ledger = self._evaluate, self._referee.ledger
         loose, reserve = ledger.exact.any() and not ledger.measured, finishing.reserve(evaluate)
         if reserve > evaluate.budget / 2 or not len(ledger.usual):
             return
-        if loose or evaluate.margin or ledger.exact.any():
-            evaluate.pause_at(evaluate.budget - reserve, self.finish)
+        if loose or self._referee.margin or ledger.exact.any():
+            self._referee.pause_at(evaluate.budget - reserve, self.finish)
         for share in BAND_CHECKS:
             if loose and share * evaluate.budget > 2 * reserve:
-                evaluate.pause_at(int(share * evaluate.budget), self._check_bands)
+                self._referee.pause_at(int(share * evaluate.budget), self._check_bands)
 
     def _check_bands(self) -> None:
         """Bands that were taken from all over a wide box may be wider than the answer itself."""
-        evaluate, ledger = self.evaluate, self.evaluate.ledger
+        evaluate, ledger = self._evaluate, self._referee.ledger
         if ledger.measured or (best := ledger.best()).violation[0]:
             return
         size = precision.sizes(evaluate, best.x[0])

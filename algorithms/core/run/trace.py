@@ -2,12 +2,11 @@
 
 It is thinned to about a hundred rows, yet is exact at each checkpoint, at the first feasible
 point, at the first point within each error level of the best known, and at the end. A run of a
-benchmark has further checkpoints: those at which the competitions ask for its best point.
+benchmark has further checkpoints: the ends of equal parts of its budget.
 """
 
 import numpy as np
 
-from problems.builtin.budgets import CEC2017_BUDGET_A_VARIABLE, CEC2017_DIMENSIONS
 from problems.types import Array
 
 _LEADING = (10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 25, 28, 30, 35, 40, 45, 50, 55, 60, 70, 80, 90)
@@ -16,8 +15,11 @@ CHECKPOINTS = np.array([*range(1, 10), *(m * 10**k for k in range(12) for m in _
 # Five a decade, from 1e-8 to 1e2. Whole powers are parsed, so that 1e-4 is exactly the literal.
 ERROR_LEVELS = np.array([float(f"1e{k // 5}") * 10 ** (k % 5 / 5) for k in range(-40, 11)])
 
-TENTHS = 10  # CEC 2020 samples a run at each tenth of its budget
-CEC2017_SAMPLES = 2_000  # and CEC 2017 at this many even steps
+TENTHS = 10  # the equal parts of a benchmark's budget
+# A benchmark has this many parts instead if its variables and budget are one of these pairs.
+# Stored traces depend on both, so they stay as they are whatever a suite's budget becomes.
+FINE_PARTS = 2_000
+FINELY_TRACED = {(10, 200_000), (30, 600_000), (50, 1_000_000), (100, 2_000_000)}
 
 
 def steps(budget: int, count: int) -> Array:
@@ -26,9 +28,9 @@ def steps(budget: int, count: int) -> Array:
 
 
 def benchmark_checkpoints(budget: int, variables: int) -> Array:
-    """CHECKPOINTS, and the counts at which a competition would sample such a run."""
-    cec2017 = variables in CEC2017_DIMENSIONS and budget == CEC2017_BUDGET_A_VARIABLE * variables
-    return np.union1d(CHECKPOINTS, steps(budget, CEC2017_SAMPLES if cec2017 else TENTHS))
+    """Return the counts at which a benchmark's trace is exact: CHECKPOINTS and equal steps."""
+    parts = FINE_PARTS if (variables, budget) in FINELY_TRACED else TENTHS
+    return np.union1d(CHECKPOINTS, steps(budget, parts))
 
 
 def thin(rows: Array, best_known: float | None, checkpoints: Array = CHECKPOINTS) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 
 import ray
 
-from algorithms.core.run.evaluator import Evaluator, Host, Stop
+from algorithms.core.run.evaluator import Evaluator, Host, Stop, referee_of
 from algorithms.core.run.islands import Island
 from problems.calling import finished_rows
 from problems.jit.clock import compile_clock
@@ -121,7 +121,7 @@ class IslandWorker(_Actor):
                 evaluate = Evaluator(
                     replace(problem, tolerance=bands), allowance, run.case.target, source
                 )
-                evaluate.guard.prechecks = prechecks
+                referee_of(evaluate).guard.prechecks = prechecks
                 done.reply = self._island.step(evaluate, message)
             except Stop:
                 self._sources.close()  # and the host comes to the same end, from the same points

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import ray
 
-from algorithms.core.run.evaluator import STOP_ITERATION, Evaluator
+from algorithms.core.run.evaluator import STOP_ITERATION, Evaluator, referee_of
 from algorithms.core.run.islands import Island, Step
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
@@ -47,7 +47,7 @@ class IslandStep:
             points, values = (
                 np.array(a).reshape(self.count, -1) for a in (self.points, self.values)
             )
-            evaluate.record(points, values, self.inequalities)
+            referee_of(evaluate).record(points, values, self.inequalities)
 
 
 class Archipelago:
@@ -60,6 +60,7 @@ class Archipelago:
     def host(
         self, evaluate: Evaluator, islands: Sequence[Island], run: Run, recalled: Recalled
     ) -> Step:
+        referee = referee_of(evaluate)
         with compile_clock.running(), self._watched():  # starting actors is no part of a run's time
             self._ensure_actors(len(islands))
             homes = self._actors[: len(islands)]
@@ -67,7 +68,7 @@ class Archipelago:
             pickles = map(ray.cloudpickle.dumps, islands)
             ray.get(
                 [
-                    a.receive.remote(run, known, p, evaluate.guard.function.shape)
+                    a.receive.remote(run, known, p, referee.guard.function.shape)
                     for a, p in zip(homes, pickles, strict=True)
                 ]
             )
@@ -75,7 +76,7 @@ class Archipelago:
         def step(costs: Sequence[int], messages: Sequence[Any]) -> list[Any]:
             allowances = accumulate((-c for c in costs), initial=evaluate.budget - evaluate.used)
             calls = zip(homes, messages, allowances, strict=False)
-            state = evaluate.ledger.present_bands(), evaluate.guard.prechecks
+            state = referee.ledger.present_bands(), referee.guard.prechecks
             with self._watched():
                 steps = ray.get(
                     [a.step.remote(m, left, *state) for a, m, left in calls if left > 0]
@@ -84,7 +85,7 @@ class Archipelago:
             compile_clock.add(max(done.compiling for done in steps))
             for done, cost in zip(steps, costs, strict=False):
                 done.count_into(evaluate)
-                evaluate.stop_for(STOP_ITERATION * done.stopped)
+                referee.stop_for(STOP_ITERATION * done.stopped)
                 if done.error:
                     raise Failed(done.error)
                 if done.count != cost:

@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from algorithms.core.run.solving import solve
-from algorithms.core.run.trace import CHECKPOINTS, ERROR_LEVELS, thin
+from algorithms.core.run.trace import CHECKPOINTS, ERROR_LEVELS, benchmark_checkpoints, thin
 from problems import Problem, Real
+from problems.builtin import budgets
 
 
 def improvements(seed, count):
@@ -63,6 +64,17 @@ def test_a_benchmarks_trace_is_exact_where_its_competition_samples_it(variables,
     counts = np.arange(stride, budget + 1, stride)
     assert best_at(trace, counts) == [[k, 1 - k / budget, 0] for k in counts]
     assert len(trace) < len(counts) + 120
+
+
+def test_the_checkpoints_cover_every_competitions_samples():
+    for n in budgets.CEC2017_DIMENSIONS:
+        budget = budgets.CEC2017_BUDGET_A_VARIABLE * n
+        stride = budget // budgets.CEC2017_SAMPLES
+        assert set(benchmark_checkpoints(budget, n)) >= {1, *range(stride, budget + 1, stride)}
+    for n in range(1, 200):
+        budget = budgets.CEC2020_BUDGETS[budgets.cec2020_class(n)]
+        assert set(benchmark_checkpoints(budget, n)) >= {k * budget // 10 for k in range(1, 11)}
+    assert set(benchmark_checkpoints(500_000, 13)) >= {5_000, 50_000, 500_000}  # CEC 2006
 
 
 def test_another_problems_trace_has_the_round_counts_alone():
