@@ -1,18 +1,14 @@
 """Builds a report: reads the stores, prints the findings and writes the files."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 
-import pandas as pd
-
-from runner import store
-from runner.errors import UsageError, unknown
+from runner.errors import UsageError
 from runner.report.analysis import designs
 from runner.report.analysis.comparisons import Comparisons, Family
-from runner.report.analysis.samples import Sample, collect
-from runner.report.analysis.study import COLUMNS, TOLERANCE, Study
+from runner.report.analysis.results import Results
+from runner.report.analysis.study import TOLERANCE, Study
 from runner.report.content import design, details, layout
 from runner.report.content.document import Page, printable
 from runner.report.rendering import files, ioh, spreadsheet, summary, terminal
@@ -43,11 +39,13 @@ def build(
     if against is not None:
         placing.publish(standings(stores, against, at, algorithms, problems), output)
         return
-    variants = [v for v in designs.variants(stores) if _matches(v.problem, problems)]
+    results = Results.read(stores, algorithms, problems)
+    variants = designs.variants(results)
     designed = [d for v in variants[:MOST_DESIGNS] if len(d := designs.Designs.of(v, stores))]
     comparisons = page = None
-    if not designed or len(store.read(stores, ["run_id"])):  # else its first run is not over yet
-        comparisons = Comparisons(load(stores, algorithms, problems, tolerance), baseline, family)
+    if not designed or len(results.frame):  # else its first run is not over yet
+        results.require_runs()
+        comparisons = Comparisons(Study(results, tolerance), baseline, family)
         page = layout.page(comparisons)
     samples = comparisons.study.samples if comparisons else []
     rivals = len({(sample.key.algorithm, sample.key.params) for sample in samples}) > 1
@@ -79,9 +77,9 @@ def standings(
 ) -> Report:
     protocol = protocols.named(against)
     tenth = placing.tenth_of(protocol, at)
-    frame = store.read(stores, entries.COLUMNS)
-    samples = _selected(stores, frame, algorithms, problems)
-    return placing.report(entries.admit(protocol, frame, samples, store.sources(stores)), tenth)
+    results = Results.read(stores, algorithms, problems, constraints=True)
+    results.require_runs()
+    return placing.report(entries.admit(protocol, results), tenth)
 
 
 def _export(comparisons: Comparisons, folder: Path) -> None:
@@ -90,53 +88,6 @@ def _export(comparisons: Comparisons, folder: Path) -> None:
         files.write_table(details.tests(comparisons), folder / "tables")
     spreadsheet.write(details.everything(comparisons), folder / "tables" / "results.csv")
     ioh.export(comparisons.study, folder / "ioh")
-
-
-def _matches(name: str, patterns: str | None) -> bool:
-    parts = map(str.strip, (patterns or "*").split(","))
-    return name == patterns or any(fnmatchcase(name, pattern) for pattern in parts)
-
-
-def load(
-    stores: Sequence[Path],
-    algorithms: str | None = None,
-    problems: str | None = None,
-    tolerance: float = TOLERANCE,
-) -> Study:
-    frame = store.read(stores, COLUMNS)
-    grouped: dict[str, list[Sample]] = {}
-    for sample in _selected(stores, frame, algorithms, problems):
-        grouped.setdefault(sample.problem, []).append(sample)
-    return Study(frame, grouped, tolerance)
-
-
-def _selected(
-    stores: Sequence[Path], frame: pd.DataFrame, algorithms: str | None, problems: str | None
-) -> list[Sample]:
-    samples = [s for group in collect(frame, store.planned(stores)).values() for s in group]
-    if not samples:
-        raise UsageError(f"there are no runs in {', '.join(map(str, stores))} yet")
-    wanted = _chosen(samples, "algorithm", algorithms, lambda s: (s.key.algorithm, s.name))
-    wanted &= _chosen(samples, "problem", problems, lambda s: (s.key.problem, s.problem))
-    if not wanted:
-        raise UsageError(f"there are no runs of {algorithms} on {problems}")
-    return [sample for sample in samples if sample in wanted]
-
-
-def _chosen(
-    samples: list[Sample], kind: str, patterns: str | None, names: Callable[[Sample], Sequence[str]]
-) -> set[Sample]:
-    """A sample answers to its plain name, and to its name with the swept settings."""
-    if patterns is None:
-        return set(samples)
-    known = dict.fromkeys(name for sample in samples for name in names(sample))
-    matched = set()
-    for pattern in [patterns] if patterns in known else map(str.strip, patterns.split(",")):
-        found = {pattern} & known.keys() or {name for name in known if fnmatchcase(name, pattern)}
-        if not found:
-            raise unknown(kind, pattern, known, " in the store")
-        matched |= found
-    return {sample for sample in samples if matched.intersection(names(sample))}
 
 
 def _show(comparisons: Comparisons, page: Page) -> None:

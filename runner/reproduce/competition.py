@@ -3,10 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from runner import store
 from runner.execution import results
 from runner.plan import Plan
-from runner.report.analysis.samples import collect
+from runner.report.analysis.results import Results
 from runner.report.content.document import Page, Section, printable, slug
 from runner.report.rendering import files
 from runner.report.standings import common, placing, protocols
@@ -19,19 +18,17 @@ from runner.terminal.console import say, warn
 
 def conclude(plan: Plan, protocol: Protocol) -> int:
     """Print and write the report and the files, and return the exit status."""
-    frame = results(plan, traces=True)
-    finished = int((frame["status"] == "ok").sum())
-    if not finished:
+    stored = Results(results(plan, traces=True), [plan.output])
+    if not len(stored.finished):
         say(f"No run has finished, so there is nothing to place in {plan.output}.", "red")
         return 1
-    samples = [sample for group in collect(frame).values() for sample in group]
-    admission = admit(protocol, frame, samples, store.sources([plan.output]))
+    admission = admit(protocol, stored)
     name = protocol.name + "".join(f"-{size}d" for size in protocol.parameters.values())
     has_entrants = protocol == protocols.named(protocol.name)
     output = plan.output / "report" / (protocol.name if has_entrants else name)
     placing.publish(_report(admission, has_entrants), output)
     _submit(admission, plan.output / "submission" / name)
-    return int(finished < plan.size)
+    return int(len(stored.finished) < plan.size)
 
 
 def _report(admission: Admission, has_entrants: bool) -> Report:

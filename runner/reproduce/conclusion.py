@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-import pandas as pd
+import numpy as np
 
 from runner.errors import UsageError
 from runner.execution import results
 from runner.plan import Case, Plan, make_plan
 from runner.plan.parsing.overrides import parse, take_config_dirs
+from runner.report.analysis.results import Results
 from runner.report.content.document import Page, Section
 from runner.report.rendering import files, spreadsheet, terminal
 from runner.reproduce import expected, overview
@@ -25,9 +26,9 @@ class Rebuilt(NamedTuple):
 
 
 def conclude(plan: Plan) -> int:
-    frame, expectations = results(plan, traces=True), expected.read()
-    undone = plan.size - int((frame["status"] == "ok").sum())
-    papers = list(rebuild(plan, frame))
+    stored, expectations = Results(results(plan, traces=True)), expected.read()
+    undone = plan.size - len(stored.finished)
+    papers = list(rebuild(plan, stored))
     if not papers:
         say(f"No run has finished, so there is nothing to compare in {plan.output}.", "red")
         return 1
@@ -74,15 +75,18 @@ def repeats(plan: Plan, repeated: Plan) -> Iterator[list[Comparison]]:
     frame = results(repeated, traces=True)
     sizes = {case.grid: len(case.seeds) for case in plan.cases}
     for _, repeat in frame.groupby(frame["seed"] // frame["grid"].map(sizes)):
-        yield [c for paper in rebuild(plan, repeat) for c in paper.reproduction.comparisons]
+        papers = rebuild(plan, Results(repeat))
+        yield [c for paper in papers for c in paper.reproduction.comparisons]
 
 
-def rebuild(plan: Plan, frame: pd.DataFrame) -> Iterator[Rebuilt]:
+def rebuild(plan: Plan, stored: Results) -> Iterator[Rebuilt]:
     """The tables of each paper that has finished runs."""
-    finished, altered = frame[frame["status"] == "ok"], _altered(plan)
+    finished, altered = stored.finished, _altered(plan)
     explain = not any(key.startswith("algorithm.") for key in _keys(plan))
     for name in plan.experiments:
-        own = finished[finished["grid"].str.startswith(f"{name}.")]
+        own = finished.take(
+            np.array([grid.startswith(f"{name}.") for grid in finished["grid"]], bool)
+        )
         if len(own):
             paper = importlib.import_module(f"runner.reproduce.papers.{name}")
             reproduction = Reproduction(name, own, altered, explain)

@@ -10,13 +10,13 @@ import problems
 from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
 from runner.report import formats
+from runner.report.analysis.runs import Runs
 from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Cell, Table
 from runner.reproduce import published
 from runner.reproduce.published import Column
 from runner.reproduce.reproduction import Place, Reproduction, quoted, written
 from runner.reproduce.rule import NEITHER, Estimate
-from runner.reproduce.runs import Runs
 
 Layout: TypeAlias = Mapping[str, Any]  # one table of a data file
 

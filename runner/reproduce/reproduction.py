@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-import pandas as pd
+import numpy as np
 
 from problems.types import Array
 from runner.report import formats
+from runner.report.analysis.runs import Runs
 from runner.report.content.cells import BLANK
 from runner.report.content.document import Cell, Emphasis, Table
 from runner.reproduce import published as papers
 from runner.reproduce import rule
 from runner.reproduce.published import Column
 from runner.reproduce.rule import Estimate, Published, Verdict
-from runner.reproduce.runs import Runs
 
 MARKS: dict[Verdict, tuple[str, Emphasis]] = {
     "matches": ("=", ""),
@@ -58,9 +58,9 @@ class Reproduction:
     """
 
     def __init__(
-        self, paper: str, frame: pd.DataFrame, altered: Mapping[tuple[str, str], str], explain: bool
+        self, paper: str, runs: Runs, altered: Mapping[tuple[str, str], str], explain: bool
     ) -> None:
-        self.paper, self._frame, self._altered = paper, frame, altered
+        self.paper, self._runs, self._altered = paper, runs, altered
         data = papers.load(paper)
         self.title, self.source = data["title"], data["source"]
         self.their_runs, self.tables = data["runs"], data["tables"]
@@ -69,20 +69,23 @@ class Reproduction:
         self.findings: list[str] = []  # sentences for the top of the report
 
     def ran(self, problem: str) -> bool:
-        return bool((self._frame["problem"] == problem).any())
+        return bool((self._runs["problem"] == problem).any())
 
     def runs(
         self, problem: str, algorithm: str, grid: str = "", target: bool | None = None
     ) -> Runs:
         """`grid` and `target`, whether a run had one, narrow them further."""
-        frame = self._frame
-        keep = (frame["problem"] == problem) & (frame["algorithm"] == algorithm)
+        runs = self._runs
+        keep = (runs["problem"] == problem) & (runs["algorithm"] == algorithm)
         if grid:
-            keep &= frame["grid"] == f"{self.paper}.{grid}"
+            keep &= runs["grid"] == f"{self.paper}.{grid}"
         if target is not None:
-            keep &= frame["target"].notna() == target
-        frame = frame[keep]
-        return Runs(frame, self._altered.get((frame["grid"].max(), problem), ""))
+            keep &= np.isnan(runs["target"]) != target
+        return runs.take(keep)
+
+    def altered(self, runs: Runs) -> str:
+        """Return how these runs differ from the paper's in budget, target or problem, if so."""
+        return self._altered.get((max(runs["grid"]), runs["problem"][0]), "") if len(runs) else ""
 
     def compare(
         self,
@@ -123,7 +126,7 @@ class Reproduction:
             theirs = papers.statistic(theirs, name, self.their_runs, runs.best_known)
         if at_most:
             theirs = replace(theirs, low=-math.inf)
-        unfair = runs.altered
+        unfair = self.altered(runs)
         if name in _GROW_WITH_RUNS and len(runs) != self.their_runs and not unfair:
             unfair = f"this figure depends on the number of runs, {self.their_runs} in the paper"
         ours = rule.estimate(runs.objectives, rule.STATISTICS[name], theirs)
@@ -134,14 +137,16 @@ class Reproduction:
         if not len(runs):
             return BLANK
         ours = rule.estimate(mask.astype(float), rule.STATISTICS["mean"], theirs, rule.LARGER)
-        return self.compare(place, theirs, ours, f"{mask.sum()}/{len(mask)}", runs.altered)
+        return self.compare(place, theirs, ours, f"{mask.sum()}/{len(mask)}", self.altered(runs))
 
     def evaluations(self, place: Place, runs: Runs, theirs: Published) -> Cell:
         """The mean of the runs that reached their target."""
         if not len(runs):
             return BLANK
-        ours = rule.estimate(runs.evaluations[runs.reached], rule.STATISTICS["mean"], theirs)
-        return self.compare(place, theirs, ours, formats.count(ours.value), runs.altered)
+        ours = rule.estimate(
+            runs.evaluations_to_target[runs.reached], rule.STATISTICS["mean"], theirs
+        )
+        return self.compare(place, theirs, ours, formats.count(ours.value), self.altered(runs))
 
     def table(
         self,

@@ -72,7 +72,7 @@ def outcomes(entry: Entry) -> Table:
     """Table 1 of CEC 2020's guidelines, with a pair of rows for each problem."""
     rows: list[Row] = []
     for problem, readings in entry.readings.items():
-        results = readings.results()
+        results = readings.finals()
         f, violation = zip(*map(results.point, STATISTICS), results.deviation(), strict=True)
         rate = cells.percent(results.feasible / len(results))
         rows.append([problem, "f", *map(_number, f), rate, _violated(readings)])
@@ -99,7 +99,7 @@ def _samples(readings: Readings) -> np.ndarray:
 def _violated(readings: Readings) -> str:
     tenths = readings.tenths
     order = np.lexsort((tenths.objective[:, -1], tenths.violation[:, -1]))
-    median = readings.runs.iloc[order[readings.results().place("median")]]
+    median = readings.runs.row(order[readings.finals().place("median")])
     amounts = violations(median["g"], median["h"])
     above = [0, (amounts > SEVERE).sum(), (amounts >= MILD).sum(), (amounts > 0).sum()]
     return ", ".join(map(str, np.diff(above).tolist()))

@@ -15,6 +15,7 @@ from problems.text import fold
 from problems.types import Array
 from problems.variables import labels_of
 from runner.engines.provenance import is_estimated
+from runner.report.analysis.results import Results
 from runner.store import reader
 from runner.store.declared import Declared, folder_name, key_of
 from runner.store.schema import Row
@@ -25,8 +26,6 @@ EARLY = 20  # the first evaluations, which show a limit's usual size
 # A boundary explains the failures if this share of them lie beyond it, and this share of the
 # evaluations beyond it failed.
 EXPLAINED = 0.8
-RUN_COLUMNS = ["run_id", "status", "objective", "violation", "x", "tolerance", "evaluations"]
-RUN_COLUMNS += ["finished", "improving", "warnings", "error", "g", "h", "provenance"]
 
 
 class Variant(NamedTuple):
@@ -49,13 +48,13 @@ class Boundary(NamedTuple):
     there: int  # all the evaluations in it
 
 
-def variants(stores: Sequence[Path]) -> list[Variant]:
+def variants(results: Results) -> list[Variant]:
     """The most recently used first, and only those of each problem's latest model."""
-    declared = reader.declarations(stores)
+    declared = reader.declarations(results.stores)
     if declared.empty:
         return []
-    counts = reader.evaluation_counts(stores)
-    runs = reader.read(stores, RUN_COLUMNS, cases=declared["case"])
+    counts = reader.evaluation_counts(results.stores)
+    runs, designed = results.design_runs(declared["case"])
     cases = runs["run_id"].map(reader.case_of)
     used = pd.concat([declared.set_index("case")["declared"], runs["finished"].set_axis(cases)])
     declared["used"] = declared["case"].map(used.groupby(level=0).max())
@@ -64,12 +63,13 @@ def variants(stores: Sequence[Path]) -> list[Variant]:
     )
     found, latest = [], dict[str, str]()
     for (problem, model, text), group in groups:
-        own = runs[cases.isin(group["case"]) & (runs["status"] != "failed")]
+        own = designed[cases[designed.index].isin(group["case"])]
         variant = Variant(problem, model, Declared.from_json(text), own, set(group["case"]))
         # A quick function may have had a slow moment, of which a few evaluations were kept.
         whole = variant.declared.slow or own.empty or counts[model] >= own["evaluations"].min() / 2
         if (
             latest.setdefault(problem, model) == model
+            and results.keeps_problem(problem)
             and whole
             and 0 < counts[model] <= MOST_EVALUATIONS
         ):

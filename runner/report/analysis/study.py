@@ -6,21 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from problems.types import Array
 from runner.report.analysis.names import natural
 from runner.report.analysis.ranking import ABSOLUTE, RELATIVE, run_ranks
+from runner.report.analysis.results import Results
 from runner.report.analysis.samples import Sample, best_known, margin
-from runner.report.analysis.traces import Traces
-from runner.store.schema import CASE_COLUMNS, TRACE_COLUMNS
 
-COLUMNS = [
-    *("run_id", *CASE_COLUMNS, "seed", "status", "error", "objective", "violation", "x"),
-    *("evaluations", "best_known", "seconds", "finished", *TRACE_COLUMNS),
-    *("maximize", "warnings", "labels", "provenance"),
-]
 TOLERANCE = 1e-4  # of CEC 2006
 
 
@@ -42,7 +35,7 @@ class Contest:
     places: dense ranks of the median runs by name, from 0.
     """
 
-    def __init__(self, samples: list[Sample], frame: pd.DataFrame, tolerance: float) -> None:
+    def __init__(self, samples: list[Sample], tolerance: float) -> None:
         self.name, self.samples = samples[0].problem, samples
         self.sign = min(sample.sign for sample in samples)
         self.finished = {sample.name: sample for sample in samples if sample.runs}
@@ -53,7 +46,7 @@ class Contest:
 
         self.scale, self.success = 0.0, {sample.name: Success() for sample in samples}
         for name, sample in self.finished.items():
-            traces = Traces(frame, sample.rows)
+            traces = sample.finished.traces()
             self.scale = np.abs(traces.objective).max(
                 where=traces.violation == 0, initial=self.scale
             )
@@ -112,12 +105,9 @@ class Contest:
 class Study:
     """`names` are the algorithms at their swept settings, in order of name."""
 
-    def __init__(
-        self, frame: pd.DataFrame, problems: dict[str, list[Sample]], tolerance: float = TOLERANCE
-    ) -> None:
-        self.frame, self.tolerance = frame, tolerance
-        self.contests = [Contest(samples, frame, tolerance) for samples in problems.values()]
-        self.samples = [sample for samples in problems.values() for sample in samples]
+    def __init__(self, results: Results, tolerance: float = TOLERANCE) -> None:
+        self.samples, self.tolerance = results.samples, tolerance
+        self.contests = [Contest(samples, tolerance) for samples in results.by_problem.values()]
         self.names = sorted({sample.name for sample in self.samples}, key=natural)
         self.entries = Counter(sample.name for sample in self.samples if sample.runs)
         self.runs = sum(sample.runs for sample in self.samples)

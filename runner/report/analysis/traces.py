@@ -1,29 +1,30 @@
 """The anytime traces of a sample's runs, end to end, so that they can be read all at once."""
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from algorithms.core.run.trace import CHECKPOINTS, ERROR_LEVELS
 from problems.types import Array
-from runner.store.schema import TRACE_COLUMNS
 
 
 class Traces:
     """Of one or more finished runs. The objective is infinite while a run is infeasible."""
 
-    def __init__(self, frame: pd.DataFrame, rows: NDArray[np.intp]) -> None:
-        columns = [frame[name].to_numpy()[rows] for name in TRACE_COLUMNS]
+    def __init__(
+        self, evaluations: np.ndarray, objective: np.ndarray, violation: np.ndarray
+    ) -> None:
+        """Join the store's three columns of traces, each of which has an array for each run."""
+        columns = evaluations, objective, violation
         self.evaluations, self.objective, self.violation = map(np.concatenate, columns)
-        self._objectives = columns[1]  # of each run, as stored
+        self._objectives = objective  # of each run, as stored
         self.objective[self.violation != 0] = np.inf
-        self.lengths = np.fromiter(map(len, columns[0]), np.intp, len(rows))
+        self.lengths = np.fromiter(map(len, evaluations), np.intp, len(evaluations))
         self.ends = np.cumsum(self.lengths)
-        self.starts = self.ends - self.lengths
+        self.firsts = self.ends - self.lengths
 
     def at(self, evaluations: Array) -> NDArray[np.intp]:
         """Where each run's best point so far is, of shape (runs, len(evaluations))."""
-        runs, width = len(self.starts), len(evaluations) + 1
+        runs, width = len(self.firsts), len(evaluations) + 1
         slots = evaluations.searchsorted(self.evaluations)
         slots += np.repeat(np.arange(runs) * width, self.lengths)
         seen = np.bincount(slots, minlength=runs * width).cumsum().reshape(runs, width)
@@ -37,7 +38,7 @@ class Traces:
     def first_within(self, tolerance: float, best_known: float) -> Array:
         """The evaluations that each run took to get that close, or infinity."""
         close = self.objective - best_known <= tolerance
-        return np.minimum.reduceat(np.where(close, self.evaluations, np.inf), self.starts)
+        return np.minimum.reduceat(np.where(close, self.evaluations, np.inf), self.firsts)
 
     def targets_reached(self, evaluations: Array, reference: float) -> Array:
         """The share of (run, error level) pairs that are reached within so many evaluations."""

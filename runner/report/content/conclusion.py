@@ -36,8 +36,8 @@ def lead(comparisons: Comparisons) -> list[str]:
     return sentences + _by_speed(contests)
 
 
-def best_run(study: Study, sample: Sample) -> str:
-    run = study.frame.iloc[sample.rows[0]]
+def best_run(sample: Sample) -> str:
+    run = sample.finished.row(0)
     who = f"{sample.name}, seed {run['seed']}"
     if not len(sample.feasible):
         return f"The least violation is {formats.brief(run['violation'])} ({who})."

@@ -69,7 +69,7 @@ def tests(comparisons: Comparisons) -> Table:
 
 def gaps(study: Study) -> Table:
     rows = [
-        [s.problem, s.name, *map(str, (s.runs, len(s.failures), s.missing)), _failure(study, s)]
+        [s.problem, s.name, *map(str, (s.runs, len(s.failures), s.missing)), _failure(s)]
         for s in study.samples
         if len(s.failures) or s.missing
     ]
@@ -109,7 +109,7 @@ def everything(comparisons: Comparisons) -> Table:
 def _record(comparisons: Comparisons, contest: Contest, sample: Sample) -> dict[str, str | float]:
     key, success = sample.key, contest.success[sample.name]
     test = comparisons.tests.get((contest.name, sample.name))
-    seconds = comparisons.study.frame["seconds"].to_numpy()[sample.rows]
+    seconds = sample.finished["seconds"]
     return {
         "problem": contest.name,
         "algorithm": sample.name,
@@ -193,11 +193,11 @@ def _at_most_ten(lines: list[str]) -> list[str]:
     return lines if len(lines) <= 10 else [*lines[:9], "results.csv has more such remarks."]
 
 
-def _failure(study: Study, sample: Sample) -> str:
+def _failure(sample: Sample) -> str:
     """The line of the error that names the exception."""
     if not len(sample.failures):
         return ""
-    run = study.frame.iloc[sample.failures[0]]
+    run = sample.failures.row(0)
     lines = str(run["error"]).splitlines()
     line = next((line for line in lines if not line.startswith((" ", "Traceback"))), "")
     return f"seed {run['seed']}: {formats.clipped(line, 200)}"

@@ -61,7 +61,7 @@ def _problem(comparisons: Comparisons, contest: Contest, drawn: bool) -> Section
     if contest.finished and drawn:
         blocks += problem_figures.figures(comparisons, contest)
     if contest.best_sample:
-        blocks.append(conclusion.best_run(study, contest.best_sample))
+        blocks.append(conclusion.best_run(contest.best_sample))
     return Section(contest.name, blocks, len(study.contests) > MOST_OPEN, conclusion.gist(contest))
 
 

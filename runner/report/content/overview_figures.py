@@ -11,8 +11,8 @@ from algorithms.core.run.trace import ERROR_LEVELS
 from problems.types import Array
 from runner.report import formats
 from runner.report.analysis.comparisons import Comparisons, Ranking
-from runner.report.analysis.study import Contest, Study
-from runner.report.analysis.traces import Traces, checkpoints
+from runner.report.analysis.study import Contest
+from runner.report.analysis.traces import checkpoints
 from runner.report.content import methods, plots
 from runner.report.content.document import Figure
 from runner.report.content.style import Look
@@ -103,26 +103,26 @@ def ecdf(comparisons: Comparisons) -> Figure | None:
     )
     if any(contest.best_known is None for contest in contests):
         note += " Where no best value is known, the best found here stands in."
-    draw = partial(_ecdf, study, contests, plots.looks(comparisons, names))
+    draw = partial(_ecdf, contests, plots.looks(comparisons, names))
     wider, line = plots.extent(names)
     size = 6.0 + wider, max(3.3, 0.3 + line * len(names))
     return Figure("ecdf", "Runtime distribution (ECDF)", draw, [note], size)
 
 
-def reached(study: Study, contests: list[Contest], name: str) -> tuple[Array, Array]:
+def reached(contests: list[Contest], name: str) -> tuple[Array, Array]:
     """Evaluations, and the share of targets reached by then. A run that has ended stays put."""
     grid = checkpoints(max(contest.finished[name].key.budget for contest in contests))
     shares = [
-        Traces(study.frame, contest.finished[name].rows).targets_reached(grid, contest.reference)
+        contest.finished[name].finished.traces().targets_reached(grid, contest.reference)
         for contest in contests
         if contest.reference is not None
     ]
     return grid, np.mean(shares, axis=0)
 
 
-def _ecdf(study: Study, contests: list[Contest], styles: dict[str, Look], canvas: Canvas) -> None:
+def _ecdf(contests: list[Contest], styles: dict[str, Look], canvas: Canvas) -> None:
     axes = canvas.subplots()
-    curves = [reached(study, contests, name) for name in styles]
+    curves = [reached(contests, name) for name in styles]
     top = min(max(1.1 * max(share[-1] for _, share in curves), 0.1), 1.02)
     end = max(grid[-1] for grid, _ in curves)
     rise = min(grid[share > 0.03 * top].min(initial=end) for grid, share in curves)

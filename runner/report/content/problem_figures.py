@@ -9,8 +9,8 @@ import numpy as np
 from algorithms.core.run.trace import ERROR_LEVELS
 from problems.types import Array
 from runner.report.analysis.comparisons import Comparisons
-from runner.report.analysis.study import Contest, Study
-from runner.report.analysis.traces import Traces, checkpoints, quartiles
+from runner.report.analysis.study import Contest
+from runner.report.analysis.traces import checkpoints, quartiles
 from runner.report.content import plots
 from runner.report.content.chart import Area, Chart, Line, Panel, Scale
 from runner.report.content.document import Figure
@@ -77,7 +77,7 @@ def figures(comparisons: Comparisons, contest: Contest) -> list[Figure]:
     curves = Figure(
         f"convergence-{contest.name}",
         f"Convergence on {contest.name}",
-        _convergence(comparisons.study, contest, styles),
+        _convergence(contest, styles),
         ["Median and quartiles of the best point so far. Infeasible runs rank last."],
         (5.2 + wider, height),
     )
@@ -106,14 +106,14 @@ def _violation(parts: Iterable[Array]) -> Measure:
     return Measure("violation", 0.0, max(floor, _FLOOR), exact=floor >= _FLOOR)
 
 
-def _convergence(study: Study, contest: Contest, styles: dict[str, Look]) -> Chart:
+def _convergence(contest: Contest, styles: dict[str, Look]) -> Chart:
     """An objective panel, under one of violation if some median run ends infeasible."""
     measure = _objective(contest)
     objective: Curves = {}
     violation: Curves = {}
     for name in styles:
         sample = contest.finished[name]
-        traces, grid = Traces(study.frame, sample.rows), checkpoints(sample.key.budget)
+        traces, grid = sample.finished.traces(), checkpoints(sample.key.budget)
         at, x = traces.at(grid), np.log10(grid)
         objective[name] = x, measure.of(quartiles(traces.objective[at]))
         violation[name] = x, quartiles(traces.violation[at])

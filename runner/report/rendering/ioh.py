@@ -26,24 +26,23 @@ def export(study: Study, folder: Path) -> None:
     """A folder an algorithm, with a .json and a .dat file for each problem."""
     for number, contest in enumerate(study.contests, 1):
         for sample in contest.finished.values():
-            _write(study, contest, sample, number, folder / slug(sample.name))
+            _write(contest, sample, number, folder / slug(sample.name))
 
 
-def _write(study: Study, contest: Contest, sample: Sample, number: int, folder: Path) -> None:
-    frame, problem = study.frame, f"f{number}_{slug(contest.name)}"
-    rows = sample.rows[np.argsort(frame["seed"].to_numpy()[sample.rows])]
-    dimension = len(frame["x"].iat[rows[0]])
+def _write(contest: Contest, sample: Sample, number: int, folder: Path) -> None:
+    finished, problem = sample.finished.by_seed(), f"f{number}_{slug(contest.name)}"
+    dimension = len(finished["x"][0])
     path = f"data_{problem}/IOHprofiler_f{number}_DIM{dimension}.dat"
     columns = ["evaluations", "raw_y"] + ["error"] * (contest.best_known is not None)
 
     (folder / path).parent.mkdir(parents=True)
     runs: list[dict[str, Any]] = []
     with (folder / path).open("wb") as file:
-        for batch in np.split(rows, range(_BATCH, len(rows), _BATCH)):
-            traces = Traces(frame, batch)
-            used, seeds, xs = (frame[c].to_numpy()[batch] for c in ("evaluations", "seed", "x"))
+        for first in range(0, len(finished), _BATCH):
+            batch = finished.take(slice(first, first + _BATCH))
+            traces, used = batch.traces(), batch["evaluations"]
             file.write(_lines(traces, used.astype(np.int64), contest.best_known, columns))
-            runs += map(_run, used, seeds, xs, *_finals(traces))
+            runs += map(_run, used, batch["seed"], batch["x"], *_finals(traces))
     description = {
         "version": _FORMAT_VERSION,
         "suite": "feasibly",

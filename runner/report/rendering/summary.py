@@ -7,7 +7,8 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from runner.report import formats
-from runner.report.analysis.samples import Sample, best_known, collect, leading
+from runner.report.analysis.results import Results
+from runner.report.analysis.samples import Sample, best_known, leading
 from runner.report.content.remarks import remarks
 from runner.report.rendering.terminal import legible
 from runner.terminal.console import out
@@ -20,7 +21,7 @@ _WIDTHS = dict.fromkeys(("best", "median", "mean", "worst"), formats.WIDTH) | {"
 def show(frame: pd.DataFrame) -> None:
     """Print the results of these rows of a store."""
     if len(frame):
-        show_samples(collect(frame.drop_duplicates("run_id")))
+        show_samples(Results(frame).by_problem)
 
 
 def show_samples(problems: dict[str, list[Sample]]) -> None:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
+from runner.report.standings.finals import Finals
 from runner.report.standings.protocols import DATA, rows_of
-from runner.report.standings.results import Results
 
 FORMULA_MATCH = 1e-3  # a printed success performance fits its formula within this, relatively
 
@@ -18,7 +18,7 @@ class Floor(NamedTuple):
     least: float
     why: str
 
-    def is_broken_by(self, results: Results) -> bool:
+    def is_broken_by(self, results: Finals) -> bool:
         f, violation = results.point("best")
         return not violation and f + results.reach(f) < self.least
 
@@ -34,10 +34,10 @@ class Field:
 
     origin: str
     source: str
-    results: Mapping[str, Mapping[str, Results]]
+    results: Mapping[str, Mapping[str, Finals]]
     floors: Mapping[str, Floor]
 
-    def on(self, problem: str) -> dict[str, Results]:
+    def on(self, problem: str) -> dict[str, Finals]:
         return {name: found[problem] for name, found in self.results.items() if problem in found}
 
 
@@ -66,10 +66,10 @@ def field(competition: str) -> Field:
     runs = defaultdict(list)
     for row in rows_of(competition):
         runs[row["entrant"], row["problem"]].append((row["objective"], row["violation"]))
-    results: dict[str, dict[str, Results]] = {entrant: {} for entrant in about["digits"]}
+    results: dict[str, dict[str, Finals]] = {entrant: {} for entrant in about["digits"]}
     for (entrant, problem), pairs in runs.items():
         f, violation = (list(map(float, column)) for column in zip(*pairs, strict=True))
-        found = Results.of(f, violation, digits=about["digits"][entrant])
+        found = Finals.of(f, violation, digits=about["digits"][entrant])
         if (floor := floors.get(problem)) and floor.is_broken_by(found):
             found = replace(found, flaw=floor.why)
         results[entrant][problem] = found

@@ -6,20 +6,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from problems.problem import BENCHMARK_TOLERANCE
 from runner.engines.provenance import is_estimated
 from runner.errors import UsageError
 from runner.report import formats
-from runner.report.analysis import study
 from runner.report.analysis.names import label, natural, swept_settings
+from runner.report.analysis.results import Results
 from runner.report.analysis.samples import Sample
 from runner.report.standings.protocols import RUNS, Protocol
 from runner.report.standings.readings import Readings
 from runner.terminal.phrases import counted, listing
-
-COLUMNS = [*study.COLUMNS, "g", "h", "tolerance"]
 
 
 class Flag(NamedTuple):
@@ -55,16 +52,13 @@ class Admission(NamedTuple):
     refusals: list[Refusal]
 
 
-def admit(
-    protocol: Protocol, frame: pd.DataFrame, samples: Sequence[Sample], sources: pd.DataFrame
-) -> Admission:
-    """`sources` is the store's table of that name. Other suites' problems are passed over."""
-    samples = [sample for sample in samples if sample.key.problem in protocol.tasks]
-    versions = _Versions(frame, sources)
+def admit(protocol: Protocol, results: Results) -> Admission:
+    """Sort the samples into entries and refusals. Problems of other suites are passed over."""
+    samples = [sample for sample in results.samples if sample.key.problem in protocol.tasks]
     accepted: dict[str, list[Sample]] = defaultdict(list)
     refused: dict[tuple[str, str], list[Sample]] = defaultdict(list)
     for name, sample in zip(_names(samples), samples, strict=True):
-        if why := _objection(protocol, sample, frame, versions):
+        if why := _objection(protocol, sample, results):
             refused[name, why].append(sample)
         else:
             accepted[name].append(sample)
@@ -77,12 +71,12 @@ def admit(
                 if chosen.setdefault(sample.key.problem, sample) is not sample:
                     refused[name, "it has as many runs or more at another setting"].append(sample)
             readings = {
-                problem: Readings(chosen[problem], frame, task)
+                problem: Readings(chosen[problem], task)
                 for problem, task in protocol.tasks.items()
                 if problem in chosen and chosen[problem].runs
             }
             if readings:
-                flags = [*_flags(protocol, readings), *_gaps(list(chosen.values()), versions)]
+                flags = [*_flags(protocol, readings), *_gaps(list(chosen.values()), results)]
                 entries.append(Entry(name, readings, flags))
     refusals = [
         Refusal(*key, sorted({s.key.problem for s in group}), runs)
@@ -94,20 +88,6 @@ def admit(
     return Admission(protocol, entries, refusals)
 
 
-class _Versions:
-    """What the store says of the code behind each sample."""
-
-    def __init__(self, frame: pd.DataFrame, sources: pd.DataFrame) -> None:
-        self._codes = frame["code"].to_numpy()
-        self._parts: dict[tuple[str, str], set[tuple[str, str]]] = defaultdict(set)
-        for code, part, name, checksum in sources.itertuples(index=False):
-            self._parts[code, part].add((name, checksum))
-
-    def of(self, sample: Sample, part: str) -> frozenset[tuple[str, str]]:
-        """The names and checksums of its algorithm's or problem's files, if they are known."""
-        return frozenset(self._parts[self._codes[sample.rows[0]], part] if sample.runs else ())
-
-
 def _names(samples: Sequence[Sample]) -> list[str]:
     """Each sample's algorithm, with the parameters that differ among all of the samples."""
     keys = [sample.key._replace(budget=0, target=None) for sample in samples]
@@ -115,17 +95,18 @@ def _names(samples: Sequence[Sample]) -> list[str]:
     return [label(key.algorithm, swept) for key, swept in zip(keys, settings, strict=True)]
 
 
-def _objection(protocol: Protocol, sample: Sample, frame: pd.DataFrame, versions: _Versions) -> str:
+def _objection(protocol: Protocol, sample: Sample, results: Results) -> str:
     """Why the sample cannot be ranked, or nothing if it can."""
-    key, runs = sample.key, frame.iloc[sample.rows]
+    key, runs = sample.key, sample.finished
     if why := protocol.objection(key.problem, key.problem_params, key.budget, key.target):
         return why
-    made_by = dict(versions.of(sample, "problem")).get(f"the _target_ of {key.problem}")
+    made_by = dict(results.sources(sample, "problem")).get(f"the _target_ of {key.problem}")
     if made_by and not made_by.startswith("problems."):
         return "the problem is another of the same name"
-    if any(np.any(bands != BENCHMARK_TOLERANCE) for bands in runs["tolerance"].dropna()):
+    stored = (bands for bands in runs["tolerance"] if np.ndim(bands))  # older stores have none
+    if any(np.any(bands != BENCHMARK_TOLERANCE) for bands in stored):
         return "the tolerance is not 1e-4"
-    if any(map(is_estimated, runs["provenance"].unique())):
+    if any(map(is_estimated, set(runs["provenance"]))):
         return "the results are a model's estimates"
     return ""
 
@@ -175,7 +156,7 @@ def _flags(protocol: Protocol, readings: Mapping[str, Readings]) -> Iterator[Fla
         yield Flag("", f"has over {RUNS} runs on {listing(more)}. The lowest {RUNS} seeds count.")
 
 
-def _gaps(samples: list[Sample], versions: _Versions) -> Iterator[Flag]:
+def _gaps(samples: list[Sample], results: Results) -> Iterator[Flag]:
     """Runs that have no result to count, and results of several versions of the code."""
     kinds: dict[str, Callable[[Sample], int]] = {
         "failed": lambda sample: len(sample.failures),
@@ -188,7 +169,10 @@ def _gaps(samples: list[Sample], versions: _Versions) -> Iterator[Flag]:
             runs = f"{counted(sum(map(count, samples)), 'run')} {kind}"
             biased = kind in ("failed", "stopped early")  # the others say nothing of the algorithm
             yield Flag(runs * biased, f"has {runs}, on {listing(problems)}, and not counted.")
-    if len(codes := {versions.of(sample, "algorithm") for sample in samples} - {frozenset()}) > 1:
+    if (
+        len(codes := {results.sources(sample, "algorithm") for sample in samples} - {frozenset()})
+        > 1
+    ):
         yield Flag(
             "mixed versions",
             f"was run with {len(codes)} versions of its code, each on other problems. Run the "

@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from algorithms.core.run.trace import TENTHS, steps
 from problems.problem import BENCHMARK_TOLERANCE
@@ -12,8 +11,8 @@ from problems.types import Array
 from runner.engines.provenance import unmet_equalities
 from runner.report.analysis.samples import Sample
 from runner.report.analysis.traces import Traces
+from runner.report.standings.finals import Finals
 from runner.report.standings.protocols import RUNS, Task, violations
-from runner.report.standings.results import Results
 
 
 class Tenths(NamedTuple):
@@ -34,9 +33,9 @@ class Tenths(NamedTuple):
 class Readings:
     """`runs` are the sample's finished runs in order of seed, up to the protocol's number."""
 
-    def __init__(self, sample: Sample, frame: pd.DataFrame, task: Task) -> None:
+    def __init__(self, sample: Sample, task: Task) -> None:
         self.sample, self.task = sample, task
-        self.runs = frame.iloc[sample.rows].sort_values("seed").head(RUNS)
+        self.runs = sample.finished.by_seed().take(slice(RUNS))
 
     @property
     def share(self) -> float:
@@ -45,11 +44,11 @@ class Readings:
 
     @cached_property
     def traces(self) -> Traces:
-        return Traces(self.runs, np.arange(len(self.runs)))
+        return self.runs.traces()
 
-    def results(self, tenth: int = TENTHS) -> Results:
+    def finals(self, tenth: int = TENTHS) -> Finals:
         f, violation, _, largest_h = (values[:, tenth - 1] for values in self.tenths)
-        return Results.of(f, violation, largest_h)
+        return Finals.of(f, violation, largest_h)
 
     @cached_property
     def tenths(self) -> Tenths:
@@ -59,7 +58,8 @@ class Readings:
         largest_h = np.array([[np.abs(h).max(initial=0)] for h in self.runs["h"]])
         bounded = np.zeros_like(last)
         if self.task.constraints:
-            for i, (g, h, text) in enumerate(self.runs[["g", "h", "provenance"]].to_numpy()):
+            ends = zip(self.runs["g"], self.runs["h"], self.runs["provenance"], strict=True)
+            for i, (g, h, text) in enumerate(ends):
                 # Ours leaves out the band of each equality that is missed. Theirs does not.
                 infeasible, noted = violation[i] > 0, unmet_equalities(text)
                 violation[i] += infeasible * BENCHMARK_TOLERANCE * np.array(noted or len(h))

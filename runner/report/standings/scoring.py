@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from problems.types import Array
-from runner.report.standings.results import Point, Results
+from runner.report.standings.finals import Finals, Point
 
 SHARES = {"best": 0.5, "mean": 0.3, "median": 0.2}  # of each statistic in the score
 
@@ -38,7 +38,7 @@ class Scores:
         return self.by_problem.sum(axis=1)
 
 
-def score(methods: Sequence[Mapping[str, Results]], weights: Mapping[str, float]) -> Scores:
+def score(methods: Sequence[Mapping[str, Finals]], weights: Mapping[str, float]) -> Scores:
     """Each method's results are by problem. The weights are rescaled to a sum of 1."""
     scaled = []
     for statistic in SHARES:

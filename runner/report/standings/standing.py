@@ -16,7 +16,7 @@ from runner.report.analysis.samples import margin
 from runner.report.standings import scoring
 from runner.report.standings.entrants import Field
 from runner.report.standings.entries import Entry
-from runner.report.standings.results import Point, Results
+from runner.report.standings.finals import Finals, Point
 
 Verdict: TypeAlias = Literal["ahead", "level", "behind"]
 VERDICTS: tuple[Verdict, ...] = ("ahead", "level", "behind")
@@ -50,8 +50,8 @@ class Standing:
     tenth: int = TENTHS
 
     @cached_property
-    def results(self) -> dict[str, Results]:
-        return {problem: r.results(self.tenth) for problem, r in self.entry.readings.items()}
+    def results(self) -> dict[str, Finals]:
+        return {problem: r.finals(self.tenth) for problem, r in self.entry.readings.items()}
 
     @cached_property
     def duels(self) -> dict[str, Duel]:
@@ -88,7 +88,7 @@ class Standing:
         return found
 
 
-def duel(ours: Point, entrants: Mapping[str, Results]) -> Duel:
+def duel(ours: Point, entrants: Mapping[str, Finals]) -> Duel:
     """Ours is behind if any credible median beats it beyond rounding, and ahead if it beats all."""
     spans = {name: _span(theirs) for name, theirs in entrants.items() if not theirs.flaw}
     rival = min(spans, key=lambda name: spans[name][1])
@@ -98,7 +98,7 @@ def duel(ours: Point, entrants: Mapping[str, Results]) -> Duel:
     return Duel(rival, "ahead" if all(place < low for low, _ in spans.values()) else "level")
 
 
-def below_best_known(problem: str, ours: Results, best_known: float | None) -> list[BandGain]:
+def below_best_known(problem: str, ours: Finals, best_known: float | None) -> list[BandGain]:
     """The best and the median run, if they are that low and on the edge of the band."""
     if best_known is None:
         return []
@@ -110,13 +110,13 @@ def below_best_known(problem: str, ours: Results, best_known: float | None) -> l
     ]
 
 
-def _on_edge(problem: str, ours: Results, statistic: str, than: str, f: float) -> list[BandGain]:
+def _on_edge(problem: str, ours: Finals, statistic: str, than: str, f: float) -> list[BandGain]:
     point, largest_h = ours.point(statistic), ours.largest_h.item(ours.place(statistic))
     gain = BandGain(problem, statistic, than, f - point.objective, largest_h)
     return [gain] if not point.violation and largest_h >= EDGE else []
 
 
-def _span(theirs: Results) -> tuple[tuple[float, float], tuple[float, float]]:
+def _span(theirs: Finals) -> tuple[tuple[float, float], tuple[float, float]]:
     """The least and the most that a rounded median stands for, as keys to sort by."""
     f, violation = theirs.point("median")
     if violation:
@@ -125,7 +125,7 @@ def _span(theirs: Results) -> tuple[tuple[float, float], tuple[float, float]]:
     return (0.0, f - theirs.reach(f)), (0.0, f + theirs.reach(f))
 
 
-def _rank_sum(ours: Results, theirs: Results) -> statistics.RankSum:
+def _rank_sum(ours: Finals, theirs: Finals) -> statistics.RankSum:
     """Runs tie within the rounding of the entrant's figures."""
     f = np.concatenate([ours.objective, theirs.objective])
     violation = np.concatenate([ours.violation, theirs.violation])

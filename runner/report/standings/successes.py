@@ -42,7 +42,7 @@ class Successes:
         self.entry = entry
         self._times = {problem: _times(r) for problem, r in entry.readings.items()}
         self.records = {
-            p: record(r.results().violation == 0, self._times[p]) for p, r in entry.readings.items()
+            p: record(r.finals().violation == 0, self._times[p]) for p, r in entry.readings.items()
         }
         self.solved = [p for p in self.records if p in entrants.records()[WINNER]]
         self.methods = [self.records, *entrants.records().values()]
@@ -85,7 +85,7 @@ class Successes:
         return [
             gain
             for problem, r in self.entry.readings.items()
-            for gain in below_best_known(problem, r.results(), r.sample.best_known)
+            for gain in below_best_known(problem, r.finals(), r.sample.best_known)
         ]
 
 

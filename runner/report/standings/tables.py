@@ -9,8 +9,8 @@ from runner.report.content.document import Cell, Section, Table
 from runner.report.standings import common
 from runner.report.standings.common import FLAWED, ON_EDGE
 from runner.report.standings.entrants import Field
+from runner.report.standings.finals import Finals
 from runner.report.standings.protocols import Protocol
-from runner.report.standings.results import Results
 from runner.report.standings.standing import Standing
 
 STATISTICS = ("best", "median", "mean", "worst")
@@ -23,7 +23,7 @@ INFEASIBLE = "v= gives the violation of an infeasible result."
 IMPOSSIBLE = f"{FLAWED}: some of that entrant's runs on the problem are impossible."
 
 
-def figure(results: Results | None, statistic: str, mark: str = "") -> Cell:
+def figure(results: Finals | None, statistic: str, mark: str = "") -> Cell:
     """The objective, or else the violation. A marked figure keeps its mark in CSV."""
     if results is None:
         return BLANK
@@ -114,7 +114,7 @@ def _problems(protocol: Protocol, standings: Sequence[Standing]) -> list[str]:
     return [p for p in protocol.tasks if any(p in standing.results for standing in standings)]
 
 
-def _flawed(field: Field, problem: str) -> dict[str, Results]:
+def _flawed(field: Field, problem: str) -> dict[str, Finals]:
     return {name: results for name, results in field.on(problem).items() if results.flaw}
 
 
@@ -149,7 +149,7 @@ def _of_problem(protocol: Protocol, problem: str, standings: Sequence[Standing])
     return Table(f"problem-{problem}", title, header, rows, notes, labels=2)
 
 
-def _spread(results: Results) -> Row:
+def _spread(results: Finals) -> Row:
     sd = results.deviation().objective
     return [
         cells.brief(sd) if results.feasible == len(results) else BLANK,

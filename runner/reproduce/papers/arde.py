@@ -1,13 +1,13 @@
 """Tables 1 to 7 of the ARDE paper."""
 
 from runner.report import formats
+from runner.report.analysis.runs import Runs
 from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Block, Section, Table
 from runner.reproduce import designs, published
 from runner.reproduce.papers import arde_figures
 from runner.reproduce.published import Column
 from runner.reproduce.reproduction import Place, Reproduction, heading, quoted
-from runner.reproduce.runs import Runs
 
 _INTRO = (
     "Our copy does not say when a run stops. So our objectives are those at the paper's last "
@@ -22,7 +22,8 @@ def sections(reproduction: Reproduction) -> list[Section]:
         if reproduction.ran(layout["problem"]):
             blocks.append(_table(reproduction, number))
             if layout["problem"] == "schwefel":
-                blocks += arde_figures.figures(_methods(reproduction, number, target=False))
+                methods = _methods(reproduction, number, target=False)
+                blocks += arde_figures.figures(reproduction, methods)
     return [Section(reproduction.title, blocks)]
 
 
@@ -66,7 +67,7 @@ def _table(reproduction: Reproduction, number: str) -> Table:
     ]
     rows.append(["successful runs", *(every.text if c in whole else BLANK for c in columns), *ours])
 
-    targets = {target for runs in stopped.values() for target in runs.frame["target"]}
+    targets = {target for runs in stopped.values() for target in runs["target"].tolist()}
     notes = [f"A run succeeds within {formats.brief(t)} of the best known." for t in targets]
     if has_designs:
         return designs.table(reproduction, number, whole, rows, notes, at_most=True)

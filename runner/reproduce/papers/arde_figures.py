@@ -17,8 +17,9 @@ from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.population import Population
 from algorithms.core.run.solving import solve
 from problems.types import Array
+from runner.report.analysis.runs import Runs
 from runner.report.content.document import Figure
-from runner.reproduce.runs import Runs
+from runner.reproduce.reproduction import Reproduction
 
 _GENERATIONS = 50  # as far as the paper's Figure 7 goes
 _PANELS = (1, 5, 10, 15, 20, 30)
@@ -30,8 +31,12 @@ class Generation(NamedTuple):
     right: Array
 
 
-def figures(methods: Mapping[str, Runs]) -> list[Figure]:
-    methods = {label: runs for label, runs in methods.items() if len(runs) and not runs.altered}
+def figures(reproduction: Reproduction, methods: Mapping[str, Runs]) -> list[Figure]:
+    methods = {
+        label: runs
+        for label, runs in methods.items()
+        if len(runs) and not reproduction.altered(runs)
+    }
     if "ARDE" not in methods:
         return []
     run = methods["ARDE"].winner()
@@ -97,10 +102,10 @@ def history(run: pd.Series) -> list[Generation]:
 def _convergence(methods: Mapping[str, Runs], canvas: Canvas) -> None:
     linear, logarithmic = canvas.subplots(1, 2)
     for label, runs in methods.items():
-        first = runs.frame.iloc[0]
+        first = runs.row(0)
         size = json.loads(first["params"])["population"]
         generations = np.arange(first["budget"] // size)
-        objectives, _ = runs.progress((generations + 1) * size)
+        objectives, _ = runs.traces().best_so_far((generations + 1) * size)
         errors = np.maximum(objectives - (runs.best_known or 0), 1e-12)
         for axes, values in ((linear, objectives[:, : _GENERATIONS + 1]), (logarithmic, errors)):
             low, middle, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)

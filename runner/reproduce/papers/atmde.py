@@ -10,6 +10,7 @@ import problems
 from problems.problem import BENCHMARK_TOLERANCE
 from problems.types import Array
 from runner.report import formats
+from runner.report.analysis.runs import Runs
 from runner.report.content import cells
 from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Block, Section, Table
@@ -17,7 +18,6 @@ from runner.report.standings.protocols import CEC2006_SUCCESS as SUCCESS
 from runner.reproduce import published, rule
 from runner.reproduce.reproduction import Place, Reproduction, heading, quoted, unjudged
 from runner.reproduce.rule import Estimate, Published
-from runner.reproduce.runs import Runs
 from runner.terminal.phrases import listing
 
 _DESIGNS = (
@@ -113,14 +113,14 @@ def _functions(reproduction: Reproduction, functions: list[str]) -> Table:
 
 
 def _optimal(runs: Runs) -> str:
-    return f"{runs.within().sum()}/{len(runs)}"
+    return f"{runs.within(SUCCESS).sum()}/{len(runs)}"
 
 
 def _claim(reproduction: Reproduction, place: Place, runs: Runs, every: bool) -> Row:
     """That every run is optimal, or that not every run is: the claim, and our count."""
     n = reproduction.their_runs
     theirs = published.share(n, n) if every else Published(f"under {n}/{n}", 0, 1 - 1e-9, n, 0.0)
-    return [theirs.text, reproduction.share(place, runs, runs.within(), theirs)]
+    return [theirs.text, reproduction.share(place, runs, runs.within(SUCCESS), theirs)]
 
 
 def _results(reproduction: Reproduction, functions: list[str]) -> Table:
@@ -181,7 +181,7 @@ def _tally(reproduction: Reproduction, functions: list[str]) -> Table:
         (reproduction.runs(name, "atmde"), reproduction.runs(name, "atmde1")) for name in functions
     ]
     every = [runs for pair in pairs for runs in pair]
-    unfair = max(runs.altered for runs in every)
+    unfair = max(reproduction.altered(runs) for runs in every)
     whole = len(functions) == len(reproduction.tables["1"]["share"])
     if not unfair and not (whole and all(len(runs) == reproduction.their_runs for runs in every)):
         unfair = "the count needs the paper's number of runs of both methods on every problem"

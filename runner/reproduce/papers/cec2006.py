@@ -9,6 +9,7 @@ from matplotlib.figure import Figure as Canvas
 
 from problems.types import Array
 from runner.report import formats
+from runner.report.analysis.runs import Runs
 from runner.report.content import cells
 from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Block, Figure, Section, Table
@@ -20,7 +21,6 @@ from runner.reproduce import published, rule
 from runner.reproduce.papers import cec2006_protocol as protocol
 from runner.reproduce.published import Printed
 from runner.reproduce.reproduction import Place, Reproduction
-from runner.reproduce.runs import Runs
 
 _ALGORITHMS = ("hybrid", "epsilon_de", "multistart_slsqp", "scipy_de")
 
@@ -33,7 +33,7 @@ def sections(reproduction: Reproduction) -> list[Section]:
     }
     runs = {algorithm: found for algorithm, found in runs.items() if found}
     ours = {
-        algorithm: {name: record(r.feasible, r.evaluations) for name, r in found.items()}
+        algorithm: {name: record(r.feasible, r.evaluations_to_target) for name, r in found.items()}
         for algorithm, found in runs.items()
     }
     solved = [
@@ -92,7 +92,7 @@ def _overall(reproduction: Reproduction, ours: Records, solved: list[str]) -> Ta
                 origin, method, *mean_rates(records, solved), str(always), cells.brief(gain),
                 str(ahead) if origin == "ours" else BLANK,
             ])  # fmt: skip
-            if not gains.any() or reproduction.runs(solved[0], method).altered:
+            if not gains.any() or reproduction.altered(reproduction.runs(solved[0], method)):
                 continue
             if method == "hybrid":
                 reproduction.findings.append(
@@ -122,10 +122,10 @@ def _against_the_best(
     for name in solved:
         runs, (entrant, best) = found[name], entrants.fastest(name)
         theirs = published.figure(round(best.performance), reproduction.their_runs, best.sd)
-        ours = rule.estimate(runs.evaluations, success_performance, theirs)
+        ours = rule.estimate(runs.evaluations_to_target, success_performance, theirs)
         place = Place("hybrid", name, "success performance")
         cell = reproduction.compare(
-            place, theirs, ours, formats.count(ours.value), runs.altered, entrant
+            place, theirs, ours, formats.count(ours.value), reproduction.altered(runs), entrant
         )
         successes = _successes(reproduction, "hybrid", name, runs)
         rows.append([name, cells.count(best.performance), cell, *successes])

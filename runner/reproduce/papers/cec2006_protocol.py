@@ -7,6 +7,7 @@ import numpy as np
 
 from problems.types import Array
 from runner.report import formats
+from runner.report.analysis.runs import Runs
 from runner.report.content import cells
 from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Cell, Table
@@ -14,7 +15,6 @@ from runner.report.standings.protocols import violations
 from runner.report.standings.successes import record
 from runner.reproduce.reproduction import Reproduction, heading
 from runner.reproduce.rule import STATISTICS
-from runner.reproduce.runs import Runs
 
 CHECKPOINTS = (5_000, 50_000, 500_000)
 
@@ -49,16 +49,19 @@ def tables(reproduction: Reproduction, algorithm: str, found: Mapping[str, Runs]
 
 
 def _evaluations(runs: Runs) -> Row:
-    counts, found = runs.evaluations[runs.reached], record(runs.feasible, runs.evaluations)
+    counts, found = (
+        runs.evaluations_to_target[runs.reached],
+        record(runs.feasible, runs.evaluations_to_target),
+    )
     spread = [cells.count(float(STATISTICS[s](counts))) if len(counts) else BLANK for s in _ORDER]
     rates = map(cells.percent, (found.feasible, found.success))
     return [*spread, *rates, cells.count(found.performance)]
 
 
 def _errors(runs: Runs) -> list[Row]:
-    budget = int(runs.frame["budget"].max())
+    budget = int(runs["budget"].max())
     checkpoints = [*(point for point in CHECKPOINTS if point < budget), budget]
-    objectives, totals = runs.progress(np.array(checkpoints))
+    objectives, totals = runs.traces().best_so_far(np.array(checkpoints))
     rows: list[Row] = []
     for point, f, violation in zip(checkpoints, objectives.T, totals.T, strict=True):
         errors, feasible = f - (runs.best_known or 0), violation == 0
@@ -71,7 +74,7 @@ def _errors(runs: Runs) -> list[Row]:
         if feasible[median]:
             row += ["0, 0, 0", "0"]
         elif point == budget:
-            row += violated(*runs.frame.iloc[median][["g", "h"]])
+            row += violated(*runs.row(median)[["g", "h"]])
         else:
             row += [BLANK, BLANK]
         rows.append(row)

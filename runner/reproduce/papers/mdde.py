@@ -74,7 +74,7 @@ def _against_others(reproduction: Reproduction, parts: list[str]) -> Table:
                 runs = reproduction.runs(problem, "mdde", grid)
                 row += [quoted(column, name)] if column else []
                 if name == "evaluations":
-                    row.append(cells.count(runs.frame["evaluations"].max()) if len(runs) else BLANK)
+                    row.append(cells.count(runs["evaluations"].max()) if len(runs) else BLANK)
                 else:
                     place = Place("2", f"{problem} {name}", label)
                     row.append(reproduction.statistic(place, runs, name, column))

@@ -6,11 +6,11 @@ from typing import Any
 
 import problems
 from problems.builtin.engineering.circuit import GATES, SIZE, WIRE
+from runner.report.analysis.runs import Runs
 from runner.report.content.cells import BLANK, Row
 from runner.report.content.document import Cell, Section, Table
 from runner.reproduce import designs, published
 from runner.reproduce.reproduction import Place, Reproduction, quoted
-from runner.reproduce.runs import Runs
 
 
 def sections(reproduction: Reproduction) -> list[Section]:

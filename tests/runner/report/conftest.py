@@ -11,7 +11,7 @@ import pyarrow as pa
 import pytest
 
 from runner.report.analysis.comparisons import Comparisons
-from runner.report.analysis.samples import collect
+from runner.report.analysis.results import Results
 from runner.report.analysis.study import Study
 from runner.store import Store
 from runner.store.schema import CASE_COLUMNS, RUNS
@@ -91,8 +91,7 @@ def store(tmp_path_factory):
 @pytest.fixture(scope="session")
 def compare(frame):
     def of(rows, **options):
-        table = frame(rows)
-        return Comparisons(Study(table, collect(table)), **options)
+        return Comparisons(Study(Results(frame(rows))), **options)
 
     return of
 

@@ -103,7 +103,7 @@ def test_success_and_its_evaluations(runs, compare):
 def test_each_problem_weighs_the_same_in_the_ecdf(runs, compare):
     rows = runs("de", "p", [0.0] * 9, best_known=0.0) + runs("de", "q", [1e3], best_known=0.0)
     study = compare(rows).study
-    evaluations, share = reached(study, study.contests, "de")
+    evaluations, share = reached(study.contests, "de")
     assert share[evaluations < 100].max() == 0
     assert set(share[evaluations >= 100]) == {0.5}
 

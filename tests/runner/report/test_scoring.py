@@ -5,10 +5,10 @@ import pytest
 
 import problems
 from runner.report.standings import cec2020, entrants, protocols, scoring
-from runner.report.standings.results import Point, Results
+from runner.report.standings.finals import Finals, Point
 from runner.report.standings.standing import duel
 
-# The organisers' Results Analysis, "Final Ranking of the accepted algorithms": the best, the mean,
+# The organisers' Finals Analysis, "Final Ranking of the accepted algorithms": the best, the mean,
 # the median, and the score.
 OFFICIAL = {
     "SASS": (0.0885, 0.0689, 0.0762, 0.0802),
@@ -34,10 +34,10 @@ def test_the_eight_official_scores_and_their_parts_come_out_to_four_digits():
 
 def test_an_infeasible_result_comes_after_the_worst_feasible_one_and_a_blank_gets_1():
     methods = [
-        {"p": Results.of([1], [0]), "q": Results.of([9], [2])},
-        {"p": Results.of([3], [0]), "q": Results.of([0], [6])},
-        {"p": Results.of([-7], [2]), "q": Results.of([np.inf], [np.inf])},
-        {"q": Results.of([5], [3])},
+        {"p": Finals.of([1], [0]), "q": Finals.of([9], [2])},
+        {"p": Finals.of([3], [0]), "q": Finals.of([0], [6])},
+        {"p": Finals.of([-7], [2]), "q": Finals.of([np.inf], [np.inf])},
+        {"q": Finals.of([5], [3])},
     ]
     scores = scoring.score(methods, {"p": 3, "q": 1})
     assert scores.totals == pytest.approx([0, 0.75 * 0.5 + 0.25, 1, 0.75 + 0.25 * 0.25])
@@ -45,7 +45,7 @@ def test_an_infeasible_result_comes_after_the_worst_feasible_one_and_a_blank_get
 
 
 def test_the_mean_is_feasible_only_if_every_run_is_and_an_even_median_is_the_worse_run():
-    results = Results.of([0, 4, 1, 3], [2, 0, 0, 0])
+    results = Finals.of([0, 4, 1, 3], [2, 0, 0, 0])
     assert [results.point(name) for name in ("best", "median", "mean")] == [
         (1, 0),
         (4, 0),

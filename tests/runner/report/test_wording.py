@@ -4,6 +4,7 @@ import pandas as pd
 
 import feasibly as package
 from runner.report.analysis import designs
+from runner.report.analysis.results import Results
 from runner.report.content import design, overview
 from runner.report.rendering import spreadsheet
 
@@ -22,6 +23,6 @@ def test_a_start_as_good_as_the_best_design_is_no_change(tmp_path):
     limit = {"type": "ineq", "fun": lambda x: x[0] - 0.5}
     options = {"x0": [0.1], "budget": 20, "algorithm": "de", "output": tmp_path}
     package.minimize(lambda x: 2.0, [(0, 1)], limit, **options)
-    (variant,) = designs.variants([tmp_path])
+    (variant,) = designs.variants(Results.read([tmp_path]))
     page = design.page([designs.Designs.of(variant, [tmp_path])], 0, None, False)
     assert "The start has 2, which breaks a limit: no change." in page.lead

@@ -10,13 +10,13 @@ import pytest
 import problems
 from runner.execution import execute, results
 from runner.plan import make_plan
+from runner.report.analysis.runs import Runs
 from runner.report.standings import entrants
 from runner.report.standings.successes import success_performance
 from runner.reproduce import designs, published
 from runner.reproduce.papers import arde_figures, atmde, cec2006_protocol
 from runner.reproduce.planning import plan_for
 from runner.reproduce.reproduction import Place, Reproduction
-from runner.reproduce.runs import Runs
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_the_feasible_share_against_geometry(name, share):
 def test_wins_ties_and_losses():
     def runs(*objectives):
         feasible = np.isfinite(objectives)
-        return Runs(
+        return Runs.of(
             pd.DataFrame({"objective": objectives, "feasible": feasible, "best_known": 0.0})
         )
 
@@ -119,7 +119,7 @@ def test_wins_ties_and_losses():
     ],
 )
 def test_published_designs_are_flagged(paper, table, label, state, words):
-    reproduction = Reproduction(paper, pd.DataFrame(), {}, explain=True)
+    reproduction = Reproduction(paper, Runs.of(pd.DataFrame()), {}, explain=True)
     x = designs.corrected(reproduction.tables[table]["columns"][label], "x")
     assert designs.judge(reproduction, table, label, x)[1].text == state
     (comparison,) = reproduction.comparisons

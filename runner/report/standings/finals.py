@@ -19,7 +19,7 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Results:
+class Finals:
     """A value for each run, best first: the feasible by objective, then the rest by violation.
 
     largest_h: the largest |h| of each run, or NaN where that is not known.
@@ -40,7 +40,7 @@ class Results:
         violation: ArrayLike,
         largest_h: ArrayLike = math.nan,
         digits: int = OUR_DIGITS,
-    ) -> "Results":
+    ) -> "Finals":
         """From runs in any order."""
         f, v, h = np.array(np.broadcast_arrays(objective, violation, largest_h), float)
         order = np.lexsort((f, v))
