@@ -17,7 +17,7 @@ from runner.engines.ray import engine as on_ray
 from runner.engines.ray import session
 from runner.engines.ray.cpus import allotted
 from runner.engines.recording.progress import Progress
-from runner.engines.recording.recorder import Recorder
+from runner.engines.recording.run_writer import RunWriter
 from runner.plan import Case, Plan, stale
 from runner.plan.frozen.cases import size_of
 from runner.plan.frozen.shards import distinct, share
@@ -63,9 +63,9 @@ def carry_out(plan: Plan, missing: Sequence[Case], target: store.Store, any_ok: 
     with (
         interrupts.caught(),
         Progress(missing) as progress,
-        Recorder(target, progress, provenance(plan), plan.retry_failed) as recorder,
+        RunWriter(target, progress, provenance(plan), plan.retry_failed) as writer,
     ):
-        ENGINES[plan.engine](plan, backlog, recorder, interrupts)
+        ENGINES[plan.engine](plan, backlog, writer, interrupts)
 
     if progress.reused:
         say(describe_reuse(progress.reused, progress.reused_failures, "retry_failed=true"))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from algorithms.core.run.evaluator import Algorithm, Host
 from algorithms.core.run.islands import in_process
@@ -18,13 +18,11 @@ from runner.engines.evaluating.memory import Recalled, Replay, memory_for
 from runner.engines.evaluating.pace import Pace
 from runner.engines.evaluating.record import AttemptRecord
 from runner.engines.evaluating.source import ConcurrentSource, Source
+from runner.engines.outbox import Outbox
 from runner.engines.runs import Run, Solved
 from runner.engines.uncompiled import uncompiled_at_first
 from runner.machine import blas
 from runner.store.declared import Key
-
-if TYPE_CHECKING:
-    from runner.engines.recording.outbox import Outbox
 
 Observer = Callable[[Moment], object]
 
@@ -38,7 +36,7 @@ class Storage(NamedTuple):
     pace: decides whether evaluations are slow enough to be worth storing.
     """
 
-    outbox: "Outbox"
+    outbox: Outbox
     recalled: Recalled
     shared: dict[Key, Evaluation]
     pace: Pace
@@ -136,7 +134,7 @@ def open_source(
     if storage:
         memory = memory_for(problem, model, storage.shared, storage.recalled)
         keeps_all = storage.pace.always or executor is not None
-        record = AttemptRecord(run, problem, model, storage.outbox.post, keeps_all)
+        record = AttemptRecord(run, problem, model, storage.outbox, keeps_all)
     elif remember:
         memory, record = memory_for(problem, model, {}, Recalled()), None
     else:

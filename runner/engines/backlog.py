@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from runner.engines.runs import Attempt, Lost, Row, Run, failure
 from runner.plan.frozen.cases import Case, size_of
+from runner.terminal.phrases import counted
 
 RUN_OVERHEAD = 2e-4  # seconds
 MAX_FAILURES = 10  # so many failures, in every case and without one success, end a sweep
@@ -13,9 +14,10 @@ MAX_FAILURES_UNTRIED = 200  # even if some cases are yet to be tried
 
 
 class Backlog:
-    """Goes round the cases, so that a broken one shows early and a part of a sweep is a fair part.
+    """Hands out runs from each case in turn, so that a broken case shows early.
 
-    Island runs queue apart, since only some workers take them.
+    A sweep that is cut short has then covered its cases evenly. Runs with islands queue apart,
+    since only some workers take them.
     """
 
     def __init__(self, cases: Sequence[Case], retries: int, any_ok: bool = False) -> None:
@@ -38,11 +40,12 @@ class Backlog:
 
     @property
     def hopeless(self) -> bool:
+        """Whether so many runs have failed, and none succeeded, that the sweep should end."""
         enough = MAX_FAILURES_UNTRIED if self._never_failed else MAX_FAILURES
         return not self._any_ok and self._failures >= enough
 
     def take(self, seconds: float = 0, most: int = 1, islands: bool = True) -> list[Run]:
-        """At least one run, if any waits, and as many as should take `seconds`."""
+        """Return a batch that should take about `seconds`. It is empty only if no run waits."""
         for kind in (True, False) if islands else (False,):
             if self._alone[kind]:
                 return [self._alone[kind].popleft()]
@@ -53,7 +56,7 @@ class Backlog:
     def complete(
         self, batch: Sequence[Run], results: Sequence[Attempt]
     ) -> Iterator[tuple[Run, Row]]:
-        """The rows to store. What was lost, or not reached, goes back in line."""
+        """Yield the rows to store. Runs that were lost or not reached go back in the queue."""
         for run in batch[len(results) :]:
             self._alone[run.case.algorithm.islands].append(run)
         for run, result in zip(batch, results, strict=False):
@@ -62,7 +65,7 @@ class Backlog:
                 if (tries := self._losses[run.id]) <= self._retries:
                     self._alone[run.case.algorithm.islands].append(run)
                     continue
-                result = failure(run, f"{result} (tried {tries} time{'s' * (tries > 1)})")
+                result = failure(run, f"{result} (tried {counted(tries, 'time')})")
             self._count(run.case, result)
             yield run, result
 
@@ -71,18 +74,18 @@ class Backlog:
     ) -> list[Run]:
         batch: list[Run] = []
         while turns and len(batch) < most:
-            case, seeds, start = turns[0]
+            case, seeds, first = turns[0]
             rate = self._rates.get(_kind(case))
             cost = seconds + RUN_OVERHEAD if rate is None else rate * case.budget + RUN_OVERHEAD
             if batch and cost > seconds:
                 break
             count = max(1, min(int(seconds / cost), most - len(batch)))
-            batch += [Run(case, seed) for seed in seeds[start : start + count]]
+            batch += [Run(case, seed) for seed in seeds[first : first + count]]
             turns.popleft()
-            if start + count < len(seeds):
-                turns.append((case, seeds, start + count))
+            if first + count < len(seeds):
+                turns.append((case, seeds, first + count))
                 break
-            seconds -= cost * (len(seeds) - start)
+            seconds -= cost * (len(seeds) - first)
         return batch
 
     def _count(self, case: Case, row: Row) -> None:
@@ -101,7 +104,7 @@ def _kind(case: Case) -> tuple[str, str]:
 
 
 def _diagonally(cases: Sequence[Case]) -> list[Case]:
-    """Each problem once before any twice, so that workers compile different things at first."""
+    """Order cases so that every problem comes once before any repeats, to spread the compiling."""
     seen: Counter[str] = Counter()
     problems = {name: i for i, name in enumerate(dict.fromkeys(c.problem.name for c in cases))}
     sizes = Counter(case.problem.name for case in cases)

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
-INSISTENT = 3  # the signal that ends the process at once
+INSISTENT = 3  # so many signals end the process at once
 
 
 class Interrupts:
-    """Signals are only counted, except `within` code that can safely be broken off."""
+    """Counts signals, and raises KeyboardInterrupt only where work can safely be broken off."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -19,7 +19,7 @@ class Interrupts:
 
     @contextmanager
     def caught(self) -> Iterator[None]:
-        """Raises KeyboardInterrupt at the end, if a signal came."""
+        """Catch signals inside the block, and raise KeyboardInterrupt at its end if one came."""
         main = threading.current_thread() is threading.main_thread()
         before = {number: signal.signal(number, self._note) for number in SIGNALS if main}
         try:
@@ -32,6 +32,7 @@ class Interrupts:
 
     @contextmanager
     def within(self) -> Iterator[None]:
+        """Let a signal raise KeyboardInterrupt at once inside the block."""
         if self.count:
             raise KeyboardInterrupt
         self._raising = True

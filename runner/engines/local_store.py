@@ -6,11 +6,12 @@ from pathlib import Path
 
 from problems import Problem
 from runner.engines.assembly import Storage
+from runner.engines.evaluating.memory import Recalled
 from runner.engines.evaluating.pace import Pace
 from runner.engines.evaluating.record import other_kernel
+from runner.engines.outbox import Outbox
 from runner.engines.provenance import provenance, with_provenance
 from runner.engines.recording.evaluation_writer import EvaluationWriter
-from runner.engines.recording.outbox import Message, Outbox
 from runner.engines.runs import Run, Solved, row_of
 from runner.errors import UsageError
 from runner.plan import Plan
@@ -28,15 +29,15 @@ class LocalStore:
         self.store, self._warn = Store(folder.absolute()), warn
         self.store.check_writable()
         self._writer = EvaluationWriter(self.store, retry)
-        self._outbox = Outbox(self._receive)
+        self._outbox = Outbox(self._writer.write)
 
     @contextmanager
     def storage(self, run: Run, concurrent: bool) -> Iterator[Storage]:
         """Yield the run's connection to the store. It is `concurrent` if it has an executor."""
-        self._outbox = outbox = Outbox(self._receive, idle=concurrent)
-        recalled = self._writer.recalled(run, {})
+        self._outbox = outbox = Outbox(self._writer.write, idle=concurrent)
+        recalled = self._writer.recalled([run], {}).get(run.id, Recalled())
         try:
-            with outbox.sending(capture=False), outbox.attributed_to(run):
+            with outbox.sending(capture=False):
                 yield Storage(outbox, recalled, {}, Pace(always=True))
         finally:
             rescued = self._writer.rescue()
@@ -51,7 +52,7 @@ class LocalStore:
     def flush(self) -> None:
         """Write every evaluation so far, or raise the reason why the store cannot take them."""
         self._outbox.flush()
-        self._writer.receive([])
+        self._writer.write()
         if self._writer.error:
             raise self._writer.error
 
@@ -62,6 +63,3 @@ class LocalStore:
             self.store.add([with_provenance(row_of(run, problem, solved), provenance(plan))])
         except UsageError as error:
             self._warn(str(error))
-
-    def _receive(self, messages: list[Message]) -> None:
-        self._writer.receive([parcel for message in messages for parcel in message.parcels])

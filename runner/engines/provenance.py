@@ -30,7 +30,7 @@ class Blas(NamedTuple):
 
 
 class Machine(NamedTuple):
-    """Of the process that made a run. `blas` is NumPy's, if threadpoolctl knows that library."""
+    """The CPU that made a run, and NumPy's BLAS there if threadpoolctl knows that library."""
 
     cpu: str
     blas: Blas | None
@@ -39,11 +39,12 @@ class Machine(NamedTuple):
         if not self.blas:
             return self.cpu
         *names, threads = self.blas
-        many = f", {threads} threads" * (threads not in (1, None))
+        many = "" if threads in (1, None) else f", {threads} threads"
         return f"{self.cpu} ({' '.join(filter(None, names))}{many})"
 
 
 def provenance(plan: Plan) -> str:
+    """Return, as JSON, the versions and settings that all runs of a plan share."""
     settings = ("engine", "workers", "address", "timeout", "retries", "shard", "parallel")
     return json.dumps(
         {
@@ -61,7 +62,7 @@ def provenance(plan: Plan) -> str:
 
 
 def with_provenance(row: dict[str, Any], text: str) -> dict[str, Any]:
-    """A run's row for the store, whose provenance takes the results that have no column."""
+    """Return a run's row with its provenance, which also takes the results that have no column."""
     if machine := row.get("machine"):
         text = _with_machine(text, machine)
     if results := {name: row[name] for name in WITHOUT_COLUMN if row.get(name)}:
@@ -75,7 +76,7 @@ def _with_machine(text: str, machine: str) -> str:
 
 
 def this_machine(case: Case) -> str:
-    """As JSON, for the row of a run that this process has just made."""
+    """Return this process's CPU and BLAS as JSON, for the row of a run that it has just made."""
     plain_problem = case.problem.origin.target.startswith(WITHOUT_BLAS) and not case.start
     matters = may_use_blas(case) or not plain_problem
     limited = plain_problem and case.algorithm.blas  # by blas.on_one_thread
@@ -86,7 +87,7 @@ def this_machine(case: Case) -> str:
 
 
 def may_use_blas(case: Case) -> bool:
-    """Whether its algorithm may, and so ask for other points under another kernel."""
+    """Return whether a case's algorithm may use BLAS, and so take another path on another CPU."""
     return not case.algorithm.origin.builtin or case.algorithm.blas
 
 
@@ -112,14 +113,14 @@ def _cpu() -> str:
 
 
 def machine_of(text: object) -> Machine | None:
-    """From a stored run's provenance. None if the run failed, or is from before they were noted."""
+    """Return the machine in a stored run's provenance. A failed run and an old one have none."""
     if not (noted := _parsed(text).get("machine")):
         return None
     return Machine(noted["cpu"], Blas(**noted["blas"][0]) if noted["blas"] else None)
 
 
 def depends_on_machine(text: object) -> bool:
-    """From a stored run's provenance: whether another CPU or BLAS may give it another result.
+    """Return whether, by its provenance, a run may give another result on another CPU or BLAS.
 
     That is taken to hold for all of users' code. It is false where no machine is noted.
     """
@@ -127,24 +128,24 @@ def depends_on_machine(text: object) -> bool:
 
 
 def is_estimated(text: object) -> bool:
-    """From a stored run's provenance: whether its objective, g and h are a model's estimates."""
+    """Return whether, by its provenance, a run's objective, g and h are a surrogate's estimates."""
     return bool(_parsed(text).get("estimated"))
 
 
 def unmet_equalities(text: object) -> list[int]:
-    """From a stored run's provenance: how many it missed at each tenth of its budget, if noted."""
+    """Return from a run's provenance how many equalities it missed at each tenth of its budget."""
     return list(_parsed(text).get("unmet_equalities", ()))
 
 
 @lru_cache(maxsize=4096)
 def _parsed(text: object) -> dict[str, Any]:
-    """Most runs of a sweep share one text."""
+    """Parse a provenance. It is cached, since most runs of a sweep share one text."""
     return json.loads(text or "{}") if isinstance(text, str) else {}
 
 
 @cache
 def installation() -> dict[str, Any]:
-    """What must be the same on two machines for their runs to be the same."""
+    """Return the code and versions that two machines must share for their runs to be the same."""
     files = (file for name in PACKAGES for file in (ROOT / name).rglob("*.py"))
     code = digest({str(file.relative_to(ROOT)): content_hash(file) for file in files})
     return {"feasibly's code": code} | {name: version(name) for name in NUMERIC}
@@ -172,7 +173,7 @@ def version(package: str) -> str | None:
 
 @cache
 def _commit() -> str | None:
-    """Of the checkout, with -dirty if it has changes, or of the git URL that pip was given."""
+    """Return the checkout's commit, with -dirty if it has changes, or the one that pip got."""
     with contextlib.suppress(OSError, subprocess.SubprocessError):
         if (ROOT / ".git").exists():
             command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]

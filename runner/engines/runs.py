@@ -1,8 +1,7 @@
 """What passes between the driver and a worker: runs one way, rows of the store the other."""
 
-from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -44,7 +43,7 @@ class Solved(NamedTuple):
 
 
 class Lost(BaseException):
-    """A run timed out or lost a process, and another try may go better.
+    """A run timed out or lost a process, and another attempt may go better.
 
     Not an Exception, so that a user's `except Exception` cannot swallow it.
     """
@@ -54,17 +53,7 @@ class Failed(Exception):
     """A run failed in another process. The message is the whole account of it."""
 
 
-Attempt = Row | Lost  # what one try at a run gives
-
-
-class Parcel(NamedTuple):
-    """A row of the store, or a scratch folder's name and zip."""
-
-    kind: Literal["evaluation", "declaration", "folder"]
-    content: Any
-
-
-Post = Callable[[list[Parcel], bool], None]  # and whether they are urgent
+Attempt = Row | Lost  # what one attempt at a run gives
 
 
 def row_of(run: Run, problem: Problem, solved: Solved) -> Row:
@@ -107,7 +96,7 @@ def row_of(run: Run, problem: Problem, solved: Solved) -> Row:
 
 
 def outcome_of(row: Any) -> Outcome:
-    """From a stored run that did not fail, with its trace."""
+    """Return the outcome in a stored run's row, which must have its trace and not be a failure."""
     trace = np.column_stack([row.trace_evaluations, row.trace_objective, row.trace_violation])
     return Outcome(
         row.x, row.objective, row.violation, row.g, row.h,
@@ -119,6 +108,7 @@ def outcome_of(row: Any) -> Outcome:
 
 
 def failure(run: Run, error: str) -> Row:
+    """Return the store's row for a run that failed."""
     return _row(run, "failed") | {"error": storable(error), "feasible": False}
 
 

@@ -1,4 +1,4 @@
-"""One run after another, in this process. With `parallel`, their points go to Ray actors."""
+"""The serial engine: makes one run after another in this process. `parallel` still uses Ray."""
 
 import contextlib
 import os
@@ -7,20 +7,20 @@ from pathlib import Path
 
 from runner.engines.backlog import Backlog
 from runner.engines.interrupts import Interrupts
+from runner.engines.outbox import Outbox
 from runner.engines.ray.engine import ray_executors
-from runner.engines.recording.outbox import Outbox
-from runner.engines.recording.recorder import Recorder
+from runner.engines.recording.run_writer import RunWriter
 from runner.engines.worker import Worker
 from runner.plan import Plan
 from runner.terminal.console import pinned
 
 
-def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupts) -> None:
-    outbox = Outbox(recorder.receive, idle=plan.parallel > 1)
+def work(plan: Plan, backlog: Backlog, writer: RunWriter, interrupts: Interrupts) -> None:
+    outbox = Outbox(writer.evaluations.write, idle=plan.parallel > 1)
     # Where there is no bar to spoil, the user's output and debugger keep the terminal.
-    capture = recorder.progress.has_bar and not backlog.builtin
+    capture = writer.progress.has_bar and not backlog.builtin
     capture |= any(case.problem.origin.simulator for case in plan.cases)  # to keep their stderr
-    told: dict[str, int] = {}
+    sent: dict[str, int] = {}
     with (
         tempfile.TemporaryDirectory(prefix="feasibly-") as scratch,
         contextlib.chdir(os.getcwd()),  # and come back, wherever the runs go
@@ -40,5 +40,5 @@ def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupt
         )
         while not backlog.hopeless and (batch := backlog.take()):
             with interrupts.within():
-                results = worker.run_batch(batch, recorder.recalled(batch, told))
-            recorder.add(backlog.complete(batch, results))
+                results = worker.run_batch(batch, writer.evaluations.recalled(batch, sent))
+            writer.add(backlog.complete(batch, results))

@@ -1,4 +1,4 @@
-"""How long a run takes and may take. Compiling counts towards neither."""
+"""Enforces the time limit of a run. Compiling does not count towards it."""
 
 import faulthandler
 import os

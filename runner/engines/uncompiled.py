@@ -1,4 +1,4 @@
-"""Which runs start uncompiled, since they may be over before their machine code would be ready."""
+"""Lets a small run begin uncompiled, since it may be over before its machine code is ready."""
 
 from contextlib import AbstractContextManager
 
@@ -14,6 +14,7 @@ MOST_VARIABLES, MOST_EVALUATIONS = 20, 20_000
 def uncompiled_at_first(
     algorithm: object, problem: Problem, budget: int
 ) -> AbstractContextManager[None]:
+    """Return a context in which a small run of a suited algorithm runs as plain Python."""
     small = len(problem.variables) <= MOST_VARIABLES and budget <= MOST_EVALUATIONS
     suited = capabilities_of(algorithm).uncompiled
     return interpreting(MODULES if small and suited else ())

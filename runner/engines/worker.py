@@ -1,4 +1,4 @@
-"""Does runs. The same class serves the serial engine and each Ray actor."""
+"""Makes batches of runs. The same class serves the serial engine and each Ray actor."""
 
 import sys
 import time
@@ -17,7 +17,7 @@ from runner.engines.evaluating.executors import Executor, Executors
 from runner.engines.evaluating.memory import Recalled
 from runner.engines.evaluating.pace import Pace
 from runner.engines.evaluating.record import other_kernel
-from runner.engines.recording.outbox import Outbox
+from runner.engines.outbox import Outbox
 from runner.engines.recording.run_progress import RunProgress
 from runner.engines.runs import Attempt, Failed, Lost, Run, Solved, failure, row_of
 from runner.engines.timing import time_limit
@@ -32,8 +32,9 @@ PATIENCE = 1.5  # seconds after which a batch is handed back as far as it got
 
 
 class Worker:
-    """`scratch` is for a copy of the user's files, should they be missing or edited here.
+    """Loads each run's algorithm and problem, solves it, and returns its row.
 
+    `scratch` is for a copy of the user's files, should they be missing or edited here.
     A command's only run has a `screen`. It shows its progress there, and stops on Ctrl-C.
     With `executors`, a run's points are evaluated several at once.
     """
@@ -61,8 +62,8 @@ class Worker:
         self._warned: set[str] = set()
 
     def run_batch(self, batch: Sequence[Run], recalled: Mapping[str, Recalled]) -> list[Attempt]:
-        """Results for the first runs of `batch`: for all, unless they take long."""
-        start, results = time.monotonic(), []
+        """Make the runs in turn and return their results. A slow batch is cut short."""
+        began, results = time.monotonic(), []
         for run in batch:  # they are sent only once, whether or not their run is reached
             self._shared[run.case.problem.model].update(recalled.get(run.id, Recalled()).shared)
         for run in batch:
@@ -72,7 +73,7 @@ class Worker:
                     self._warned.add(warning)
                     _print_warning(warning)
                 results.append(self._run(run, Recalled(own=earlier.own)))
-            if time.monotonic() - start > PATIENCE:
+            if time.monotonic() - began > PATIENCE:
                 break
         self._outbox.flush()
         return results
@@ -110,6 +111,7 @@ class Worker:
             )
 
     def _problem(self, run: Run) -> Problem:
+        """Load the run's problem, after installing the user's files if it needs them."""
         origins = {run.case.algorithm.origin, run.case.problem.origin}
         if not (run.case.builtin or origins <= self._loaded):
             self._loader.root = self._bundle.install(self._scratch)
@@ -128,7 +130,7 @@ class Worker:
 
     @contextmanager
     def _noting_data(self, run: Run) -> Iterator[None]:
-        """In the first run of a user's problem, warn of data that its run ids do not cover."""
+        """Warn of data files that a user's problem reads in its first run, but does not list."""
         origin = run.case.problem.origin
         if origin in self._has_run or origin not in self._loader.scopes:
             yield
@@ -154,6 +156,7 @@ class Worker:
         return None
 
     def _host(self, run: Run, recalled: Recalled) -> Host:
+        """Return what places the run's islands."""
         return in_process
 
 

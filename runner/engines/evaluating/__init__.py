@@ -1,1 +1,1 @@
-"""Behind the evaluator: finds each point's outputs in the store, or has them made and kept."""
+"""Behind the evaluator: finds each point's outputs in the store, or has them made and stored."""

@@ -14,11 +14,11 @@ Known = tuple[Key, Evaluation]
 
 
 class Recalled(NamedTuple):
-    """From the store, for one run.
+    """The stored evaluations that one run may reuse.
 
-    shared: those for every run, as far as this worker has not had them yet.
+    shared: those for every run, except any that this worker has had already.
     own: those of its seed, where not all are shared; of a noisy problem, those of the run itself.
-    attempts: the earlier tries that it would replay, if its algorithm may use BLAS.
+    attempts: the earlier attempts that it would replay, if its algorithm may use BLAS.
     """
 
     shared: Iterable[Known] = ()
@@ -27,7 +27,11 @@ class Recalled(NamedTuple):
 
 
 class Memory:
-    """`shared` outlasts the run. `answers` tells whether an evaluation still serves."""
+    """Finds the earlier evaluation of a design, so that it need not be made again.
+
+    `shared` belongs to the process, and outlasts the run. `answers` tells whether an evaluation
+    still gives what a new one would.
+    """
 
     def __init__(
         self,
@@ -43,14 +47,15 @@ class Memory:
         return found if found and self._answers(found) else None
 
     def add(self, key: Key, evaluation: Evaluation) -> None:
-        for_all = len(self._shared) < MOST_SHARED and not evaluation.error
-        (self._shared if for_all else self._own)[key] = evaluation
-        if for_all:
+        if len(self._shared) < MOST_SHARED and not evaluation.error:
+            self._shared[key] = evaluation
             self._own.pop(key, None)
+        else:
+            self._own[key] = evaluation
 
 
 class Replay:
-    """For a noisy problem: each evaluation serves once, and only the run that made it."""
+    """The memory of a noisy problem: an evaluation serves once, and only the run that made it."""
 
     def __init__(self, own: Sequence[Known], answers: Callable[[Evaluation], bool]) -> None:
         self._left: dict[Key, deque[Evaluation]] = defaultdict(deque)

@@ -1,4 +1,4 @@
-"""The classes that live in Ray actors."""
+"""The workers that live in Ray actors: those of the pool, and those that hold an island."""
 
 import contextlib
 from collections.abc import Mapping, Sequence
@@ -14,12 +14,12 @@ from problems.jit.clock import compile_clock
 from problems.types import Array, Values
 from runner.engines.assembly import open_source
 from runner.engines.evaluating.memory import Recalled
+from runner.engines.outbox import Update
 from runner.engines.provenance import installation
 from runner.engines.ray.executor import RayExecutors
+from runner.engines.ray.inbox import ActorOutbox
 from runner.engines.ray.inside import leave_signals_to_the_driver, private_folder
 from runner.engines.ray.islands import Archipelago, IslandStep
-from runner.engines.ray.mail import Letter, Sender
-from runner.engines.recording.outbox import Outbox
 from runner.engines.runs import Attempt, Run
 from runner.engines.worker import Worker
 from runner.plan.usercode.bundle import Bundle
@@ -28,6 +28,8 @@ from runner.plan.usercode.files import explain
 
 @dataclass(frozen=True)
 class Setup:
+    """The settings that every worker actor of a plan is started with."""
+
     bundle: Bundle
     timeout: float | None
     max_seconds: float | None
@@ -37,11 +39,11 @@ class Setup:
 
 class _Actor(Worker):
     expendable = True
+    _outbox: ActorOutbox
 
     def __init__(self, setup: Setup) -> None:
-        self._sender = Sender(setup.inbox)
         self._stack = contextlib.ExitStack()
-        outbox = Outbox(self._sender.send)
+        outbox = ActorOutbox(setup.inbox)
         if setup.inbox:
             self._stack.enter_context(outbox.sending(capture=True))
         leave_signals_to_the_driver()
@@ -50,24 +52,20 @@ class _Actor(Worker):
         super().__init__(setup.bundle, private_folder(), outbox, *limits, executors=executors)
 
     def ping(self) -> dict[str, Any]:
-        """Shows that the actor is alive, and what it has installed."""
+        """Return what is installed here, which also shows that the actor is alive."""
         return installation()
-
-    def _letters(self) -> list[Letter]:
-        """All that was sent and may not have reached the driver, to go with a result."""
-        self._outbox.flush()
-        return self._sender.hand_over()
 
 
 class PoolWorker(_Actor):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._archipelago = Archipelago(lambda: _island_worker.remote(setup), self._sender.send)
+        self._archipelago = Archipelago(lambda: _island_worker.remote(setup), self._outbox.send)
 
     def work(
         self, batch: Sequence[Run], recalled: Mapping[str, Recalled]
-    ) -> tuple[list[Attempt], list[Letter]]:
-        return self.run_batch(batch, recalled), self._letters()
+    ) -> tuple[list[Attempt], list[Update]]:
+        """Return the batch's results, and the updates that the driver may still lack."""
+        return self.run_batch(batch, recalled), self._outbox.hand_over()
 
     def _host(self, run: Run, recalled: Recalled) -> Host:
         whole = recalled._replace(shared=self._shared[run.case.problem.model].items())
@@ -75,7 +73,7 @@ class PoolWorker(_Actor):
 
 
 class IslandWorker(_Actor):
-    """The home of one island at a time."""
+    """Holds one island at a time, and steps it when the run's PoolWorker says so."""
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(replace(setup, parallel=1))
@@ -84,7 +82,7 @@ class IslandWorker(_Actor):
     def receive(
         self, run: Run, recalled: Recalled, pickled: bytes, shape: tuple[int, int] | None
     ) -> None:
-        """`shape` is that of the function's rows, if the run has seen one."""
+        """Take over a pickled island. `shape` is that of the function's rows, if it is known."""
         problem = self._problem(run)
         self._sources.close()
         storage = self._storage(run, problem, recalled)
@@ -127,7 +125,7 @@ class IslandWorker(_Actor):
                 self._sources.close()  # and the host comes to the same end, from the same points
             except (Exception, SystemExit) as error:
                 done.error = explain(error)
-        done.letters = self._letters()  # any step may be this island's last
+        done.updates = self._outbox.hand_over()  # any step may be this island's last
         done.compiling = compile_clock.seconds - compiled
         return done
 

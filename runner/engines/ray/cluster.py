@@ -21,6 +21,7 @@ with joined(sys.argv[1]):
 
 
 def check(address: str) -> None:
+    """Refuse, with the cause, a cluster that this process could not join."""
     if address.startswith(("http://", "https://")):
         raise UsageError(
             f"{address} is a Jobs API address, which is for `submit`. "
@@ -59,6 +60,7 @@ def reach(address: str, example: str) -> None:
 
 
 def _refusal(address: str, stderr: bytes, otherwise: str) -> UsageError:
+    """Return the error for a failed trial. `otherwise` is the cause if `stderr` shows none."""
     said = stderr.decode(errors="replace")
     if "Version mismatch" in said:
         lines = said.rpartition("Version mismatch:")[2].splitlines()[:6]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def allotted(root: Path = Path("/")) -> int:
-    """The least of the affinity mask, the cgroup's quota and Slurm's allotment."""
+    """Return the least of the affinity mask, the cgroup's quota and Slurm's allotment."""
     affinity = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     slurm = os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE", "")
     return max(
@@ -16,7 +16,7 @@ def allotted(root: Path = Path("/")) -> int:
 
 
 def _quotas(root: Path) -> Iterator[float]:
-    """Of this process's cgroup and each one above it, in version 2's layout and version 1's."""
+    """Yield the CPU quotas of this process's cgroup and those above it, in either version."""
     groups = {Path()}
     with contextlib.suppress(OSError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():

@@ -1,4 +1,4 @@
-"""Starts or joins a Ray session: for a pool that works through the backlog, or for an executor."""
+"""Starts or joins a Ray session: for a pool that works through the backlog, or for `parallel`."""
 
 import contextlib
 from collections.abc import Iterator
@@ -8,12 +8,12 @@ from runner.engines.evaluating.executors import Executors
 from runner.engines.interrupts import Interrupts
 from runner.engines.ray import cluster, session
 from runner.engines.ray.cpus import allotted
-from runner.engines.recording.recorder import Recorder
+from runner.engines.recording.run_writer import RunWriter
 from runner.plan import Plan
 from runner.plan.usercode.bundle import Bundle
 
 
-def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupts) -> None:
+def work(plan: Plan, backlog: Backlog, writer: RunWriter, interrupts: Interrupts) -> None:
     size = plan.workers
     with contextlib.ExitStack() as stack:
         if not session.running() and plan.address:
@@ -26,12 +26,12 @@ def work(plan: Plan, backlog: Backlog, recorder: Recorder, interrupts: Interrupt
             stack.enter_context(session.embedded(cpus))
         from runner.engines.ray.pool import Pool  # imports Ray, which must wait for its environment
 
-        Pool(plan, backlog, recorder, size).work(interrupts)
+        Pool(plan, backlog, writer, size).work(interrupts)
 
 
 @contextlib.contextmanager
 def ray_executors(parallel: int, bundle: Bundle) -> Iterator[Executors | None]:
-    """For runs in this process: in the program's own Ray session, or else in an embedded one."""
+    """Yield executors for runs in this process, on the program's own Ray or an embedded one."""
     if parallel == 1:
         yield None
         return

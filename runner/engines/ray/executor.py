@@ -1,6 +1,6 @@
-"""Evaluates up to N points of a run at once, on stations that are replaced when they die.
+"""Evaluates up to N points of a run at once, on actors that are replaced when they die.
 
-Whoever runs the algorithm only waits, and holds no CPU. Stations reserve none either, unless the
+Whoever runs the algorithm only waits, and holds no CPU. The actors reserve none either, unless the
 simulator says how many it takes; those are given back after each run. So nothing can wait for a
 CPU that is held by something that waits for it.
 """
@@ -18,20 +18,20 @@ from ray.exceptions import ActorUnschedulableError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from problems.model import Evaluation, Fault, Model
-from runner.engines.evaluating.executors import PointRequest, settle
+from runner.engines.evaluating.executors import PointRequest, complete
 from runner.engines.provenance import check_installation
-from runner.engines.ray.model_actor import station
+from runner.engines.ray.model_actor import model_actor
 from runner.engines.ray.session import actor_options
 from runner.engines.runs import Failed
 from runner.plan.frozen.cases import Component
 from runner.plan.usercode.bundle import Bundle
 
 TICK = 0.2  # seconds between looks for an interrupt, or for a node
-THREADS = 8  # simulations that one station waits for
+THREADS = 8  # simulations that one actor waits for
 CALL_SECONDS = 0.02  # quick points go so many to a call that it takes about this long
 CRASHES = 3  # so many under one point make it a failed one
-FAILED_STARTS = 5  # more stations than the executor holds may die in a row while starting
-PATIENCE = 30  # seconds without a station, after which the user is told
+FAILED_LAUNCHES = 5  # more actors than the executor holds may die in a row while starting
+PATIENCE = 30  # seconds without an actor, after which the user is told
 
 
 class RayExecutors:
@@ -50,11 +50,13 @@ class RayExecutors:
 
     def close(self) -> None:
         if self._last:
-            self._last[1].dismiss()
+            self._last[1].close()
 
 
 @dataclass(eq=False)
 class _Member:
+    """One actor of an executor. It takes as many calls at once as it has `slots`."""
+
     actor: Any
     node: str
     slots: int
@@ -62,21 +64,22 @@ class _Member:
 
 
 class RayExecutor:
+    """Shares requests among ModelActors, so that up to `size` calls are under way at once."""
+
     def __init__(self, size: int, bundle: Any, problem: Component, model: Model) -> None:
         self._size, self._arguments, self._model = size, (bundle, problem), model
         self._members: list[_Member] = []
-        self._calls: dict[
-            Any, tuple[_Member, list[PointRequest]]
-        ] = {}  # with no orders while it starts
+        # The calls under way. One to `prepare` has no requests.
+        self._calls: dict[Any, tuple[_Member, list[PointRequest]]] = {}
         self._seconds = math.inf  # of the last evaluation
-        self._failed_starts = 0
+        self._failed_launches = 0
         if not model.cpus:  # they start while the run does
-            self._hire(1)
+            self._add_actors(1)
 
     def advance(self, queue: deque[PointRequest]) -> list[PointRequest]:
         done, warn_at = list[PointRequest](), time.monotonic() + PATIENCE
         while not done:
-            self._hire(len(queue))
+            self._add_actors(len(queue))
             self._dispatch(queue)
             done = self._collect(queue, TICK)
             if time.monotonic() > warn_at and not any(o for _, o in self._calls.values()):
@@ -87,19 +90,19 @@ class RayExecutor:
 
     def stop(self) -> list[PointRequest]:
         done = self._collect(deque(), 0)
-        busy = {member for member, orders in self._calls.values() if orders}
+        busy = {member for member, requests in self._calls.values() if requests}
         for member in self._members.copy() if self._model.cpus else busy:
             self._kill(member)
         return done
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         for member in self._members.copy():
             self._kill(member)
 
-    def _hire(self, waiting: int) -> None:
-        """As many slots as there is work for, shared among the nodes by their CPUs."""
+    def _add_actors(self, waiting: int) -> None:
+        """Start actors for as many points as wait, shared among the nodes by their CPUs."""
         slots = sum(member.slots for member in self._members)
-        under_way = sum(bool(orders) for _, orders in self._calls.values())
+        under_way = sum(bool(requests) for _, requests in self._calls.values())
         if slots >= min(self._size, waiting + under_way):
             return
         alive = [node for node in ray.nodes() if node["Alive"]]
@@ -126,7 +129,7 @@ class RayExecutor:
 
     def _start(self, node: str, slots: int, **options: Any) -> None:
         options |= actor_options()
-        actor = station.options(max_concurrency=slots, **options).remote(*self._arguments)
+        actor = model_actor.options(max_concurrency=slots, **options).remote(*self._arguments)
         self._members.append(member := _Member(actor, node, slots))
         self._calls[actor.prepare.remote()] = member, []
 
@@ -137,9 +140,11 @@ class RayExecutor:
         for member in self._members:
             while member.free and queue:
                 count = 1 if queue[0].crashes or self._model.external else min(share, len(queue))
-                orders = [queue.popleft() for _ in range(count)]
-                call = member.actor.evaluate.remote(np.array([order.point for order in orders]))
-                self._calls[call], member.free = (member, orders), member.free - 1
+                requests = [queue.popleft() for _ in range(count)]
+                call = member.actor.evaluate.remote(
+                    np.array([request.point for request in requests])
+                )
+                self._calls[call], member.free = (member, requests), member.free - 1
 
     def _collect(self, queue: deque[PointRequest], seconds: float) -> list[PointRequest]:
         calls, done = list(self._calls), []
@@ -147,19 +152,20 @@ class RayExecutor:
             time.sleep(seconds)
         elif ray.wait(calls, timeout=seconds)[0]:
             for call in ray.wait(calls, num_returns=len(calls), timeout=0)[0]:
-                member, orders = self._calls.pop(call)
+                member, requests = self._calls.pop(call)
                 try:
                     reply = ray.get(call)
                 except RayError as error:
-                    done += self._handle_death(member, orders, error, queue)
+                    done += self._handle_death(member, requests, error, queue)
                 else:
-                    done += self._read(member, orders, reply, queue)
+                    done += self._read(member, requests, reply, queue)
         return done
 
     def _read(
-        self, member: _Member, orders: list[PointRequest], reply: Any, queue: deque[PointRequest]
+        self, member: _Member, requests: list[PointRequest], reply: Any, queue: deque[PointRequest]
     ) -> list[PointRequest]:
-        if not orders:
+        """Take an actor's reply to `prepare` or `evaluate`. Return the requests that are done."""
+        if not requests:
             installed, refusal = reply
             try:
                 check_installation(installed)
@@ -168,44 +174,47 @@ class RayExecutor:
             except Exception:
                 self._kill(member)
                 raise
-            member.free, self._failed_starts = member.slots, 0
+            member.free, self._failed_launches = member.slots, 0
             return []
-        given, notes, printed = reply
+        evaluations, error, notes = reply
         member.free += 1
-        sys.stderr.write(printed)
-        if given.error:
-            given.error.__notes__ = notes
-        self._seconds = given.evaluations[-1].seconds if given.evaluations else self._seconds
-        return settle(orders, given, self._model.batch, queue)
+        if error:
+            error.__notes__ = notes
+        if returned := [one for one in evaluations if one.fault != Fault.EXCEPTION]:
+            self._seconds = returned[-1].seconds
+        return complete(requests, evaluations, error, queue)
 
     def _handle_death(
         self,
         member: _Member,
-        orders: list[PointRequest],
+        requests: list[PointRequest],
         error: RayError,
         queue: deque[PointRequest],
     ) -> list[PointRequest]:
-        """Its orders go again, each alone. Its other calls come here in their turn."""
+        """Queue a dead actor's requests again, each to go alone, or fail one that keeps crashing.
+
+        It handles one call. The actor's other calls come here in their turn.
+        """
         if member in self._members:
             self._members.remove(member)
             ray.kill(member.actor)
         if isinstance(error, ActorUnschedulableError):  # its node has just come, or just gone
             time.sleep(TICK)
-        else:
-            self._failed_starts += not orders
-        if self._failed_starts > self._size + FAILED_STARTS:
+        elif not requests:
+            self._failed_launches += 1
+        if self._failed_launches > self._size + FAILED_LAUNCHES:
             last = str(error).strip().rpartition("\n")[2]
             raise Failed(f"actors cannot start. Is feasibly installed on every node? {last}")
-        for order in orders:
-            order.crashes += 1
+        for request in requests:
+            request.crashes += 1
         # A simulator runs in a process of its own, so it is far less likely to be the cause.
         most = CRASHES * (THREADS if self._model.external else 1)
-        if len(orders) == 1 and orders[0].crashes >= most:
+        if len(requests) == 1 and requests[0].crashes >= most:
             cause = f"its process crashed or was killed {most} times"
-            printed = f"The evaluation failed at x = {list(orders[0].key)}: {cause}\n"
-            orders[0].evaluation = Evaluation({}, 0.0, cause, Fault.MACHINE, printed=printed)
-            return orders
-        queue.extendleft(reversed(orders))
+            printed = f"The evaluation failed at x = {list(requests[0].key)}: {cause}\n"
+            requests[0].evaluation = Evaluation({}, 0.0, cause, Fault.MACHINE, printed=printed)
+            return requests
+        queue.extendleft(reversed(requests))
         return []
 
     def _kill(self, member: _Member) -> None:

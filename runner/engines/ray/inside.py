@@ -11,7 +11,7 @@ from runner.engines.interrupts import SIGNALS
 
 
 def leave_signals_to_the_driver() -> None:
-    """It says when to stop. Programs that are started from this thread still get signals."""
+    """Ignore Ctrl-C and SIGTERM in this actor. Programs that this thread starts still get them."""
     if threading.current_thread() is threading.main_thread():
         for number in SIGNALS:
             signal.signal(number, lambda *_: None)
@@ -19,6 +19,9 @@ def leave_signals_to_the_driver() -> None:
 
 
 def private_folder() -> Path:
-    """It does not exist yet, and goes with the session."""
-    node = ray._private.worker.global_worker.node  # noqa: SLF001
-    return Path(node.get_session_dir_path(), f"feasibly-{os.getpid()}")
+    """Return a scratch path for this actor, in the folder of Ray's session.
+
+    The caller creates it, and it is removed with that folder.
+    """
+    context = ray.get_runtime_context()
+    return Path(context.get_temp_dir(), context.get_session_name(), f"feasibly-{os.getpid()}")

@@ -19,7 +19,7 @@ from algorithms.core.run.islands import Island, Step
 from problems.jit.clock import compile_clock
 from problems.types import Array, Values
 from runner.engines.evaluating.memory import Recalled
-from runner.engines.ray.mail import Letter
+from runner.engines.outbox import Update
 from runner.engines.runs import Failed, Lost, Run
 
 
@@ -33,7 +33,7 @@ class IslandStep:
     compiling: float = 0.0  # seconds
     count: int = 0
     inequalities: int = 0
-    letters: list[Letter] = field(default_factory=list)  # for the driver
+    updates: list[Update] = field(default_factory=list)  # for the driver
     points: "array[float]" = field(default_factory=lambda: array("d"))
     values: "array[float]" = field(default_factory=lambda: array("d"))
 
@@ -53,7 +53,7 @@ class IslandStep:
 class Archipelago:
     """One worker's island actors, kept from run to run. They end when it does."""
 
-    def __init__(self, new_actor: Callable[[], Any], send: Callable[[list[Letter]], None]) -> None:
+    def __init__(self, new_actor: Callable[[], Any], send: Callable[[list[Update]], None]) -> None:
         self._new_actor, self._send = new_actor, send
         self._actors: list[Any] = []
 
@@ -81,7 +81,7 @@ class Archipelago:
                 steps = ray.get(
                     [a.step.remote(m, left, *state) for a, m, left in calls if left > 0]
                 )
-            self._send([letter for done in steps for letter in done.letters])
+            self._send([update for done in steps for update in done.updates])
             compile_clock.add(max(done.compiling for done in steps))
             for done, cost in zip(steps, costs, strict=False):
                 done.count_into(evaluate)

@@ -5,11 +5,12 @@ from typing import Any
 
 import ray
 
+from problems.model import Evaluation
 from problems.types import Array
-from runner.engines.evaluating.executors import Answer, answer
+from runner.engines.capture import captured
+from runner.engines.evaluating.executors import evaluate
 from runner.engines.provenance import installation
 from runner.engines.ray.inside import leave_signals_to_the_driver, private_folder
-from runner.engines.recording.capture import captured
 from runner.plan.cases.loading import Loader
 from runner.plan.frozen.cases import Component
 from runner.plan.usercode.bundle import Bundle
@@ -17,7 +18,7 @@ from runner.plan.usercode.files import ELSEWHERE, explain
 
 
 class ModelActor:
-    """Serves one problem. For a simulator it has several threads, each of which waits for one."""
+    """Holds one problem's model. For a simulator it has several threads, each running one."""
 
     def __init__(self, bundle: Bundle, problem: Component) -> None:
         leave_signals_to_the_driver()
@@ -25,7 +26,7 @@ class ModelActor:
         self._stack = contextlib.ExitStack()
 
     def prepare(self) -> tuple[dict[str, Any], str]:
-        """What it has installed, and why it cannot load the problem, if it cannot."""
+        """Load the model. Return what is installed here, and the cause if loading failed."""
         try:
             loader = Loader()
             loader.root = self._bundle.install(private_folder())
@@ -36,20 +37,21 @@ class ModelActor:
         self._capture = None if self._model.external else self._stack.enter_context(captured())
         return installation(), ""
 
-    def evaluate(self, points: Array) -> tuple[Answer, list[str], str]:
-        """With the notes of the error, which a pickle may lose, and what the function printed."""
+    def evaluate(self, points: Array) -> tuple[list[Evaluation], BaseException | None, list[str]]:
+        """Return what `evaluate` does, and the notes of its error, which a pickle may lose."""
         leave_signals_to_the_driver()
-        given = answer(self._model, points)
-        printed, notes = self._capture.read(final=True) if self._capture else "", []
-        if error := given.error:
-            frames = [line for line in explain(error).splitlines() if line.startswith("  ")]
-            notes = [*getattr(error, "__notes__", ()), "\n".join([ELSEWHERE, *frames])]
-            given = given._replace(error=_portable(error))
-        return given, notes, printed
+        evaluations, error = evaluate(self._model, points)
+        if self._capture and (printed := self._capture.read(final=True)):
+            evaluations[0] = evaluations[0]._replace(printed=printed + evaluations[0].printed)
+        if not error:
+            return evaluations, None, []
+        frames = [line for line in explain(error).splitlines() if line.startswith("  ")]
+        notes = [*getattr(error, "__notes__", ()), "\n".join([ELSEWHERE, *frames])]
+        return evaluations, _portable(error), notes
 
 
 def _portable(error: BaseException) -> BaseException:
-    """The error, or one of the nearest built-in class if the driver could not rebuild it."""
+    """Return the error, or one of the nearest built-in class if the driver could not rebuild it."""
     kind = next(kind for kind in type(error).__mro__ if kind.__module__ == "builtins")
     with contextlib.suppress(Exception):
         ray.cloudpickle.loads(ray.cloudpickle.dumps(error))
@@ -61,4 +63,4 @@ def _portable(error: BaseException) -> BaseException:
     return RuntimeError(f"{type(error).__name__}: {error}")
 
 
-station = ray.remote(ModelActor)
+model_actor = ray.remote(ModelActor)

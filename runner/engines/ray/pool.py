@@ -11,9 +11,10 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from runner.engines.backlog import Backlog
 from runner.engines.interrupts import Interrupts
 from runner.engines.provenance import check_installation
-from runner.engines.ray import actors, mail
+from runner.engines.ray import actors
+from runner.engines.ray.inbox import inbox
 from runner.engines.ray.session import actor_options
-from runner.engines.recording.recorder import Recorder
+from runner.engines.recording.run_writer import RunWriter
 from runner.engines.runs import Attempt, Lost, Run
 from runner.engines.timing import GRACE, timed_out
 from runner.errors import UsageError
@@ -24,37 +25,43 @@ BATCH_SECONDS = 0.4
 TICK = 0.2  # seconds between looks at the inbox and at the cluster's size
 SHUTDOWN_SECONDS = 1.5  # seconds that batches under way get after an interrupt
 WORKERS_A_HOST = 4  # one worker in so many takes island runs, which bounds the island processes
-FAILED_STARTS = 5  # more workers than the pool holds may die in a row while starting
+FAILED_LAUNCHES = 5  # more workers than the pool holds may die in a row while starting
 FIRST_RUN_SECONDS = 3  # from which an algorithm's first run may be waiting for the compiler
 
 
 @dataclass(eq=False)
 class _Slot:
+    """One worker actor, and the batch that it was last given."""
+
     actor: Any
     batch: list[Run] = field(default_factory=list)  # empty while it starts
     since: float = 0.0
-    told: dict[str, int] = field(default_factory=dict)  # the evaluations that it has, by model
+    sent: dict[str, int] = field(default_factory=dict)  # how many evaluations it has, by model
 
 
 class Pool:
-    def __init__(self, plan: Plan, backlog: Backlog, recorder: Recorder, size: int | None) -> None:
-        """With no `size`, the pool follows the cluster's CPUs as nodes come and go."""
-        self._plan, self._backlog, self._recorder = plan, backlog, recorder
+    """Deals a backlog out to worker actors, and replaces those that die.
+
+    With no `size`, the pool follows the cluster's CPUs as nodes come and go.
+    """
+
+    def __init__(self, plan: Plan, backlog: Backlog, writer: RunWriter, size: int | None) -> None:
+        self._plan, self._backlog, self._writer = plan, backlog, writer
         self._timeout = plan.timeout
         self._fixed, self._size = size, size or 1
-        self._inbox, self._receiver = None, mail.Receiver()
+        self._inbox = None
         if not backlog.builtin:
             here = NodeAffinitySchedulingStrategy(
                 ray.get_runtime_context().get_node_id(), soft=True
             )
-            self._inbox = mail.inbox.options(scheduling_strategy=here).remote()
+            self._inbox = inbox.options(scheduling_strategy=here).remote()
         self._setup = ray.put(
             actors.Setup(plan.bundle, plan.timeout, plan.max_seconds, plan.parallel, self._inbox)
         )
         self._busy: dict[Any, _Slot] = {}
         self._idle: list[_Slot] = []
         self._hosts: set[_Slot] = set()
-        self._failed_starts, self._ticked = 0, 0.0
+        self._failed_launches, self._ticked = 0, 0.0
         self._warn_at: float | None = time.monotonic() + 20
         # With no inbox, workers cannot say for themselves that they are compiling.
         self._untried = {case.algorithm.name for case in plan.cases if backlog.builtin}
@@ -75,8 +82,9 @@ class Pool:
                 ray.kill(slot.actor)
 
     def _tick(self) -> None:
+        """Empty the inbox, start any missing workers, and explain a long wait."""
         self._ticked = time.monotonic()
-        self._recorder.check()
+        self._writer.check()
         self._empty_inbox()
         self._size = self._fixed or self._plan.runs_on(ray.cluster_resources().get("CPU", 0))
         wanted = min(self._size, self._backlog.unfinished)
@@ -118,7 +126,7 @@ class Pool:
                 if batch[0].case.algorithm.islands:
                     self._hosts.add(slot)
                 slot.batch, slot.since = batch, time.monotonic()
-                recalled = self._recorder.recalled(batch, slot.told)
+                recalled = self._writer.evaluations.recalled(batch, slot.sent)
                 self._busy[slot.actor.work.remote(batch, recalled)] = slot
             else:
                 waiting.append(slot)
@@ -140,25 +148,25 @@ class Pool:
                     self._handle_death(slot, error)
                 continue
             if slot.batch:
-                results, letters = answer
-                self._receive(letters)
+                results, updates = answer
+                self._writer.evaluations.write(updates)
                 self._record(slot, results)
             else:
-                self._failed_starts, self._warn_at = 0, None
+                self._failed_launches, self._warn_at = 0, None
                 check_installation(answer)
             self._idle.append(slot)
 
     def _record(self, slot: _Slot, results: list[Attempt]) -> None:
         self._untried.discard(slot.batch[0].case.algorithm.name)
         self._empty_inbox()  # the next run or try may need another worker's evaluations
-        self._recorder.add(self._backlog.complete(slot.batch, results))
+        self._writer.add(self._backlog.complete(slot.batch, results))
 
     def _handle_death(self, slot: _Slot, error: RayError) -> None:
         if not slot.batch:
-            self._failed_starts += 1
+            self._failed_launches += 1
             if (
                 "ModuleNotFoundError" in str(error)
-                or self._failed_starts > self._size + FAILED_STARTS
+                or self._failed_launches > self._size + FAILED_LAUNCHES
             ):
                 raise UsageError(
                     "workers cannot start. Is feasibly installed on every node? Ray says: "
@@ -178,14 +186,11 @@ class Pool:
     def _empty_inbox(self) -> None:
         if self._inbox:
             try:
-                letters = ray.get(self._inbox.take.remote(self._receiver.received))
+                updates = ray.get(self._inbox.take.remote(self._writer.evaluations.received))
             except RayError as error:  # calls are retried, so it is gone for good
                 self._inbox = None
                 warn(
                     f"from here on, a run's evaluations are stored when it ends. Ray says: {error}"
                 )
                 return
-            self._receive(letters)
-
-    def _receive(self, letters: list[mail.Letter]) -> None:
-        self._recorder.receive(list(self._receiver.new(letters)))
+            self._writer.evaluations.write(updates)

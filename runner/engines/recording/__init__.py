@@ -1,1 +1,1 @@
-"""What becomes of results on their way to the store: rows, evaluations, output and progress."""
+"""The driver's side: writes runs, evaluations and printed text to the store, and shows progress."""

@@ -12,6 +12,8 @@ SHOWN_LINES = 100
 
 
 class RunLogs:
+    """Appends printed text to a log in the store, and shows its first lines."""
+
     def __init__(self, store: Path) -> None:
         self.error: OSError | None = None
         self._log = store / "logs" / f"{datetime.now():%Y%m%dT%H%M%S}-{os.getpid()}.log"
@@ -27,7 +29,7 @@ class RunLogs:
                 self._log.parent.mkdir(exist_ok=True)
                 with self._log.open("a", encoding="utf-8") as stream:
                     stream.writelines(f"{line}\n" for line in lines)
-            except OSError as error:  # for the recorder to raise: here it would seem the user's
+            except OSError as error:  # for the RunWriter to raise: here it would seem the user's
                 self.error = error
 
     def _show(self, lines: Sequence[str]) -> None:

@@ -25,8 +25,8 @@ class Progress:
         self._runs = size_of(cases)
         self._work, self._worked = sum(len(case.seeds) * cost(case) for case in cases), 0
         self.has_bar = self._runs > 1 and err.is_interactive and not err.is_jupyter
-        self._start = time.monotonic()
-        self._logged = self._start, 0
+        self._began = time.monotonic()
+        self._logged = self._began, 0
         self._failures: Counter[tuple[str, str]] = Counter()
         self._explained: set[str] = set()
         self._stack = contextlib.ExitStack()
@@ -68,21 +68,21 @@ class Progress:
             self._log()
 
     def _log(self) -> None:
-        """The pace is that since the last line, which leaves start-up and compiling behind."""
+        """Print a line if one is due. It uses the pace since the last, to leave compiling out."""
         now, (then, worked) = time.monotonic(), self._logged
         if self.done == 1:
             self._logged = now, self._worked
-        elif now - then > max(LOG_SECONDS, (now - self._start) / 10):
+        elif now - then > max(LOG_SECONDS, (now - self._began) / 10):
             self._logged = now, self._worked
             left = (now - then) * (self._work - self._worked) / (self._worked - worked)
             say(f"{self._tally()}, about {timedelta(seconds=round(left))} left")
 
     def _tally(self) -> str:
-        return f"{self.done:,}/{self._runs:,} runs" + f", {self.failed:,} failed" * bool(
-            self.failed
-        )
+        tally = f"{self.done:,}/{self._runs:,} runs"
+        return f"{tally}, {self.failed:,} failed" if self.failed else tally
 
     def _show_failure(self, run: Run, error: str) -> None:
+        """Show a new kind of failure in full, and a few more of each pair in one line."""
         pair = run.case.algorithm.name, run.case.problem.name
         self._failures[pair] += 1
         lines = error.splitlines()
@@ -93,5 +93,6 @@ class Progress:
             self._explained.add(kind)
             say(f"failed: {run}\n{textwrap.indent(error, '  ')}", "red")
         elif self._failures[pair] <= SHOWN_FAILURES:
-            more = " (further ones are only counted)" * (self._failures[pair] == SHOWN_FAILURES)
-            say(f"failed: {run}: {cause}{more}", "red")
+            if self._failures[pair] == SHOWN_FAILURES:
+                cause += " (further ones are only counted)"
+            say(f"failed: {run}: {cause}", "red")

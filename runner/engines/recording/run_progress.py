@@ -13,7 +13,10 @@ _ERASE = "\r\x1b[K"
 
 
 class RunProgress:
-    """Call it with each Moment, and `close` it at the end. `sign` is the problem's."""
+    """Prints the progress of one run. Call it with each Moment, and `close` it at the end.
+
+    `sign` is the problem's. Nothing is shown for the first `quiet` seconds.
+    """
 
     def __init__(
         self,
@@ -47,6 +50,8 @@ class RunProgress:
         left = max(0, min(seconds * (self._budget - used) / used, self._limit - seconds))
         state = f"best {self._sign * best.f[0]:.8g}"
         if best.violation[0]:
-            state = "none feasible" + f" (by {best.violation[0]:.3g})" * bool(best.f[0] < math.inf)
+            state = "none feasible"
+            if best.f[0] < math.inf:
+                state += f" (by {best.violation[0]:.3g})"
         time = timedelta(seconds=round(left))
         return f"{used:,}/{self._budget:,} evaluations, {state}, about {time} left"

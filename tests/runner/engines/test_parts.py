@@ -1,19 +1,23 @@
-"""The backlog, the CPU count and the receiver of letters, each by itself."""
+"""The backlog, the CPU count and the delivery of updates, each by itself."""
 
 import os
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
+import ray
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness import write
+from harness import lines, write
 from runner.engines.backlog import Backlog
+from runner.engines.outbox import Update
 from runner.engines.ray.cpus import allotted
-from runner.engines.ray.mail import Letter, Receiver
-from runner.engines.recording.outbox import Message
+from runner.engines.ray.inbox import ActorOutbox, Inbox
+from runner.engines.recording.evaluation_writer import EvaluationWriter
 from runner.engines.runs import Lost
 from runner.plan import make_plan
+from runner.store import Store
 
 
 @pytest.fixture(scope="module")
@@ -64,12 +68,39 @@ def test_the_cpus_really_allotted(tmp_path, monkeypatch, files, slurm, expected)
 
 
 @given(st.randoms(use_true_random=False))
-def test_letters_in_any_order_and_any_number_of_times_give_each_message_once(random):
-    letters = [Letter(s, n, [Message(f"{s}{n}", [], "")]) for s in "ab" for n in range(3)]
-    passed_on = Letter("host", 0, letters[4:])
-    post = [*letters[:4], passed_on, *random.choices(letters, k=6)]
+def test_updates_in_any_order_and_any_number_of_times_are_each_written_once(
+    tmp_path_factory, random
+):
+    updates = [Update(s, n, printed=[(s, str(n))]) for s in "ab" for n in range(3)]
+    updates.append(Update("c", 1, printed=[("c", "1")]))  # its first is lost
+    post = [*updates, *random.choices(updates, k=6)]
     random.shuffle(post)
-    receiver = Receiver()
-    labels = sorted(message.label for message in receiver.new(post))
-    assert labels == ["a0", "a1", "a2", "b0", "b1", "b2"]
-    assert receiver.received == {"a": 3, "b": 3, "host": 1}
+    writer = EvaluationWriter(Store(folder := tmp_path_factory.mktemp("store")))
+    cut = random.randrange(len(post))
+    writer.write(post[:cut])
+    writer.write(post[cut:])
+    (log,) = (folder / "logs").iterdir()
+    assert sorted(lines(log)) == ["[a] 0", "[a] 1", "[a] 2", "[b] 0", "[b] 1", "[b] 2", "[c] 1"]
+    assert writer.received == {"a": 3, "b": 3}
+
+
+def test_an_actor_keeps_each_update_until_the_driver_has_it(monkeypatch):
+    """Ray is replaced by direct calls."""
+    monkeypatch.setattr(ray, "wait", lambda calls, timeout: (calls, []))
+    monkeypatch.setattr(ray, "get", lambda answer: answer)
+    inbox = Inbox()
+    outbox = ActorOutbox(SimpleNamespace(put=SimpleNamespace(remote=inbox.put)))
+
+    def evaluate(number):
+        outbox.add(evaluations=[{"number": number}], urgent=True)
+
+    outbox.send([Update("island", 0, [{"number": -1}])])
+    evaluate(0)
+    evaluate(1)
+    own = inbox.take(Counter())[-1].sender
+    inbox.take(Counter({own: 1}))
+    evaluate(2)
+    evaluate(3)
+    outbox.add(evaluations=[{"number": 4}])
+    kept = [row["number"] for update in outbox.hand_over() for row in update.evaluations]
+    assert sorted(kept) == [-1, 1, 2, 3, 4] and outbox.hand_over() == []

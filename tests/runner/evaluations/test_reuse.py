@@ -14,9 +14,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import NonlinearConstraint
 
-from feasibly import Choice, Problem, Real, history, load, minimize, sweep
+from feasibly import Choice, Optimizer, Problem, Real, history, load, minimize, sweep
 from harness import BIN, ROOT, assert_same_runs, lines, stored, write
 from runner.engines.evaluating.pace import PROOF, SLOW, Pace
+from runner.plan import make_plan
+from runner.plan.cases.loading import callable_problem
 
 STORE = "outputs/default"
 
@@ -63,7 +65,7 @@ def test_other_algorithms_and_limits_reuse_a_point(feasibly, beam, change):
     assert stored(STORE).query("budget == 20").reset_index(drop=True).equals(stored("fresh"))
 
 
-def test_seeds_of_a_sweep_on_ray_share_a_start_and_later_sweeps_reuse_all(feasibly, machine, beam):
+def test_seeds_of_a_sweep_on_ray_share_x0_and_later_sweeps_reuse_all(feasibly, machine, beam):
     grid = ["-m", *beam, "runs=2", "engine.workers=1"]
     machine.feasibly(*grid, "budget=10").finish()
     assert len(lines("calls")) == len(history(STORE)) == 19
@@ -224,6 +226,31 @@ def test_minimize_keeps_resumes_and_reuses(here):
         assert minimize(counted(scale=2.0)[0], **keys, output="kept").fun == 2 * found.fun
     for scale in 1.0, 2.0:
         assert minimize(counted(scale=scale)[0], **keys, output="v", version="1").fun == found.fun
+
+
+def test_minimize_keeps_a_simulators_best_folder_and_warns_of_equal_replies(beam):
+    Path("conf/problem/beam.yaml").write_text(
+        Path("conf/problem/beam.yaml").read_text() + "keep: [best]\n"
+    )
+    write("conf/problem/beam.sh", "echo mass = 1, stress = 0 > results.txt")
+    (case,) = make_plan(beam).cases
+    with (
+        callable_problem(case.problem) as problem,
+        pytest.warns(RuntimeWarning, match="every reply was the same, at 6 designs"),
+    ):
+        found = minimize(problem, algorithm="de", budget=6, output="kept", version="1")
+    (best,) = Path("kept").glob("scratch/best-*")
+    assert list(json.loads((best / "input.json").read_text()).values()) == found.x.tolist()
+
+
+def test_a_resumed_optimizer_counts_the_results_that_it_reuses(here):
+    keys = {"variables": [Real(0, 1)], "budget": 5, "algorithm": "de", "output": "kept"}
+    first = Optimizer(**keys)
+    first.tell(first.ask(3), [3.0, 2.0, 1.0])
+    second = Optimizer(**keys)
+    second.tell(second.ask(), [4.0, 5.0])
+    assert second.done and (first.result.reused, second.result.reused) == (0, 3)
+    assert "Reused 3 stored evaluations." in second.result.message
 
 
 def test_minimize_reuses_under_other_limits_of_scipys_constraints(here):

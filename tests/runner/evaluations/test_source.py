@@ -12,22 +12,22 @@ import problems.model
 from algorithms.core.run.solving import solve
 from algorithms.core.run.watch import Watch
 from feasibly import Integer, Problem, Real
-from runner.engines.evaluating.executors import answer, settle
+from runner.engines.evaluating.executors import complete, evaluate
 from runner.engines.evaluating.memory import Memory, Recalled, Replay
 from runner.engines.evaluating.source import ConcurrentSource
 from runner.single.arguments import method_of
 
 
 class Erratic:
-    """Finishes any one of the first few orders."""
+    """Finishes any one of the first few requests."""
 
     def __init__(self, model, random):
         self.model, self.random, self.made = model, random, 0
 
     def advance(self, queue):
-        queue.remove(order := queue[self.random.randrange(min(len(queue), 8))])
+        queue.remove(request := queue[self.random.randrange(min(len(queue), 8))])
         self.made += 1
-        return settle([order], answer(self.model, order.point[None]), False, queue)
+        return complete([request], *evaluate(self.model, request.point[None]), queue)
 
     def stop(self):
         return []

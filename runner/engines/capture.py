@@ -18,7 +18,7 @@ class Capture:
         self._decoder = codecs.getincrementaldecoder("utf-8")("backslashreplace")
 
     def read(self, final: bool) -> str:
-        """What is new, in whole lines unless the run is over."""
+        """Return the text printed since the last call: only whole lines, unless this is `final`."""
         if final:
             sys.stdout.flush()
             sys.stderr.flush()
@@ -49,7 +49,7 @@ def captured() -> Iterator[Capture]:
 
 
 def _nameless_file() -> IO[str]:
-    """In memory where that can be, so that a full disk can still be reported."""
+    """Open a temporary file, in memory if possible, so that a full disk can still be reported."""
     if hasattr(os, "memfd_create"):
         return open(os.memfd_create("feasibly"), "w+", 1, "utf-8", errors="replace")
     return tempfile.TemporaryFile("w+", 1, "utf-8", errors="replace")

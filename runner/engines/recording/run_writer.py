@@ -1,19 +1,16 @@
-"""Takes finished runs from an engine to the screen and, from a thread of its own, to the store."""
+"""The driver's side of finished runs: shows their progress, and writes their rows to the store."""
 
 import contextlib
 import tempfile
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Self
 
-from runner.engines.evaluating.memory import Recalled
 from runner.engines.provenance import with_provenance
 from runner.engines.recording.evaluation_writer import EvaluationWriter
-from runner.engines.recording.logs import RunLogs
-from runner.engines.recording.outbox import Message
 from runner.engines.recording.progress import Progress
 from runner.engines.runs import Row, Run
 from runner.errors import UsageError
@@ -24,12 +21,14 @@ FLUSH_SECONDS = 1.0
 FLUSH_ROWS = 2_000
 
 
-class Recorder:
+class RunWriter:
+    """Writes rows from a thread of its own, while it is entered. `evaluations` takes updates."""
+
     def __init__(
         self, store: Store, progress: Progress, provenance: str, retry_failed: bool
     ) -> None:
-        self.progress, self._logs = progress, RunLogs(store.folder)
-        self._keeper = EvaluationWriter(store, retry_failed or None)
+        self.progress = progress
+        self.evaluations = EvaluationWriter(store, retry_failed or None)
         self._store, self._provenance = store, provenance
         self._rows: deque[Row] = deque()
         self._error: BaseException | None = None
@@ -44,20 +43,10 @@ class Recorder:
         self._closing = True
         self._due.set()
         self._thread.join()
-        rescued = self._keeper.rescue()
-        if isinstance(error := self._error or self._keeper.error, UsageError):
+        rescued = self.evaluations.rescue()
+        if isinstance(error := self._error or self.evaluations.error, UsageError):
             raise UsageError(f"{error}{self._rescue()}{rescued}") from None
         self.check()
-
-    def receive(self, messages: Sequence[Message]) -> None:
-        """The driver's end of the outboxes."""
-        self._keeper.receive([parcel for message in messages for parcel in message.parcels])
-        for message in messages:
-            self._logs.add(message.label, message.output)
-
-    def recalled(self, batch: Sequence[Run], told: dict[str, int]) -> dict[str, Recalled]:
-        """By run id. `told` belongs to the worker that gets the batch."""
-        return {r.id: self._keeper.recalled(r, told) for r in batch if r.case.problem.model}
 
     def add(self, finished: Iterable[tuple[Run, Row]]) -> None:
         for run, row in finished:
@@ -70,6 +59,7 @@ class Recorder:
         self.check()
 
     def check(self) -> None:
+        """Raise the error that ended the writing thread, if one did."""
         if self._error:
             raise self._error
 
@@ -93,12 +83,12 @@ class Recorder:
         except UsageError:
             self._rows.extend(rows)
             raise
-        if self._logs.error:
+        if self.evaluations.logs.error:
             with self._store.writing():
-                raise self._logs.error
+                raise self.evaluations.logs.error
 
     def _rescue(self) -> str:
-        """Put what the store could not take somewhere else, and say where."""
+        """Write what the store could not take to a temporary one. Return a sentence on where."""
         if self._rows:
             with contextlib.suppress(OSError, UsageError):
                 spare = Store(Path(tempfile.mkdtemp(prefix="feasibly-rescued-")))
