@@ -1,4 +1,4 @@
-"""How it is optimised. An algorithm is a function of an evaluator, a generator and parameters."""
+"""The optimisation methods. Each is a function of an evaluator, a generator and its parameters."""
 
 from algorithms.core.operators.variation import rand1bin, repair, select, uniform
 from algorithms.core.run.capabilities import Capabilities

@@ -24,13 +24,13 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.core.libraries.slack import Slack
-from algorithms.core.operators.initial_points import uniform_starts
-from algorithms.core.operators.subspace import X0_STEP, Subspace
 from algorithms.core.run.capabilities import Capabilities
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.parameters import Range
 from algorithms.core.run.population import Population
 from algorithms.core.run.violations import DEMOTION
+from algorithms.core.space.initial_points import uniform_initial_points
+from algorithms.core.space.subspace import X0_STEP, Subspace
 from problems.types import Array
 
 DISCRETE_SPREAD = 0.2  # pycma keeps an integer's standard deviation above this, or above μ_eff / n
@@ -49,19 +49,19 @@ def cma(
     free = len(Subspace(evaluate).free)
     size: float = popsize or 4 + int(3 * np.log(max(free, LEAST_DIMENSION)))  # pycma's default
     step = min(sigma, X0_STEP) if len(evaluate.x0) else sigma
-    for start in uniform_starts(evaluate, rng):
+    for initial in uniform_initial_points(evaluate, rng):
         if free:
-            _descend(evaluate, rng, start, step, size)
+            _descend(evaluate, rng, initial, step, size)
             size, step = size * growth, sigma
 
 
 def _descend(
-    evaluate: Evaluator, rng: Generator, start: Population, sigma: float, size: float
+    evaluate: Evaluator, rng: Generator, initial: Population, sigma: float, size: float
 ) -> None:
     """Run in the unit box until one of pycma's own criteria ends it."""
-    space, slack = Subspace(evaluate), Slack(start, 0.0)
+    space, slack = Subspace(evaluate), Slack(initial, 0.0)
     n = max(len(space.free), LEAST_DIMENSION)
-    mean = np.resize((start.x[0, space.free] - space.lower) / space.width, n)
+    mean = np.resize((initial.x[0, space.free] - space.lower) / space.width, n)
     strategy = _strategy(rng, mean, sigma, int(size), np.resize(_spacing(evaluate)[space.free], n))
     lagrangian = _lagrangian(n)
     while True:
@@ -76,7 +76,7 @@ def _descend(
 
 
 def _fitness(found: Population, slack: Slack, lagrangian: Any) -> Array:
-    """The augmented Lagrangian of each point. Its coefficients then adapt to the best of them."""
+    """Return each point's augmented Lagrangian, and adapt its coefficients to the best point."""
     valued, fitness = found.f < np.inf, found.f.copy()
     if len(slack.rows) and valued.any():
         f, g = found.f[valued], -slack(found.values[valued])
@@ -93,7 +93,7 @@ def _fitness(found: Population, slack: Slack, lagrangian: Any) -> Array:
 
 
 def _spacing(evaluate: Evaluator) -> Array:
-    """The mean gap between a discrete variable's values, as a share of its range; otherwise 0."""
+    """Return the mean gap between each variable's values over its range, or 0 if continuous."""
     listed = np.array([len(values) for values in evaluate.listed])
     gaps = np.where(listed > 0, listed - 1, evaluate.upper - evaluate.lower)
     return evaluate.discrete / np.maximum(gaps, 1)

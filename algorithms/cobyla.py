@@ -1,6 +1,6 @@
-"""SciPy's COBYLA from one random start after another.
+"""SciPy's COBYLA from one random point after another.
 
-Powell's trust-region method on linear models of the objective and the constraints, in the PRIMA
+Powell's trust-region method on linearisations of the objective and the constraints, in the PRIMA
 version that SciPy ships.
 
 COBYLA can step outside the bounds, and then gets the values at the nearest point inside. From an

@@ -1,6 +1,6 @@
-"""SciPy's COBYQA from one random start after another.
+"""SciPy's COBYQA from one random point after another.
 
-Ragonneau and Zhang's trust-region SQP method on quadratic models, as SciPy ships it.
+Ragonneau and Zhang's trust-region SQP method on quadratic surrogates, as SciPy ships it.
 
 From an initial point with no objective, it can follow the constraints to where there is one. The
 choices that it shares with `cobyla` are in algorithms/core/libraries/derivative_free.py.

@@ -82,12 +82,12 @@ def colshade(
 
 
 def _best_first(points: Population, count: int) -> Population:
-    """The best by the final tolerance, in order. Infeasible points are not compared by f."""
+    """Return the best by the final tolerance, in order. Infeasible points are not compared by f."""
     return points[np.lexsort((np.where(points.feasible, points.f, 0), points.violation))[:count]]
 
 
 def _narrowed(bands: Array, parents: Population, left: float) -> Array:
-    """(9): each band that some member meets narrows, at the rate that ends as `left` runs out."""
+    """Narrow each band that a member meets, to reach its tolerance in `left` evaluations: (9)."""
     final = parents.tolerance
     if left <= 0 or not len(bands):
         return final
@@ -97,13 +97,13 @@ def _narrowed(bands: Array, parents: Population, left: float) -> Array:
 
 
 def _violation(points: Population, bands: Array) -> Array:
-    """(6) to (8). A failed point keeps the violation that the evaluator gave it."""
+    """Return the violations under `bands`, by (6) to (8). A failed point keeps its own."""
     total = np.maximum(points.g, 0).sum(axis=1) + np.maximum(abs(points.h) - bands, 0).sum(axis=1)
     return np.where(points.f < np.inf, total, points.violation)
 
 
 def _tournament(parents: Population, trial: Population, bands: Array) -> tuple[Indices, Array]:
-    """The rows where the trial point wins, and the gain of each."""
+    """Return the rows where the trial point wins, and the gain of each."""
     old, new = parents.violation, trial.violation
     if len(bands) and (bands > parents.tolerance).any():
         old, new = _violation(parents, bands), _violation(trial, bands)
@@ -115,7 +115,10 @@ def _tournament(parents: Population, trial: Population, bands: Array) -> tuple[I
 def _winners(
     f: Array, relaxed: Array, strict: Array, new_f: Array, new_relaxed: Array, new_strict: Array
 ) -> tuple[Indices, Array]:
-    """(10) and (12). Gains in f and in violation are each divided by the largest of their kind."""
+    """Return the rows where the trial point wins, and their gains, by (10) and (12).
+
+    Gains in f and in violation are each divided by the largest of their kind.
+    """
     won, count = np.empty(len(f), np.int64), 0
     gains, in_f = np.empty(len(f)), np.empty(len(f), np.int64)
     largest = np.zeros(2)
@@ -141,7 +144,7 @@ def _remember(
     memory_F: Array, memory_CR: Array, updates: Indices,
     mutation: Indices, F: Array, CR: Array, won: Indices, gains: Array,
 ) -> float:  # fmt: skip
-    """(13) to (15): each mutation's next cell gets the Lehmer means of its winning F and CR.
+    """Write the Lehmer means of each mutation's winning F and CR to its next cell: (13) to (15).
 
     Returns (17), the Lévy flights' share of the gains.
     """
@@ -166,7 +169,7 @@ def _remember(
 def _parameters(
     rng: Random, size: int, memory_F: Array, memory_CR: Array, q: float
 ) -> tuple[Indices, Array, Array]:
-    """Each member's mutation, F and CR."""
+    """Return each member's mutation, F and CR."""
     mutation, F, CR = np.empty(size, np.int64), np.zeros(size), np.zeros(size)
     for i in range(size):
         kind = mutation[i] = LEVY if draw(rng) < q else PBEST
@@ -183,7 +186,7 @@ def _trials(
     rng: Random, x: Array, mutation: Indices, F: Array, CR: Array,
     leaders: int, lower: Array, upper: Array,
 ) -> Array:  # fmt: skip
-    """A trial point for each parent. x holds the parents, best first, and then the archive."""
+    """Return a trial point for each parent. x holds the parents, best first, then the archive."""
     size, n = len(F), x.shape[1]
     trial = np.empty((size, n))
     for i in range(size):
@@ -208,5 +211,5 @@ def _trials(
 
 @stochastic
 def _normal(rng: Random) -> float:
-    """Standard normal, by the Box-Muller transform."""
+    """Return a standard normal number, by the Box-Muller transform."""
     return math.sqrt(-2 * math.log(1 - draw(rng))) * math.cos(2 * math.pi * draw(rng))

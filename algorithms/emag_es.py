@@ -24,13 +24,13 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.subspace import X0_STEP, Subspace
 from algorithms.core.operators.variation import uniform
 from algorithms.core.run.capabilities import Capabilities
 from algorithms.core.run.differences import continuous, forward
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.parameters import Count, Positive, Probability, Range
 from algorithms.core.run.population import Population
+from algorithms.core.space.subspace import X0_STEP, Subspace
 from problems.types import Array, Indices
 
 OFFSPRING_A_PARENT = 3
@@ -79,7 +79,7 @@ def emag_es(
 
 
 class _Distribution:
-    """Offspring are centre + sigma M z, with z standard normal."""
+    """The distribution of the offspring, which are centre + sigma M z for a standard normal z."""
 
     def __init__(self, centre: Array, sigma: float, largest: float, parents: int) -> None:
         self.centre, self.largest, n = centre, largest, len(centre)
@@ -114,18 +114,18 @@ class _Distribution:
 
 
 def _levels(first: Population, T: int) -> Callable[[int], float]:
-    """The ε level of each generation, which is 0 from generation T on."""
+    """Return the ε level of each generation, which is 0 from generation T on."""
     violations = np.sort(_mean_violation(first)[first.f < np.inf])
     counted = violations[: math.ceil(FIRST_LEVEL_SHARE * len(violations))]
     if not (T and counted.any()):
         return lambda generation: 0.0
-    start = float(counted.mean())
-    power = max(LEAST_POWER, (LATE_LOG_LEVEL - math.log(start)) / math.log(LATE_SHARE))
-    return lambda generation: start * max(0.0, 1 - generation / T) ** power
+    first_level = float(counted.mean())
+    power = max(LEAST_POWER, (LATE_LOG_LEVEL - math.log(first_level)) / math.log(LATE_SHARE))
+    return lambda generation: first_level * max(0.0, 1 - generation / T) ** power
 
 
 def _mean_violation(points: Population) -> Array:
-    """(2) to (4): an equality that is outside its band counts in full."""
+    """Return the mean violations, by (2) to (4). An equality outside its band counts in full."""
     violation = points.violation
     if len(points.tolerance):
         violation = violation + (abs(points.h) > points.tolerance) @ points.tolerance
@@ -133,12 +133,12 @@ def _mean_violation(points: Population) -> Array:
 
 
 def _order(points: Population, epsilon: float) -> Indices:
-    """(6): by violation and then by f, with all violations up to ε taken as equal."""
+    """Sort the rows by violation and then f, with all violations up to ε taken as equal: (6)."""
     return np.lexsort((points.f, np.maximum(_mean_violation(points), epsilon)))
 
 
 def _reflected(y: Array, lower: Array, upper: Array) -> Array:
-    """(5): as far inside the bound as it was outside, less any whole widths of the box."""
+    """Return y as far inside each bound as it was outside, less any whole widths: (5)."""
     below, above = y < lower, y > upper
     if not (below.any() or above.any()):
         return y
@@ -147,7 +147,7 @@ def _reflected(y: Array, lower: Array, upper: Array) -> Array:
 
 
 def _repair(evaluate: Evaluator, offspring: Population, rows: Indices, repeats: int) -> None:
-    """Lines 23-27, in place: Newton steps that remove violations and keep the other constraints."""
+    """Take Newton steps that remove violations and hold the other constraints: lines 23-27."""
     free, width = continuous(evaluate), evaluate.upper - evaluate.lower
     step = np.minimum(DIFFERENCE_STEP, width / 2)
     for _ in range(repeats):
@@ -166,6 +166,6 @@ def _repair(evaluate: Evaluator, offspring: Population, rows: Indices, repeats: 
 
 
 def _pseudoinverse(matrices: Array) -> Array:
-    """Of one matrix or a stack. Unlike NumPy's, its threshold is absolute, as in the code."""
+    """Return the pseudoinverse of each matrix, with the authors' absolute threshold."""
     u, s, vt = np.linalg.svd(matrices, full_matrices=False)
     return (vt.mT / np.where(s > LEAST_SINGULAR_VALUE, s, np.inf)[..., None, :]) @ u.mT

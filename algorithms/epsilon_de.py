@@ -64,7 +64,7 @@ def epsilon_de(
 def _gradient_mutation(
     evaluate: Evaluator, point: Population, epsilon: float, repeats: int
 ) -> Population:
-    """Newton steps on the violated inequalities and all equalities, until ε-feasible."""
+    """Take Newton steps on the violated inequalities and all equalities, until ε-feasible."""
     free = continuous(evaluate)
     for _ in range(repeats):
         if not (len(free) and epsilon < point.violation[0] and point.f[0] < np.inf):
@@ -82,7 +82,7 @@ def _gradient_mutation(
 def _rand1exp(
     rng: Random, donors: Array, violation: Array, epsilon: float, F: float, CR: float, Pg: float
 ) -> tuple[Array, Indices]:
-    """A trial point for each parent, and the rows that get the gradient-based mutation.
+    """Return a trial point for each parent, and the rows that get the gradient-based mutation.
 
     The first rows of `donors` are the parents, one for each `violation`; the rest are the elites.
     """
@@ -106,7 +106,7 @@ def _rand1exp(
 
 @compiled
 def _renew(x: Array, violation: Array, new_x: Array, new_violation: Array) -> None:
-    """A trial point replaces the least feasible elite if it violates less."""
+    """Replace the least feasible elite with each trial point that violates less, in place."""
     for i in range(len(new_x)):
         worst = 0
         for k in range(len(x)):

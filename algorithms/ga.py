@@ -33,13 +33,13 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.grid import Grid
 from algorithms.core.operators.randomness import Random, below, draw, stochastic
 from algorithms.core.run.capabilities import Capabilities
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.parameters import Count, Positive, Probability, Range
 from algorithms.core.run.population import Population
 from algorithms.core.run.violations import constraint_violation
+from algorithms.core.space.grid import Grid
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -170,7 +170,7 @@ def _evolve(
 
 
 def _penalised(scored: Population, factor: float, power: float) -> Array:
-    """f + factor * the sum of each constraint's violation to the `power`."""
+    """Return f + factor * the sum of each constraint's violation to the `power`."""
     return _penalty(scored.f, scored.violation, scored.values, scored.tolerance, factor, power)
 
 
@@ -192,7 +192,7 @@ def _penalty(
 
 @compiled
 def _decode(strings: Indices, shrink: Array) -> Array:
-    """Gray codes as grid positions. `shrink` is below 1 where there are more codes than values."""
+    """Return Gray codes as grid positions. `shrink` is below 1 where codes outnumber values."""
     positions = np.empty(strings.shape)
     for i in range(len(strings)):
         for j in range(len(shrink)):
@@ -204,7 +204,7 @@ def _decode(strings: Indices, shrink: Array) -> Array:
 
 
 def _wheel(cost: Array, scaling: Scaling) -> Array:
-    """The running total of the shares. An infinite cost gets none, unless all are infinite."""
+    """Return the running total of the shares. An infinite cost gets none, unless all are so."""
     ordered = np.sort(cost)
     if scaling == "median":
         return _median_wheel(cost, ordered)
@@ -227,7 +227,10 @@ def _wheel(cost: Array, scaling: Scaling) -> Array:
 
 @compiled
 def _median_wheel(cost: Array, ordered: Array) -> Array:
-    """Each share is 1 / (1 + d), d being how far behind the best it is, with the median at 1."""
+    """Return the running total of the shares 1 / (1 + d).
+
+    d is how far a cost is behind the best, in units of how far the median is.
+    """
     alive = 0
     for i in range(len(cost)):
         alive += cost[i] < np.inf
@@ -265,7 +268,7 @@ def _breed(
     crossover: float,
     mutation: float,
 ) -> Indices:
-    """The next generation, with the string `elite` as its last."""
+    """Return the next generation, with the string `elite` as its last."""
     size, n = strings.shape
     length = len(owner)
     children = np.empty((size, n), np.int64)

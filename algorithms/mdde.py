@@ -55,7 +55,7 @@ def mdde(
 
 @stochastic
 def _survivors(rng: Random, f: Array, violation: Array, size: int, Sr: float) -> Indices:
-    """The row that takes each parent's place. Parent i's children are rows i + size, i + 2 size…"""
+    """Return the row that takes each parent's place. i's children are i + size, i + 2 size…"""
     rows = np.empty(size, np.int64)
     for i in range(size):
         u = i + size

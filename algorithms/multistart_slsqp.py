@@ -1,4 +1,4 @@
-"""SciPy's SLSQP from one random start after another: the plain local baseline.
+"""SciPy's SLSQP from one random point after another: the plain local baseline.
 
 Kraft (1988), A Software Package for Sequential Quadratic Programming, as SciPy ships it.
 
@@ -17,12 +17,12 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.core.libraries.slack import Margin, Slack
-from algorithms.core.operators.initial_points import uniform_starts
 from algorithms.core.run.capabilities import Capabilities
 from algorithms.core.run.differences import continuous, forward
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.parameters import Count, Positive
 from algorithms.core.run.population import Population
+from algorithms.core.space.initial_points import uniform_initial_points
 from problems.types import Array, Indices
 
 FAILED = 1e30  # the objective to report at a failed point, so that the line search backs away
@@ -37,20 +37,20 @@ def multistart_slsqp(
     margin: Margin,
 ) -> None:
     free = continuous(evaluate)
-    for start in uniform_starts(evaluate, rng):
-        if len(free) and start.f[0] < np.inf:
-            _descend(evaluate, start, free, iterations, tolerance, margin)
+    for initial in uniform_initial_points(evaluate, rng):
+        if len(free) and initial.f[0] < np.inf:
+            _descend(evaluate, initial, free, iterations, tolerance, margin)
 
 
 def _descend(
     evaluate: Evaluator,
-    start: Population,
+    initial: Population,
     free: Indices,
     iterations: int,
     tolerance: float,
     margin: float,
 ) -> None:
-    origin, slack = start.x[0], Slack(start, margin)
+    origin, slack = initial.x[0], Slack(initial, margin)
     width = (evaluate.upper - evaluate.lower)[free]
 
     # SLSQP asks for the objective and the constraints apart, but one evaluation gives both.
@@ -58,7 +58,7 @@ def _descend(
     def point(key: bytes) -> Population:
         x = origin.copy()
         x[free] += np.frombuffer(key) * width
-        return start if (x == origin).all() else evaluate(x)
+        return initial if (x == origin).all() else evaluate(x)
 
     @lru_cache(maxsize=1)
     def jacobian(key: bytes) -> Array:
@@ -69,7 +69,7 @@ def _descend(
 
     def values(z: Array) -> Array:
         here = point(z.tobytes())
-        return (here if here.f[0] < np.inf else start).values[0]
+        return (here if here.f[0] < np.inf else initial).values[0]
 
     with np.errstate(all="ignore"):
         first = jacobian(np.zeros(len(free)).tobytes())
@@ -89,7 +89,7 @@ def _descend(
 
 
 class _Halt(Exception):
-    """Raised inside a function that `_slsqp` calls, it ends that descent."""
+    """Ends a descent, when it is raised inside a function that `_slsqp` calls."""
 
 
 def _slsqp(

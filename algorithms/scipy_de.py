@@ -28,8 +28,11 @@ Strategy = Literal[
 Mutation = Annotated[float, Range(0, 1.99)]  # SciPy refuses 2
 
 
-def _start(evaluate: Evaluator, x: Array) -> Array | None:
-    """x, if it is from x0. SciPy's rescaling can put a point on a bound outside, and refuse it."""
+def _inset_x0(evaluate: Evaluator, x: Array) -> Array | None:
+    """Return x a little inside the bounds, or None if the problem has no x0.
+
+    SciPy's rescaling can put a point that is on a bound outside it, and then refuse the point.
+    """
     inset = 1e-12 * (evaluate.upper - evaluate.lower)
     return np.clip(x, evaluate.lower + inset, evaluate.upper - inset) if len(evaluate.x0) else None
 
@@ -52,7 +55,7 @@ def scipy_de(
 
     n = len(evaluate.lower)
     first = evaluate(uniform(rng, 1, evaluate.lower, evaluate.upper))
-    constrained, start = first.values.shape[1] > 1, _start(evaluate, first.x[0])
+    constrained, x0 = first.values.shape[1] > 1, _inset_x0(evaluate, first.x[0])
     known: dict[bytes, float] = {}  # f at the feasible points, which SciPy asks for next
     answered = False
 
@@ -100,9 +103,9 @@ def scipy_de(
                     maxiter=evaluate.budget,
                     tol=0,
                     polish=False,
-                    x0=start,
+                    x0=x0,
                     rng=rng,
                 )
         except _Carried as carried:
             raise carried.args[0] from None
-        start = None
+        x0 = None

@@ -21,7 +21,7 @@ import numpy as np
 from scipy.stats import wilcoxon
 
 from algorithms.core.run.solving import solve
-from algorithms.hybrid import exchange, hessian, hybrid, local, model, settings, sqp
+from algorithms.hybrid import exchange, hessian, hybrid, local, settings, sqp, subproblem
 from algorithms.hybrid.turns import Turns
 from benchmarks import mixed
 from benchmarks.rough import roughen
@@ -138,7 +138,7 @@ PARTS: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "jump finding": setting(MAX_JUMPS=0),
     "second-order corrections": setting(MAX_CORRECTIONS=0),
     "unexplored curvature": stub(hessian, "raise_unexplored", lambda _b, _p, guess, *_: guess),
-    "landing": stub(model, "_shift", plain_shift),
+    "landing": stub(subproblem, "_shift", plain_shift),
     "retries": stub(sqp.Descent, "_retry", lambda _self: None),
     "abandoning": setting(CATCH_UP_FACTOR=np.inf),
     "repeats": setting(MAX_REPEATS=0),

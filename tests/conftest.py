@@ -16,7 +16,7 @@ settings.load_profile("quick")
 @pytest.fixture
 def brief_surrogate(monkeypatch):
     """Gives `surrogate` fewer of its slow rounds, for tests of every algorithm at large budgets."""
-    for constant, value in {"MODELLED": 8, "CLOSING": 2, "RANDOM_BATCHES": 1}.items():
+    for constant, value in {"FITTED_ROUNDS": 8, "CLOSING": 2, "RANDOM_BATCHES": 1}.items():
         monkeypatch.setattr(f"algorithms.surrogate.settings.{constant}", value)
 
 
@@ -33,7 +33,7 @@ def rationed(evaluate, ration):
 
 @pytest.fixture
 def brief_libraries(monkeypatch):
-    """Gives pycma, COBYLA and COBYQA, which are slow, only a run's start. Random points follow."""
+    """Gives pycma, COBYLA and COBYQA, which are slow, only the first points. Random ones follow."""
 
     def briefly(descend, ration, evaluate, *arguments):
         if evaluate.used < ration:

@@ -1,4 +1,4 @@
-"""ATMDE: three DE strategies, the adaptive trade-off model, and a shrinking search box.
+"""ATMDE: three DE strategies, an adaptive trade-off, and a shrinking search box.
 
 Fu, Xu, Jiang et al. (2017), Improved Differential Evolution with Shrinking Space Technique for
 Constrained Optimization. Chinese Journal of Mechanical Engineering 30, 553-565.
@@ -54,7 +54,7 @@ def atmde(
 
 @stochastic
 def _offspring(rng: Random, x: Array, best: int, phi: float, F: float, CR: float) -> Array:
-    """Three trial points a parent, shape (3 size, n). Row i has row i % size as its parent."""
+    """Return three trial points a parent, shape (3 size, n). Row i's parent is row i % size."""
     size, n = x.shape
     trial, r = np.empty((3 * size, n)), np.empty(size, np.int64)
     for i in range(size):
@@ -83,7 +83,7 @@ def _offspring(rng: Random, x: Array, best: int, phi: float, F: float, CR: float
 def _shrink(
     lower: Array, upper: Array, x: Array, first: Evaluator, volume: float
 ) -> tuple[Array, Array]:
-    """The next box: the span of the points `x`, widened to keep `volume` of the present box.
+    """Return the next box: the span of the points `x`, widened to keep `volume` of the present box.
 
     It slides back inside the first box. A side that is down to its threshold α stays as it is.
     """

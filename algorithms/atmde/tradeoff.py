@@ -1,4 +1,4 @@
-"""The adaptive trade-off model, which chooses ATMDE's survivors (its §4.2).
+"""Chooses ATMDE's survivors, by what its §4.2 calls the "adaptive trade-off model".
 
 Our copy of the paper lacks equations 16-19, so these formulas are ours. With φ as the feasible
 share of the pool of parents and children, the survivors are:
@@ -23,7 +23,7 @@ _BLOCK = 64
 
 
 def survivors(pool: Population, size: int) -> Indices:
-    """The `size` rows of parents and offspring that go on."""
+    """Return the `size` rows of parents and offspring that go on."""
     infeasible = np.count_nonzero(pool.violation)
     if not infeasible:  # §4.2.3
         return pool.f.argsort(kind="stable")[:size]
@@ -38,7 +38,7 @@ def survivors(pool: Population, size: int) -> Indices:
 
 @compiled
 def _scaled_violation(f: Array, values: Array, tolerance: Array) -> Array:
-    """The sum of a point's violations, each divided by that constraint's largest in the pool."""
+    """Return each point's sum of violations, each over that constraint's largest in the pool."""
     G = np.empty(len(values))
     for i in range(len(G)):
         G[i] = 0.0 if f[i] < np.inf else np.inf
@@ -85,7 +85,7 @@ def _peel_fronts(f: Array, G: Array, order: Indices, size: int) -> Indices:
 
 @compiled
 def _fitness(f: Array, G: Array) -> Array:
-    """G plus the converted f, scaled to [0, 1], where only some rows are feasible."""
+    """Return G plus the converted f, scaled to [0, 1], for a pool that is partly feasible."""
     feasible, f_best, f_worst, f_top = 0, np.inf, -np.inf, -np.inf
     for i in range(len(f)):
         if G[i] == 0:

@@ -51,14 +51,14 @@ opening         gives the first evaluations to surrogate's search, where that pa
 local           the local moves; searches, what they are made of
 turns           which move goes next
 sqp             one descent: its line search, its end, and the way back to feasibility
-model           the quadratic model that a descent steps on; hessian, its curvature; and merit, its
-                measure of progress
+subproblem      the quadratic programme that a descent steps on; hessian, its curvature; and merit,
+                its measure of progress
 bands           how tightly equalities can be met near the best point
 domain          which constraints mark where the objective cannot be evaluated
 discontinuity   finds a jump in f, and makes it a bound
 exchange        changes a few discrete variables at once; combining picks them
 trend           follows regressions over a wide window; regression fits them
-pricing         looks for a start by the Lagrangian
+pricing         looks for an initial point by the Lagrangian
 relief          descends on the violation alone
 annealing       a walk that may go uphill
 mutation        random changes to one point
@@ -73,9 +73,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.numbering import numbered
 from algorithms.core.run.capabilities import Capabilities
 from algorithms.core.run.evaluator import Evaluator, referee_of
+from algorithms.core.space.numbering import numbered
 from algorithms.hybrid import settings
 from algorithms.hybrid.evolution import Evolution
 from algorithms.hybrid.local import LocalSearch
@@ -111,7 +111,7 @@ def hybrid(evaluate: Evaluator, rng: Generator) -> None:
 
 
 def _populations(evaluate: Evaluator, rng: Generator, local: LocalSearch) -> Iterator[Evolution]:
-    """Ever longer restarts over the whole box, and then populations around the best point."""
+    """Yield ever longer-lived populations over the whole box, and then ones around the best."""
     n, budget = len(local.free), evaluate.budget
     trial = max(settings.FIRST_POPULATION_SHARE * budget, settings.LEAST_POPULATION_BUDGET * n)
     allowance = min(settings.POPULATION_BUDGET * n, trial)

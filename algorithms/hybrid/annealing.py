@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.region import Region
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.population import Population, rank
+from algorithms.core.space.region import Region
 from algorithms.hybrid import settings
 from algorithms.hybrid.mutation import redrawn
 from problems.types import Indices
@@ -22,7 +22,7 @@ def anneal(
     evaluate: Evaluator, rng: Generator, region: Region,
     point: Population, free: Indices, allowance: float,
 ) -> Population:  # fmt: skip
-    """The best of a walk in the continuous `free` variables, from the feasible `point`."""
+    """Return the best of a walk in the continuous `free` variables, from the feasible `point`."""
     best, temperature, count = point, 0.0, settings.ANNEALING_MUTANTS
     first, last = settings.UPHILL_SHARES
     for share in np.geomspace(first, last, int(allowance / count)).tolist():

@@ -11,13 +11,15 @@ from problems.types import Array
 
 
 class Bands:
+    """Measures the bands when they need it, and rates points again once they have changed."""
+
     def __init__(self, evaluate: Evaluator) -> None:
         self.evaluate, self._measurable = evaluate, len(continuous(evaluate)) > 0
         self._ledger = referee_of(evaluate).ledger
         self._measured_at: Array | None = None
 
     def fit(self, best: Population, scale: Array) -> Population:
-        """Measure them at `best`, if that has moved far. Returns the best point under them."""
+        """Measure the bands at `best`, if it has moved far. Returns the best point under them."""
         evaluate, x, before = self.evaluate, best.x[0], self._measured_at
         if not (self._measurable and self._ledger.exact.any() and best.f[0] < np.inf):
             return best
@@ -30,7 +32,7 @@ class Bands:
         return min(self.current(best), evaluate.best(), key=rank)
 
     def current(self, point: Population) -> Population:
-        """The point, with the violation that the present bands give it."""
+        """Return the point, with the violation that the present bands give it."""
         if point.tolerance is self._ledger.shown_tolerance:
             return point
         return self._ledger.rated(point.x, point.values)

@@ -1,4 +1,4 @@
-"""Which changes to the discrete variables may gain together, if their effects add up.
+"""Finds which changes to the discrete variables may gain together, if their effects add up.
 
 This is a beam search. A switch that goes on may need another to go off, and a unit that one
 variable gains may have to come from another, so single changes are seldom enough.
@@ -21,7 +21,7 @@ def combinations(
     high: Array,
     most: int,
 ) -> list[Indices]:
-    """For 1 to `most` changes, the best sets of that many: shape (sets, changes), best first.
+    """Return the best sets of each size from 1 to `most`: shape (sets, changes), best first.
 
     Each of S changes alters one of `variables`, adds its entry of `costs` to f, and adds its row of
     `effects`, shape (S, r), to r constraints. Their totals should be from `low` to `high`. A set is
@@ -55,7 +55,7 @@ def combinations(
 
 
 def _priced(costs: Array, effects: Array, low: Array, high: Array) -> Array:
-    """The costs, less the part that is only the price of using up a constraint that is tight."""
+    """Return the costs, less the part that is only the price of using up a tight constraint."""
     tight = high < 1
     if not tight.any():
         return costs

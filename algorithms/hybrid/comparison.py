@@ -1,11 +1,11 @@
-"""Comparing single points, each a Population of one."""
+"""Compares single points, each a Population of one."""
 
 from algorithms.core.run.population import Population, rank
 from algorithms.hybrid import settings
 
 
 def improves(new: Population, old: Population, gain: float) -> bool:
-    """Whether `new` is clearly better than `old`.
+    """Return whether `new` is clearly better than `old`.
 
     If `old` is feasible, `new` must be too, with f below f_old - gain |f_old|. If not, `new` must
     have less than VIOLATION_GAIN times its violation.

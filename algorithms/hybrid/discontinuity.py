@@ -9,35 +9,35 @@ from algorithms.core.run.differences import LEAST_SIZE
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.population import Population
 from algorithms.hybrid import settings
-from algorithms.hybrid.model import Model
+from algorithms.hybrid.subproblem import Subproblem
 from problems.types import Array
 
 
 def bound_at_jumps(
-    evaluate: Evaluator, model: Model, point: Population, d: Array, least: float
+    evaluate: Evaluator, qp: Subproblem, point: Population, d: Array, least: float
 ) -> bool:
-    """Whether the step d from `point` crosses jumps of `least` or more, now bounds of `model`.
+    """Bound `qp` at any jumps of `least` or more in the step d. Returns whether there are any.
 
-    `d` is in the model's k variables, shape (k,). Each variable's part of it is evaluated alone,
+    `d` is in the k variables of `qp`, shape (k,). Each variable's part of it is evaluated alone,
     and its excess is f(x + d_j) - f(x) - slope_j d_j. The largest are examined first, until one
     proves to be only curvature.
     """
-    x, linear, moved = point.x[0], model.slopes[0] * d, np.flatnonzero(d)
-    moves = np.eye(len(x))[model.free] * (d * model.scale)[:, None]
+    x, linear, moved = point.x[0], qp.slopes[0] * d, np.flatnonzero(d)
+    moves = np.eye(len(x))[qp.free] * (d * qp.scale)[:, None]
     excess, found = np.zeros(len(d)), False
     excess[moved] = evaluate(x + moves[moved]).f - point.f[0] - linear[moved]
     for k in (-excess).argsort(kind="stable")[: (excess >= least).sum()]:
-        j = model.free[k]
-        size = max(abs(x[j]), abs(x[j] + moves[k, j]), LEAST_SIZE * model.scale[k])
+        j = qp.free[k]
+        size = max(abs(x[j]), abs(x[j] + moves[k, j]), LEAST_SIZE * qp.scale[k])
         clearance = settings.JUMP_CLEARANCE * size / abs(moves[k, j])
         way = j, d[k] > 0
-        hints = [(end - x[j]) / moves[k, j] for end in model.domain.jumps.get(way, ())]
+        hints = [(end - x[j]) / moves[k, j] for end in qp.domain.jumps.get(way, ())]
         ends = _bracket(evaluate, point, moves[k], linear[k], excess[k], clearance, hints)
         if ends is None:
             break
-        model.domain.jumps[way] = x[j] + np.array(ends) * moves[k, j]
+        qp.domain.jumps[way] = x[j] + np.array(ends) * moves[k, j]
         limit = x[j] + max(ends[0] - clearance, 0) * moves[k, j]
-        (model.upper if d[k] > 0 else model.lower)[k], found = limit, True
+        (qp.upper if d[k] > 0 else qp.lower)[k], found = limit, True
     return found
 
 
@@ -45,7 +45,7 @@ def _bracket(
     evaluate: Evaluator, point: Population, move: Array,
     linear: float, excess: float, width: float, hints: list[float],
 ) -> tuple[float, float] | None:  # fmt: skip
-    """Two shares of `move`, at most `width` apart, between which much of its `excess` arises.
+    """Return two shares of `move`, at most `width` apart, that enclose much of its `excess`.
 
     This is bisection, after a look at the `hints`. None if the excess is spread out.
     """

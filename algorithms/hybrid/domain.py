@@ -11,7 +11,9 @@ from problems.types import Array
 
 
 class Domain:
-    """`limits`, shape (m + p,), marks those inequalities. It is None until there is a suspect.
+    """Holds what descents have learnt of where f has no value, and where it jumps.
+
+    `limits`, shape (m + p,), marks the inequalities that seem to bound f's domain, or is None.
 
     jumps: for a variable and whether it rises, its two values about the last jump found in f.
     """

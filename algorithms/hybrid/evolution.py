@@ -13,11 +13,11 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.core.operators.randomness import Random, below, draw, stochastic
-from algorithms.core.operators.region import Region
 from algorithms.core.operators.variation import three_others, uniform
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.population import Population, better
 from algorithms.core.run.violations import DEMOTED, constraint_violation
+from algorithms.core.space.region import Region
 from algorithms.hybrid import settings
 from problems.jit import compiled
 from problems.types import Array
@@ -30,7 +30,7 @@ class Evolution:
     the box, or at many distances `around` a point. With N members:
 
     members: a Population of N. `v`, shape (N,), is their weighted violation.
-    weights: the inverse of each constraint's usual size at the start, shape (m + p,).
+    weights: the inverse of each constraint's usual size in the first generation, shape (m + p,).
     archive: the parent that each member last replaced, shape (first N, n).
     memory: pairs of a mean F and a mean CR, shape (MEMORY_SIZE, 2).
     """
@@ -99,7 +99,7 @@ class Evolution:
         return generations * len(members)
 
     def _first_points(self, size: int, around: Population | None) -> Array:
-        """Shape (size, n): uniform in the box, or `around` itself and points in boxes about it."""
+        """Return `size` points: uniform in the box, or `around` itself and others near it."""
         if around is None:
             return uniform(self.rng, size, self.lower, self.upper)
         low, high = settings.AROUND_DECADES
@@ -111,7 +111,7 @@ class Evolution:
 
 
 def _weights(members: Population) -> Array:
-    """1 / the median of each constraint's absolute value, or 1 / its largest if that is 0."""
+    """Return 1 / each constraint's median absolute value, or 1 / its largest if that is 0."""
     sizes = np.abs(members.values[members.f < np.inf, 1:])
     if not len(sizes):
         return np.ones(sizes.shape[1])
@@ -122,7 +122,7 @@ def _weights(members: Population) -> Array:
 
 @compiled
 def _alike(values: Array, tolerance: float) -> bool:
-    """Whether every value is within the relative `tolerance` of the first."""
+    """Return whether every value is within the relative `tolerance` of the first."""
     for value in values:  # noqa: SIM110  # numba takes no generators
         if not abs(value - values[0]) <= tolerance * abs(values[0]):
             return False
@@ -131,7 +131,7 @@ def _alike(values: Array, tolerance: float) -> bool:
 
 @compiled
 def _weighted_violation(values: Array, violation: Array, tolerance: Array, weights: Array) -> Array:
-    """v = Σ weight_j violation_j for each row, or its `violation` where some are unknown."""
+    """Return v = Σ weight_j violation_j for each row, or its `violation` if some are unknown."""
     v = np.zeros(len(values))
     for i in range(len(values)):
         total = 0.0
@@ -146,7 +146,7 @@ def _breed(
     rng: Random, x: Array, f: Array, v: Array,
     archive: Array, memory: Array, lower: Array, upper: Array, labelled: np.ndarray,
 ) -> tuple[Array, Array]:  # fmt: skip
-    """A trial point for each member, shape (N, n), and the F and CR that made it, shape (N, 2).
+    """Return a trial point for each member, shape (N, n), and its F and CR, shape (N, 2).
 
     F and CR are drawn about a random pair of the memory. The mutant is
     x_i + F (x_guide - x_i + x_r1 - y_r2), where y is the population or the archive. A variable
@@ -184,7 +184,7 @@ def _select(
     new_x: Array, new_f: Array, new_violation: Array, new_values: Array,
     tolerance: Array, weights: Array, archive: Array, controls: Array, means: Array,
 ) -> None:  # fmt: skip
-    """Each trial point replaces its parent, in place, unless that is better.
+    """Replace each parent with its trial point, in place, unless the parent is better.
 
     A winner's gain w is its fall in v, or in f where v ties. `means`, shape (2,), gets the
     winners' Lehmer mean of F, Σ w F² / Σ w F, and their mean of CR, Σ w CR / Σ w.

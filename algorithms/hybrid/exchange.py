@@ -1,6 +1,6 @@
 """A local search that changes a few discrete variables at once, and the continuous ones to suit.
 
-It evaluates each single change, and takes their effects to add up. The quadratic model tells what
+It evaluates each single change, and takes their effects to add up. A quadratic programme tells what
 the continuous variables could then gain or make up for, at no evaluation. The scheme is ours.
 """
 
@@ -18,8 +18,8 @@ from algorithms.hybrid.combining import combinations
 from algorithms.hybrid.comparison import improves
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.hessian import Hessian
-from algorithms.hybrid.model import Model
 from algorithms.hybrid.sqp import Descent
+from algorithms.hybrid.subproblem import Subproblem
 from problems.types import Array, Indices
 
 
@@ -38,7 +38,10 @@ class Changes(NamedTuple):
 
 
 class Exchange:
-    """`descend_blind` gets the starts where f is too rounded for fine differences."""
+    """Searches by changing a few discrete variables at once.
+
+    Where f is too rounded for fine differences, it hands the changed point to `descend_blind`.
+    """
 
     def __init__(
         self, evaluate: Evaluator, rng: Generator, domain: Domain, discrete: Indices,
@@ -68,7 +71,10 @@ class Exchange:
         return point
 
     def _single_changes(self, point: Population) -> tuple[Population, Changes]:
-        """Evaluate them, and leave out any that fail. Every label is next to every other."""
+        """Evaluate each change of one discrete variable, and return those that do not fail.
+
+        A variable changes to a value next to its own. Every label is next to every other.
+        """
         evaluate = self.evaluate
         x = evaluate.snap(point.x)[0]
         pairs = [
@@ -87,7 +93,7 @@ class Exchange:
         return singles[known], Changes(x, variables[known], steps[known], effects)
 
     def _best_trial(self, point: Population, singles: Population, changes: Changes) -> Population:
-        """With no continuous variable: the best of the single changes and of the likeliest sets."""
+        """Return the best single change or likely set of changes. No variable is continuous."""
         every, most = np.ones(point.values.shape[1] - 1, bool), settings.MOST_CHANGES
         count = max(len(singles) // most, settings.EXCHANGE_TRIES)
         found = self._sets(point, changes, changes.effects[:, 0], every, most)
@@ -96,15 +102,15 @@ class Exchange:
         return trials[trials.best]
 
     def _mixed_exchange(self, point: Population, changes: Changes, scale: Array) -> Population:
-        """The first better point that an exchange leads to, or else `point`."""
+        """Return the first better point that an exchange leads to, or else `point`."""
         evaluate, free = self.evaluate, self.continuous
-        model = Model(evaluate, self.domain, point, free, scale, settings.LONG_FIRST_STEP)
-        model.hessian = self._hessian
-        model.recentre(point, forward(evaluate, point, free, scale))
+        qp = Subproblem(evaluate, self.domain, point, free, scale, settings.LONG_FIRST_STEP)
+        qp.hessian = self._hessian
+        qp.recentre(point, forward(evaluate, point, free, scale))
         steps = settings.WIDEST_DIFFERENCE_STEP * scale
-        if not (model.flat and central(evaluate, point, free, steps)[0].any()):
-            return self._first_gain(point, self._starts(point, changes, model), scale)
-        # f is rounded, so the model is of no use.
+        if not (qp.flat and central(evaluate, point, free, steps)[0].any()):
+            return self._first_gain(point, self._candidates(point, changes, qp), scale)
+        # f is rounded, so the subproblem is of no use.
         for x in changes.x + changes.steps[changes.effects[:, 0].argsort(kind="stable")]:
             if self._setting(x) not in self._tried:
                 self._tried.add(self._setting(x))
@@ -112,35 +118,37 @@ class Exchange:
                 break
         return point
 
-    def _starts(self, point: Population, changes: Changes, model: Model) -> list[Array]:
-        """Points with untried sets of changes and the model's step for each, likeliest first.
+    def _candidates(self, point: Population, changes: Changes, qp: Subproblem) -> list[Array]:
+        """Return points with untried sets of changes and the step of `qp`, likeliest first.
 
         Among those forecast to gain, sets of each size take turns: a large set's forecast tends to
         be better, and less reliable.
         """
-        costs = model.forecast(point.values + changes.effects)[1] - model.forecast(point.values)[1]
+        costs = qp.forecast(point.values + changes.effects)[1] - qp.forecast(point.values)[1]
         ranked: list[tuple[tuple[float, ...], Array]] = []
-        for sets in self._sets(point, changes, costs, model.rigid, settings.MOST_MIXED_CHANGES):
-            starts = changes.x + changes.steps[sets].sum(axis=1)
-            new = np.array([self._setting(x) not in self._tried for x in starts], bool)
-            steps, merits = model.forecast(point.values + changes.effects[sets[new]].sum(axis=1))
-            starts = starts[new]
-            starts[:, model.free] += steps * model.scale
+        for sets in self._sets(point, changes, costs, qp.rigid, settings.MOST_MIXED_CHANGES):
+            candidates = changes.x + changes.steps[sets].sum(axis=1)
+            new = np.array([self._setting(x) not in self._tried for x in candidates], bool)
+            steps, merits = qp.forecast(point.values + changes.effects[sets[new]].sum(axis=1))
+            candidates = candidates[new]
+            candidates[:, qp.free] += steps * qp.scale
             for place, i in enumerate(merits.argsort(kind="stable")):
-                ranked.append(((0, place) if merits[i] < point.f[0] else (1, merits[i]), starts[i]))
+                ranked.append(
+                    ((0, place) if merits[i] < point.f[0] else (1, merits[i]), candidates[i])
+                )
         return [x for _, x in sorted(ranked, key=lambda pair: pair[0])]
 
-    def _first_gain(self, point: Population, starts: list[Array], scale: Array) -> Population:
-        """Descend from a few of the `starts`, until one leads to a point better than `point`."""
-        for x in starts[: settings.EXCHANGE_TRIES]:
+    def _first_gain(self, point: Population, candidates: list[Array], scale: Array) -> Population:
+        """Descend from a few `candidates`, until one leads to a point better than `point`."""
+        for x in candidates[: settings.EXCHANGE_TRIES]:
             self._tried.add(self._setting(x))
             descent = Descent(
                 self.evaluate, self.domain, self.evaluate(x), point,
                 self.continuous, scale, settings.LONG_FIRST_STEP,
             )  # fmt: skip
-            descent.model.hessian = self._hessian
+            descent.qp.hessian = self._hessian
             descent.run(least_gain=settings.EXCHANGE_ACCURACY)
-            self._hessian = descent.model.hessian
+            self._hessian = descent.qp.hessian
             if rank(descent.best) < rank(point):
                 return descent.best
         return point
@@ -148,7 +156,7 @@ class Exchange:
     def _sets(
         self, point: Population, changes: Changes, costs: Array, among: np.ndarray, most: int
     ) -> list[Indices]:
-        """The `combinations` of up to `most` changes, for the constraints marked in `among`."""
+        """Return the `combinations` of up to `most` changes, for the constraints in `among`."""
         m, values = point.inequalities, point.values[0, 1:]
         low = np.append(np.full(m, -np.inf), -point.tolerance) - values
         high = np.append(np.zeros(m), point.tolerance) - values

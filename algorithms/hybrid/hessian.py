@@ -1,4 +1,4 @@
-"""The estimate of the Lagrangian's Hessian that a model holds, and may pass to the next."""
+"""The estimate of the Lagrangian's Hessian, which one subproblem may pass to the next."""
 
 import numpy as np
 
@@ -7,7 +7,10 @@ from problems.types import Array
 
 
 class Hessian:
-    """`matrix`, shape (k, k), starts as `guess` times the identity, and has had `updates`."""
+    """A quasi-Newton estimate, `matrix`, of shape (k, k), that counts its `updates`.
+
+    At first it is `guess` times the identity.
+    """
 
     def __init__(self, identity: Array, guess: float) -> None:
         self.matrix, self.updates = identity * guess, 0

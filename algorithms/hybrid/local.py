@@ -29,30 +29,33 @@ which belong together stand side by side.
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.initial_points import first_starts, random_start
-from algorithms.core.operators.region import UNIT_FACTOR, Region
 from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population, rank
+from algorithms.core.space.initial_points import first_initial_points, random_initial_point
+from algorithms.core.space.region import UNIT_FACTOR, Region
 from algorithms.hybrid import settings
 from algorithms.hybrid.annealing import anneal
 from algorithms.hybrid.comparison import improves
-from algorithms.hybrid.model import Model
 from algorithms.hybrid.mutation import shaken
 from algorithms.hybrid.opening import Opened
 from algorithms.hybrid.pricing import cheapest
 from algorithms.hybrid.relief import relieve
 from algorithms.hybrid.searches import Searches
+from algorithms.hybrid.subproblem import Subproblem
 from algorithms.hybrid.trend import Trend
 from algorithms.hybrid.turns import Turns
 
 
 class LocalSearch(Searches):
-    """Making one runs the first descent: from the opening's best, x0 or a random start."""
+    """Makes the local moves, each in its turn.
+
+    Creating it runs the first descent: from the opening's best point, x0 or a random point.
+    """
 
     def __init__(self, evaluate: Evaluator, rng: Generator, opened: Opened | None) -> None:
         region = opened.region if opened else Region(evaluate)
-        starts = [opened.start] if opened else first_starts(evaluate, rng, region)
-        super().__init__(evaluate, rng, region, starts[0])
+        initial_points = [opened.best] if opened else first_initial_points(evaluate, rng, region)
+        super().__init__(evaluate, rng, region, initial_points[0])
         self.turns = Turns(self._weights(), len(self.free))
         self._trend: Trend | None = None
         self._exchanged: Population | None = None  # the best point after the last exchange move
@@ -73,9 +76,9 @@ class LocalSearch(Searches):
         first_step = settings.KNOWN_FIRST_STEP if len(evaluate.x0) else settings.LONG_FIRST_STEP
         first_step = settings.SHORT_FIRST_STEP if opened else first_step
         if len(self.continuous):
-            for start in starts:
-                self.region.follow(start.x[0])
-                self.descend(start, first_step)
+            for initial in initial_points:
+                self.region.follow(initial.x[0])
+                self.descend(initial, first_step)
             self._try_other_units()
 
     @property
@@ -84,7 +87,7 @@ class LocalSearch(Searches):
         return self._strays > 0
 
     def leads(self, rival: Population, before: Population) -> bool:
-        """Whether `rival`, and the last descent, from it, were well behind the best `before`."""
+        """Return whether `rival` and the descent from it stayed well behind the best `before`."""
         caught_up = self.returned or improves(self.best, before, settings.SUCCESS_GAIN)
         return improves(before, rival, settings.SAME_MINIMUM) and not caught_up
 
@@ -104,7 +107,8 @@ class LocalSearch(Searches):
             self._moves[move]()
             succeeded = improves(self.best, best, settings.SUCCESS_GAIN)
             wasted = self.returned and not succeeded
-            self.turns.charge(move, (self.evaluate.used - used) * slowness**wasted, succeeded)
+            cost = self.evaluate.used - used
+            self.turns.charge(move, cost * slowness if wasted else cost, succeeded)
             if move == "restart":
                 self._strays += -1 if wasted else 1
 
@@ -118,7 +122,7 @@ class LocalSearch(Searches):
             self._polish(before)
 
     def _weights(self) -> dict[str, float]:
-        """Those of the moves that suit this kind of problem."""
+        """Return the weights of the moves that suit this kind of problem."""
         if not len(self.continuous):
             return dict(settings.DISCRETE_WEIGHTS)
         if len(self.discrete):
@@ -127,7 +131,7 @@ class LocalSearch(Searches):
         return settings.CONTINUOUS_WEIGHTS | (settings.EQUALITY_WEIGHTS if equalities else {})
 
     def _try_other_units(self) -> None:
-        """Descend once with them. Each variable that then moves far keeps what it has reached."""
+        """Descend once with the region's doubted units, and keep larger ones if that gains."""
         region, before = self.region, self.best
         if (other := region.doubted_units()) is None:
             return
@@ -143,8 +147,10 @@ class LocalSearch(Searches):
             region.unit = units
 
     def _restart(self) -> None:
-        """Descend from a random start."""
-        self.descend(random_start(self.evaluate, self.rng, self.region), settings.LONG_FIRST_STEP)
+        """Descend from a random point."""
+        self.descend(
+            random_initial_point(self.evaluate, self.rng, self.region), settings.LONG_FIRST_STEP
+        )
 
     def _descend_coarsely(self) -> None:
         """Descend on differences wide enough to see through rounding, ripple and noise.
@@ -152,7 +158,9 @@ class LocalSearch(Searches):
         The first turn has the widest step. Later ones spread evenly over its logarithm's range.
         """
         from_best = self.rng.random() < settings.COARSE_FROM_BEST
-        point = self.best if from_best else random_start(self.evaluate, self.rng, self.region)
+        point = (
+            self.best if from_best else random_initial_point(self.evaluate, self.rng, self.region)
+        )
         place = self._coarse_turns * settings.GOLDEN_RATIO % 1
         difference_step = settings.WIDEST_DIFFERENCE_STEP * settings.DIFFERENCE_STEP_RANGE**-place
         self._coarse_turns += 1
@@ -171,8 +179,8 @@ class LocalSearch(Searches):
         if len(self.continuous):
             further = settings.HOP_FURTHER_CHANCE
         among = self.discrete if discrete_only else self.free
-        start = self._mutants(self.best, 1, among, further, settings.HOP_LEAST_STEP)
-        self.descend(start, settings.MEDIUM_FIRST_STEP)
+        initial = self._mutants(self.best, 1, among, further, settings.HOP_LEAST_STEP)
+        self.descend(initial, settings.MEDIUM_FIRST_STEP)
 
     def _shake(self) -> None:
         """Descend from the best point with many variables changed, to leave a wide basin."""
@@ -180,21 +188,25 @@ class LocalSearch(Searches):
         self.descend(self.evaluate(x), settings.MEDIUM_FIRST_STEP)
 
     def _relieve(self) -> None:
-        """While no point is feasible, descend on the violation from the best or a random start."""
+        """Descend on the violation alone, from the best point or a random one."""
         from_best = self._relieved is None or rank(self.best) < rank(self._relieved)
-        start = self.best if from_best else random_start(self.evaluate, self.rng, self.region)
+        initial = (
+            self.best if from_best else random_initial_point(self.evaluate, self.rng, self.region)
+        )
         first_step = settings.MEDIUM_FIRST_STEP
-        model = Model(self.evaluate, self.domain, start, self.continuous, self.width, first_step)
-        self._keep_if_best(relieve(self.evaluate, model, self._bands.current(start), self.width))
+        qp = Subproblem(
+            self.evaluate, self.domain, initial, self.continuous, self.width, first_step
+        )
+        self._keep_if_best(relieve(self.evaluate, qp, self._bands.current(initial), self.width))
         self._relieved = self.best
 
     def _mutate_best(self) -> None:
         """Search by mutation alone, from the best point or a mutant of it."""
-        start = before = self.best
+        initial = before = self.best
         if self.rng.random() < settings.KICK_CHANCE:
             further, least_step = settings.HOP_FURTHER_CHANCE, settings.HOP_LEAST_STEP
-            start = self._mutants(before, 1, self.free, further, least_step)
-        self._mutation_search(start)
+            initial = self._mutants(before, 1, self.free, further, least_step)
+        self._mutation_search(initial)
         self._polish(before)
 
     def _follow_trend(self) -> None:
@@ -211,21 +223,25 @@ class LocalSearch(Searches):
             self._hop()
             return
         before, free = self.best, self.continuous
-        start, promise = cheapest(self.evaluate, self.rng, self.region, before, free, self._prices)
+        initial, promise = cheapest(
+            self.evaluate, self.rng, self.region, before, free, self._prices
+        )
         if promise > settings.SUCCESS_GAIN * abs(before.f[0]):
             least_jump = settings.PROMISED_JUMP * promise
-            self._descent(start, free, self.width, settings.MEDIUM_FIRST_STEP, None, least_jump)
+            self._descent(initial, free, self.width, settings.MEDIUM_FIRST_STEP, None, least_jump)
             if not self._polish(before):
                 self.turns.weights["priced"] *= settings.PRICED_AGEING
 
     def _exchange_best(self) -> None:
         """Search by exchanges from the best point or, if that has had a search, from a mutant."""
-        start = before = self.best
-        searched = self._exchanged and not improves(start, self._exchanged, settings.EXCHANGE_GAIN)
+        initial = before = self.best
+        searched = self._exchanged and not improves(
+            initial, self._exchanged, settings.EXCHANGE_GAIN
+        )
         if searched and self.rng.random() < settings.KICK_CHANCE:
             further = settings.DISCRETE_HOP_FURTHER_CHANCE
-            start = self._mutants(start, 1, self.discrete, further, settings.HOP_LEAST_STEP)
-        self._exchange_search(start)
+            initial = self._mutants(initial, 1, self.discrete, further, settings.HOP_LEAST_STEP)
+        self._exchange_search(initial)
         if not self._polish(before):  # few variables soon run out of exchanges
             self.turns.weights["exchange"] *= 1 + settings.EXCHANGE_AGEING / len(self.discrete) ** 2
         self._exchanged = self.best

@@ -19,7 +19,7 @@ from problems.types import Array
 
 @compiled
 def l1_merit(values: Array, tolerance: Array, penalties: Array) -> float:
-    """f + Σ penalty_i violation_i."""
+    """Return f + Σ penalty_i violation_i."""
     merit = values[0, 0]
     for i in range(len(penalties)):
         merit += penalties[i] * constraint_violation(values, tolerance, 0, i)
@@ -28,7 +28,7 @@ def l1_merit(values: Array, tolerance: Array, penalties: Array) -> float:
 
 @compiled
 def lagrangian(values: Array, bands: Array, multipliers: Array) -> float:
-    """f + Σ λ_i (c_i - its limit): to first order, f once the active constraints are just met."""
+    """Return f + Σ λ_i (c_i - its limit): about f, were the active constraints just met."""
     total, inequalities = values[0, 0], values.shape[1] - 1 - len(bands)
     for i in range(values.shape[1] - 1):
         total += multipliers[i] * values[0, 1 + i]
@@ -41,7 +41,7 @@ def lagrangian(values: Array, bands: Array, multipliers: Array) -> float:
 def predicted_reduction(
     values: Array, tolerance: Array, penalties: Array, slopes: Array, d: Array
 ) -> float:
-    """merit(values) - merit(values + slopes d): what the step d would gain if all were linear."""
+    """Return by how much the step d would lower the merit if f and each constraint were linear."""
     predicted = np.zeros((1, len(slopes)))
     for i in range(len(slopes)):
         predicted[0, i] = values[0, i] + dot(slopes[i], d)
@@ -72,7 +72,7 @@ def update_penalties(
 
 @compiled
 def distance_outside(values: Array, tolerance: Array, slopes: Array) -> float:
-    """The largest violation_i / ‖slopes_i‖: to first order, the way to the furthest constraint."""
+    """Return the largest violation_i / ‖slopes_i‖: about the way to the furthest constraint."""
     furthest = 0.0
     for i in range(len(slopes) - 1):
         amount = constraint_violation(values, tolerance, 0, i)
@@ -85,7 +85,7 @@ def distance_outside(values: Array, tolerance: Array, slopes: Array) -> float:
 def restoration_margins(
     values: Array, tolerance: Array, slopes: Array, x: Array, recent: Array, attempt: int
 ) -> Array:
-    """How far inside each constraint a restoration step aims, shape (m + p,). The rule is ours.
+    """Return how far inside each constraint a restoration step aims, by a rule of our own.
 
     A margin is a share of the constraint's `recent` violation, which is updated in place, plus its
     rounding error, machine ε × Σ |slope_j x_j|. Both parts grow with each `attempt`.

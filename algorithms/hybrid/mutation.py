@@ -4,9 +4,9 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.core.operators.randomness import Random, below, draw, stochastic
-from algorithms.core.operators.region import Region
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.population import Population
+from algorithms.core.space.region import Region
 from algorithms.hybrid import settings
 from problems.types import Array, Indices
 
@@ -15,13 +15,13 @@ def evaluated_mutants(
     evaluate: Evaluator, rng: Generator, region: Region, point: Population,
     count: int, among: Indices, further: float, least_step: float,
 ) -> Population:  # fmt: skip
-    """The `mutants` of `point`, inside the region's box."""
+    """Return the `mutants` of `point`, inside the region's box."""
     box = region.lower, region.upper, evaluate.discrete, evaluate.labelled
     return evaluate(mutants(rng, point.x[0], count, among, *box, further, least_step))
 
 
 def shaken(rng: Generator, x: Array, among: Indices, width: Array) -> Array:
-    """x with a normal step in each variable of `among`, or one step shared by a run of them.
+    """Return x with a normal step in each variable of `among`, or one step for a run of them.
 
     Variables that stand side by side often belong together, as the sections of a beam do.
     """
@@ -38,7 +38,7 @@ def shaken(rng: Generator, x: Array, among: Indices, width: Array) -> Array:
 
 @stochastic
 def redrawn(rng: Random, x: Array, count: int, among: Indices, lower: Array, upper: Array) -> Array:
-    """`count` copies of x, in each of which a short run of the variables in `among` is changed.
+    """Return `count` copies of x, each with a short run of the variables in `among` changed.
 
     The run is drawn anew, in a range that passes the bounds so that they are often hit. Or else it
     takes uniform steps, of one log-uniform size.
@@ -64,7 +64,7 @@ def mutants(
     lower: Array, upper: Array, discrete: np.ndarray, labelled: np.ndarray,
     further: float, least_step: float,
 ) -> Array:  # fmt: skip
-    """`count` changed copies of x, shape (count, n). x, the bounds and `discrete` have shape (n,).
+    """Return `count` changed copies of x, shape (count, n).
 
     Each copy changes one of the variables in `among`, and after each change another with the
     chance `further`. Changes go up and down in turn, so that a pair can keep a sum. With w the

@@ -18,9 +18,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from algorithms.core.operators.region import Region
 from algorithms.core.run.evaluator import Evaluator, View, referee_of
 from algorithms.core.run.population import Population
+from algorithms.core.space.region import Region
 from algorithms.hybrid import settings
 from algorithms.surrogate.encoding import feature_counts
 from algorithms.surrogate.search import Search
@@ -29,14 +29,16 @@ from algorithms.surrogate.search import Search
 class Opened(NamedTuple):
     """The best point that the opening found, and the box that it had come to search."""
 
-    start: Population
+    best: Population
     region: Region
 
 
 def opening(evaluate: Evaluator, rng: Generator) -> tuple[Evaluator, Opened | None]:
-    """The evaluator to go on with, which gives that search any spare parallel slots.
+    """Run the opening, if this run should have one. Returns an evaluator and what it found.
 
-    With noise that search also gets the last evaluations, since it alone can tell the best design.
+    The rest of the run uses that evaluator, which gives any spare parallel slots to the search.
+
+    With noise the search also gets the last evaluations, since it alone can tell the best design.
     """
     referee = referee_of(evaluate)
     budget, size = evaluate.budget, int(feature_counts(evaluate).sum()) + 1
@@ -48,7 +50,7 @@ def opening(evaluate: Evaluator, rng: Generator) -> tuple[Evaluator, Opened | No
     search, length = Search(evaluate, rng), settings.OPENING * size * evaluate.parallel**0.5
     for end in (length, settings.ROUGH_OPENING_FACTOR * length):
         whole = budget < settings.LEAST_BUDGET_FACTOR * end
-        # Once the models are idle, exact slopes take a smooth problem further.
+        # Once the surrogates are idle, exact slopes take a smooth problem further.
         search.run(budget if whole else int(end), patience=length / 2)
         if not search.rough:
             break

@@ -1,4 +1,4 @@
-"""Looks for a start with the constraints priced in, since hardly any random point meets them.
+"""Looks for an initial point with the constraints priced in, since few random points meet them.
 
 With the best point's multipliers λ as the prices, the Lagrangian is f + λ·(g, h). Every better
 feasible point has a lower Lagrangian than the best point. So do the infeasible points around it,
@@ -8,10 +8,10 @@ which are far easier to hit: those on the cheap side of a step in f, say.
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.region import Region
 from algorithms.core.operators.variation import uniform
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.population import Population
+from algorithms.core.space.region import Region
 from algorithms.hybrid import settings
 from algorithms.hybrid.mutation import evaluated_mutants
 from problems.types import Array, Indices
@@ -21,7 +21,7 @@ def cheapest(
     evaluate: Evaluator, rng: Generator, region: Region,
     best: Population, free: Indices, prices: Array,
 ) -> tuple[Population, float]:  # fmt: skip
-    """The point of least Lagrangian in a short search, and how far that is below `best`'s.
+    """Return the point of least Lagrangian in a short search, and how far that is below `best`'s.
 
     It changes the `free` variables. The first generation may be uniform in the box; the others
     are mutants of the cheapest point so far.

@@ -10,7 +10,7 @@ from problems.types import Array, Indices
 
 @compiled
 def quadratic_terms(x: Array, centre: Array, scale: Array, free: Indices) -> Array:
-    """Rows [1, z, z²], where z = (x - centre) / scale in the k `free` variables: (N, 2 k + 1)."""
+    """Return the rows [1, z, z²], where z = (x - centre) / scale in the `free` variables."""
     k = len(free)
     terms = np.empty((len(x), 2 * k + 1))
     for i in range(len(x)):
@@ -23,7 +23,7 @@ def quadratic_terms(x: Array, centre: Array, scale: Array, free: Indices) -> Arr
 
 @compiled
 def least_squares(terms: Array, outputs: Array) -> Array:
-    """The C, shape (c, t), for which `terms` Cᵀ is nearest to `outputs`: shapes (N, t) and (N, c).
+    """Return the C, shape (c, t), for which `terms` Cᵀ is nearest to `outputs`, shape (N, c).
 
     It solves the normal equations, with a small ridge for terms that depend on others.
     """
@@ -46,7 +46,7 @@ def least_squares(terms: Array, outputs: Array) -> Array:
 
 @compiled
 def squared_misses(terms: Array, outputs: Array, fits: Array) -> Array:
-    """For each output, the sum of the squares by which its `least_squares` fit misses it."""
+    """Return the sum of the squares by which each output's `least_squares` fit misses it."""
     total = np.zeros(len(fits))
     for i in range(len(terms)):
         for j in range(len(fits)):

@@ -7,10 +7,10 @@ finite difference. Both are shares of the variables' ranges.
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.region import Region
 from algorithms.core.run.differences import continuous
 from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.population import Population, rank
+from algorithms.core.space.region import Region
 from algorithms.hybrid import settings
 from algorithms.hybrid.bands import Bands
 from algorithms.hybrid.comparison import improves
@@ -22,15 +22,15 @@ from problems.types import Array, Indices
 
 
 class Searches:
-    """Descents, and searches by mutation or exchange, inside a `region`.
+    """Runs descents, and searches by mutation or exchange, inside a `region`.
 
-    best: the best point that they have found; at first, `start`.
+    best: the best point that they have found; at first, `initial`.
     free: the indices of the variables that are not fixed, each either `continuous` or `discrete`.
     returned: whether the last descent ended at about the best f.
     """
 
     def __init__(
-        self, evaluate: Evaluator, rng: Generator, region: Region, start: Population
+        self, evaluate: Evaluator, rng: Generator, region: Region, initial: Population
     ) -> None:
         self.evaluate, self.rng, self.region = evaluate, rng, region
         self.continuous, self.free = continuous(evaluate), np.flatnonzero(region.range)
@@ -40,39 +40,41 @@ class Searches:
         self._exchange = Exchange(evaluate, rng, self.domain, self.discrete, self._descend_blind)
         self._prices: Array | None = None  # the multipliers at the best point, unless all are 0
         self.returned = False
-        self.best = self._bands.fit(start, self.width)
+        self.best = self._bands.fit(initial, self.width)
 
     @property
     def width(self) -> Array:
         return self.region.width
 
-    def descend(self, start: Population, first_step: float) -> None:
-        """Go down from `start` on fine differences, or on coarse ones if those lead nowhere.
+    def descend(self, initial: Population, first_step: float) -> None:
+        """Go down from `initial` on fine differences, or on coarse ones if those lead nowhere.
 
         Where no variable is continuous, a mutation search takes the descent's place.
         """
         if not len(self.continuous):
-            self._mutation_search(start)
+            self._mutation_search(initial)
             return
-        descent = self._fine_descents(start, first_step)
-        moved = np.abs(descent.point.x - start.x)[0, self.continuous] / self.width[self.continuous]
+        descent = self._fine_descents(initial, first_step)
+        moved = (
+            np.abs(descent.point.x - initial.x)[0, self.continuous] / self.width[self.continuous]
+        )
         if descent.stuck and moved.max() < settings.STUCK_DISTANCE:
             self._descend_blind(descent.point, first_step)
 
     def _polish(self, before: Population) -> bool:
-        """Whether the best point has improved on `before`. If so, descend from it."""
+        """Descend from the best point if it has improved on `before`. Returns whether it had."""
         improved = improves(self.best, before, settings.POLISH_GAIN)
         if improved and len(self.continuous):
             self._fine_descents(self.best, settings.SHORT_FIRST_STEP)
         return improved
 
-    def _fine_descents(self, start: Population, first_step: float) -> Descent:
-        """One descent, which is returned, and more from the best point while that improves.
+    def _fine_descents(self, initial: Population, first_step: float) -> Descent:
+        """Descend once, and again from the best point while that improves. Returns the first.
 
         Repeats 0, 2, 4… scale each variable by its size, since its range may be far wider. The
         least such scale is LEAST_SCALE^(1 + repeat / 2) of the range.
         """
-        before, first = self.best, self._descent(start, self.continuous, self.width, first_step)
+        before, first = self.best, self._descent(initial, self.continuous, self.width, first_step)
         for repeat in range(settings.MAX_REPEATS):
             gain = settings.REPEAT_GAIN if repeat else settings.REPEAT_FIRST_GAIN
             if not improves(self.best, before, gain):
@@ -84,14 +86,14 @@ class Searches:
         return first
 
     def _descend_blind(
-        self, start: Population, first_step: float = settings.MEDIUM_FIRST_STEP
+        self, initial: Population, first_step: float = settings.MEDIUM_FIRST_STEP
     ) -> None:
         """Go down on coarse differences from a point where fine ones lead nowhere."""
         share = 10 ** self.rng.uniform(*settings.STUCK_STEP_DECADES)
-        self._implicit_filtering(start, first_step**0.5 * share)
+        self._implicit_filtering(initial, first_step**0.5 * share)
 
     def _implicit_filtering(self, point: Population, difference_step: float) -> None:
-        """Descents on ever shorter central differences, after Kelley, and then on fine ones."""
+        """Descend on ever shorter central differences, after Kelley, and then on fine ones."""
         for level in range(settings.MAX_FILTER_LEVELS):
             before, steps = self.best, difference_step * self.width
             first_step = min(settings.FIRST_STEP_IN_DIFFERENCES * difference_step, 1.0)
@@ -130,7 +132,7 @@ class Searches:
         return point
 
     def _mutation_search(self, point: Population) -> None:
-        """A (1 + λ) evolution strategy. A mutant wins a tie, so it drifts across plateaus."""
+        """Run a (1 + λ) evolution strategy. A mutant wins a tie, so it drifts across plateaus."""
         count = len(self.free) // settings.SEARCH_VARIABLES_A_MUTANT
         count = max(settings.SEARCH_LEAST_MUTANTS, count)
         patience = len(self.discrete) // settings.SEARCH_DISCRETE_A_GENERATION
@@ -147,24 +149,24 @@ class Searches:
 
     def _descent(
         self,
-        start: Population,
+        initial: Population,
         free: Indices,
         scale: Array,
         first_step: float,
         steps: Array | None = None,
         least_jump: float = np.inf,
     ) -> Descent:
-        start, self.best = self._bands.current(start), self._bands.current(self.best)
+        initial, self.best = self._bands.current(initial), self._bands.current(self.best)
         descent = Descent(
-            self.evaluate, self.domain, start, self.best, free, scale, first_step, steps
+            self.evaluate, self.domain, initial, self.best, free, scale, first_step, steps
         )
         descent.run(least_jump=least_jump)
-        model, (violation, f), end = descent.model, rank(self.best), descent.point.f[0]
-        near = settings.SAME_MINIMUM * abs(f) + settings.SAME_FALL * abs(start.f[0] - end)
+        qp, (violation, f), end = descent.qp, rank(self.best), descent.point.f[0]
+        near = settings.SAME_MINIMUM * abs(f) + settings.SAME_FALL * abs(initial.f[0] - end)
         self.returned = bool(not violation and abs(end - f) <= near < np.inf)
         leads = rank(descent.best) <= (violation, f) and descent.best.feasible[0]
-        if leads and steps is None and not model.elastic:
-            prices = model.multipliers[: len(model.penalties)]
+        if leads and steps is None and not qp.elastic:
+            prices = qp.multipliers[: len(qp.penalties)]
             self._prices = prices if prices.any() else None
         self._keep_if_best(descent.best)
         self.best = self._bands.fit(self.best, self.width)

@@ -95,7 +95,7 @@ SAME_FALL = 1e-6
 # [tuned] With k continuous variables, such a move costs (k / this)² times as much, if that is more.
 SLOW_SIZE = 40
 
-# ---- Exact equalities (bands.py, model.py, sqp.py)
+# ---- Exact equalities (bands.py, subproblem.py, sqp.py)
 
 # [tuned] Their precision is measured again once a variable has moved by this share of its size.
 REMEASURE_DISTANCE = 0.1
@@ -106,7 +106,7 @@ ROUGH_SIZE = 0.1
 # [tuned] An equality that repeats others is left out, if its band spans less than this length.
 NARROW_BAND = 1e-7
 
-# ---- The objective's domain (model.py, sqp.py)
+# ---- The objective's domain (subproblem.py, sqp.py)
 
 # [tuned] A descent keeps this many difference steps clear of a limit of the domain.
 CLEARANCE = 3.0
@@ -115,9 +115,9 @@ DOMAIN_OVERSHOOT = 0.1
 # [tuned] The most steps in which to enter it.
 MAX_ENTRY_STEPS = 20
 
-# ---- Descents from a start (local.py)
+# ---- Descents from an initial point (local.py)
 
-# [tuned] The length of a descent's first step from a random start, or with a new scaling;
+# [tuned] The length of a descent's first step from a random point, or with a new scaling;
 LONG_FIRST_STEP = 1.0
 # [tuned] from a mutant of the best point, or a point of low Lagrangian;
 MEDIUM_FIRST_STEP = 0.1
@@ -133,14 +133,14 @@ REPEAT_GAIN = 1e-13
 MAX_REPEATS = 12
 # [tuned] Where a repeat scales a variable by its size, the least scale is a power of this length.
 LEAST_SCALE = 1e-4
-# [tuned] A descent that is stuck within this length of its start goes on with coarse differences.
+# [tuned] A descent that is stuck after less than this length goes on with coarse differences.
 STUCK_DISTANCE = 0.01
 # [tuned] Their step is then √(first step) times 10 to a power drawn from this range.
 STUCK_STEP_DECADES = (-1.5, -0.7)
 
 # ---- Descents on coarse differences (local.py)
 
-# [tuned] The chance that one starts from the best point, and not from a random start.
+# [tuned] The chance that one starts from the best point, and not from a random point.
 COARSE_FROM_BEST = 0.5
 # [tuned] The longest difference step that one starts with.
 WIDEST_DIFFERENCE_STEP = 0.2
@@ -238,7 +238,7 @@ MAX_RELIEF_BACKTRACKS = 20
 LEAST_BACKTRACK = 0.1
 # [tuned] The share that it keeps where the evaluation failed.
 FAILED_BACKTRACK = 0.4
-# [tuned] A failed search blames the model if it predicted this relative reduction, or more.
+# [tuned] A failed search blames its slopes if it predicted this relative reduction, or more.
 SIGNIFICANT_REDUCTION = 1e-9
 # [tuned] The most second-order corrections of one step.
 MAX_CORRECTIONS = 6
@@ -276,7 +276,7 @@ NEARLY_FEASIBLE = 1e-3
 MAX_RESTORATIONS = 8
 # [tuned] The budget is at its end when it has fewer evaluations than one gradient's and these.
 RESTORATION_RESERVE = 12
-# [tuned] From this attempt on, counted from 0, restoration under an elastic model must progress:
+# [tuned] From this attempt on, counted from 0, restoration after an elastic step must progress:
 ELASTIC_RESTORATION_ATTEMPT = 2
 # [tuned] to at most this share of its least violation so far.
 RESTORATION_PROGRESS = 0.5
@@ -295,7 +295,7 @@ VIOLATION_DECAY = 0.5
 # [tuned] Margins leave at least this share of an equality's tolerance band.
 LEAST_BAND = 0.5
 
-# ---- The quadratic model (model.py, merit.py)
+# ---- The quadratic programme (subproblem.py, merit.py)
 
 # [tuned] A penalty weight is at least this many times its constraint's multiplier.
 PENALTY_FACTOR = 1.2
@@ -340,7 +340,7 @@ PROMISED_JUMP = 0.2
 # [tuned] If it gains nothing, the move's weight is multiplied by this.
 PRICED_AGEING = 1.3
 
-# ---- Exchanges (exchange.py, combining.py, model.py)
+# ---- Exchanges (exchange.py, combining.py, subproblem.py)
 
 # [tuned] An exchange changes at most this many discrete variables,
 MOST_CHANGES = 6

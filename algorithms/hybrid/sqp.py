@@ -18,12 +18,12 @@ from algorithms.hybrid import settings
 from algorithms.hybrid.discontinuity import bound_at_jumps
 from algorithms.hybrid.domain import Domain
 from algorithms.hybrid.merit import l1_merit
-from algorithms.hybrid.model import Model
+from algorithms.hybrid.subproblem import Subproblem
 from problems.types import Array, Indices
 
 
 class Descent:
-    """Moves the k `free` variables of `start`, each in units of its `scale`, shape (n,).
+    """Moves the k `free` variables of `initial`, each in units of its `scale`, shape (n,).
 
     Slopes are fine forward differences. With `steps`, shape (n,), they are coarse: central
     differences of those lengths. `incumbent` is the best point that is known beforehand.
@@ -38,7 +38,7 @@ class Descent:
         self,
         evaluate: Evaluator,
         domain: Domain,
-        start: Population,
+        initial: Population,
         incumbent: Population,
         free: Indices,
         scale: Array,
@@ -46,8 +46,8 @@ class Descent:
         steps: Array | None = None,
     ) -> None:
         self.evaluate, self.free, self.scale, self.steps = evaluate, free, scale, steps
-        self.domain, self.point, self.best = domain, start, start
-        self.model = Model(evaluate, domain, start, free, scale, first_step)
+        self.domain, self.point, self.best = domain, initial, initial
+        self.qp = Subproblem(evaluate, domain, initial, free, scale, first_step)
         self.abandoned = self.stuck = False
         self._ledger = referee_of(evaluate).ledger
         self._incumbent, self._coarse = rank(incumbent), steps is not None
@@ -59,7 +59,7 @@ class Descent:
         self._expected_gain = False  # the last step's predicted reduction was significant
 
     def run(self, least_gain: float = 0.0, least_jump: float = np.inf) -> None:
-        """It also ends once a step changes f by less than `least_gain`, relatively.
+        """Descend until no step gains, or one changes f by less than `least_gain`, relatively.
 
         It keeps to this side of any jump in f of `least_jump` or more, even where the rest of a
         step would pay for crossing it.
@@ -70,13 +70,13 @@ class Descent:
             return
         k = len(self.free)
         for _ in range(settings.BASE_ITERATIONS + settings.ITERATIONS_A_VARIABLE * k):  # line 16
-            self.model.recentre(self.point, self._slopes())  # line 17
+            self.qp.recentre(self.point, self._slopes())  # line 17
             if self._hopeless():
                 self.abandoned = True
                 break
             found = self._line_search() or self._retry()  # lines 18-20
             if found is None:
-                self.stuck = (self._expected_gain and not self.model.elastic) or self.model.flat
+                self.stuck = (self._expected_gain and not self.qp.elastic) or self.qp.flat
                 break
             before, self.point = self.point, found
             if self._should_stop(before):  # line 21
@@ -85,31 +85,28 @@ class Descent:
                 ending = (
                     self.evaluate.budget - self.evaluate.used < k + settings.RESTORATION_RESERVE
                 )
-                if ending or self.model.distance_outside(found) < settings.NEARLY_FEASIBLE:
+                if ending or self.qp.distance_outside(found) < settings.NEARLY_FEASIBLE:
                     restored = self._restore(settings.MAX_RESTORATIONS if ending else 1)
                     self.point = min(found, restored, key=self._merit)
         if not self.abandoned and self._worth_restoring():  # line 23
             self._restore(settings.MAX_RESTORATIONS)
 
     def _enter_domain(self) -> None:
-        """From a point with constraints but no objective, or on the edge of one, step inside."""
+        """Step inside the domain of f, if the point is outside it or on its edge."""
         if self._ledger.failed:
             self.domain.learn(self.point)
-        model, recent = self.model, np.zeros(len(self.model.penalties))
+        qp, recent = self.qp, np.zeros(len(self.qp.penalties))
         for attempt in range(settings.MAX_ENTRY_STEPS):
             point, limits = self.point, self.domain.limits
             if limits is None or point.violation[0] == np.inf or (attempt and point.f[0] < np.inf):
                 return
-            model.slopes = forward(self.evaluate, point, self.free, self.scale) * model.scale
-            model.x = point.x[0].take(self.free)
-            if (
-                point.f[0] < np.inf
-                and (point.values[0, 1:] < -model.clearances() / 2)[limits].all()
-            ):
+            qp.slopes = forward(self.evaluate, point, self.free, self.scale) * qp.scale
+            qp.x = point.x[0].take(self.free)
+            if point.f[0] < np.inf and (point.values[0, 1:] < -qp.clearances() / 2)[limits].all():
                 return
-            d = model.restoration(point, recent, attempt)
+            d = qp.restoration(point, recent, attempt)
             for _ in range(settings.MAX_BACKTRACKS):
-                trial = self._visit(model.shifted(point, d))
+                trial = self._visit(qp.shifted(point, d))
                 if trial.f[0] < np.inf or trial.violation[0] < point.violation[0]:
                     break
                 d = d * settings.FAILED_BACKTRACK
@@ -118,27 +115,27 @@ class Descent:
             self.point = trial
 
     def _line_search(self) -> Population | None:
-        """Backtrack along the model's step d, from α = 1. Returns None if no α will do.
+        """Backtrack along the subproblem's step d, from α = 1. Returns None if no α will do.
 
         With φ the merit and Δ the predicted reduction, x + α d is taken once
         φ(x + α d) <= φ(x) - SUFFICIENT_DECREASE α Δ. Otherwise α moves to the minimum of the
         parabola through φ(x), its slope -Δ, and φ(x + α d).
         """
-        model, point, values = self.model, self.point, self._values(self.point)
-        d, reduction = model.step(values)
-        merit, alpha = model.merit(values), 1.0
+        qp, point, values = self.qp, self.point, self._values(self.point)
+        d, reduction = qp.step(values)
+        merit, alpha = qp.merit(values), 1.0
         self._expected_gain = reduction > settings.SIGNIFICANT_REDUCTION * abs(merit)
         attempts = settings.MAX_COARSE_BACKTRACKS if self._coarse else settings.MAX_BACKTRACKS
         for attempt in range(attempts):
             if not EPSILON * abs(merit) < alpha * reduction < np.inf:
                 break
             limits = self.domain.limits
-            trial = self._visit(model.shifted(point, alpha * d))
+            trial = self._visit(qp.shifted(point, alpha * d))
             outside = self.domain.limits is not None and trial.f[0] == np.inf > trial.violation[0]
             if outside and limits is None:
                 return self._line_search()
             rise = trial.f[0] - point.f[0]
-            if not (attempt or outside) and rise - dot(model.slopes[0], d) > self._least_jump:
+            if not (attempt or outside) and rise - dot(qp.slopes[0], d) > self._least_jump:
                 if self._found_jump(d, self._least_jump):
                     return self._line_search()
                 self._least_jump *= 2  # it was curvature, which must not be examined at every step
@@ -146,13 +143,13 @@ class Descent:
             goal = merit - settings.SUFFICIENT_DECREASE * alpha * reduction
             if reached <= goal:
                 return trial
-            curable = (outside or reached < np.inf) and not model.elastic
+            curable = (outside or reached < np.inf) and not qp.elastic
             if curable and (corrected := self._correct(trial, alpha * d, goal)):
                 return corrected
             if (
                 attempt == settings.JUMP_ATTEMPT
                 and not outside
-                and rise > settings.JUMP_FACTOR * alpha * np.abs(model.slopes[0] * d).sum()
+                and rise > settings.JUMP_FACTOR * alpha * np.abs(qp.slopes[0] * d).sum()
                 and self._found_jump(alpha * d, settings.JUMP_SHARE * rise)
             ):
                 return self._line_search()
@@ -164,43 +161,43 @@ class Descent:
         return None
 
     def _retry(self) -> Population | None:
-        """After a line search that should have gained: try exacter slopes, then a reset Hessian.
+        """Retry a failed line search with exacter slopes, and then with a reset Hessian.
 
         Central differences cost twice as much, so only a feasible, leading descent gets them.
         """
-        model, found = self.model, None
+        qp, found = self.qp, None
         if self._coarse or not self._expected_gain:
             return None
         if not (self._central or self.point.violation[0]) and rank(self.best) < self._incumbent:
             self._central = True
-            model.slopes = self._slopes() * model.scale
+            qp.slopes = self._slopes() * qp.scale
             found = self._line_search()
-        if found is None and self._expected_gain and model.hessian and model.hessian.updates:
-            model.reset_hessian()
+        if found is None and self._expected_gain and qp.hessian and qp.hessian.updates:
+            qp.reset_hessian()
             found = self._line_search()
         return found
 
     def _correct(self, trial: Population, d: Array, goal: float) -> Population | None:
-        """Second-order corrections: back onto the constraints that curved away from the step d.
+        """Make second-order corrections, back onto the constraints that curved away from step d.
 
         They go on while the Lagrangian shows that they could bring the merit down to `goal`, and
         return the first point that is there. Each improves the next one's slopes by Broyden's
         (1965) update.
         """
-        model, limit, values = self.model, np.inf, self._values(trial)
-        slopes = model.slopes
+        qp, limit, values = self.qp, np.inf, self._values(trial)
+        slopes = qp.slopes
         for _ in range(settings.MAX_CORRECTIONS):
             gap = trial.violation[0]
             if trial.f[0] < np.inf:
-                hoped = model.lagrangian(values)
-                gap = model.merit(values) - hoped if hoped <= goal else 0.0
+                hoped = qp.lagrangian(values)
+                gap = qp.merit(values) - hoped if hoped <= goal else 0.0
             if not 0 < gap < limit:
                 break
             limit = settings.CORRECTION_PROGRESS * gap
-            back = model.correction(trial, values, slopes)
+            back = qp.correction(trial, values, slopes)
             if not 0 < (square := dot(back, back)) < settings.LONGEST_CORRECTION * dot(d, d):
                 break
-            trial = self._visit(model.shifted(trial, back))
+            trial = self._visit(qp.shifted(trial, back))
             if self._merit(trial) <= goal:
                 return trial
             before, values = values, self._values(trial)
@@ -209,15 +206,16 @@ class Descent:
         return None
 
     def _found_jump(self, d: Array, least: float) -> bool:
-        """Whether the step d crosses jumps in f of `least` or more, which are now bounds."""
+        """Make bounds of any jumps of `least` or more in the step d. Returns whether it did."""
         if self._coarse or self._jumps == settings.MAX_JUMPS:
             return False
-        found = bound_at_jumps(self.evaluate, self.model, self.point, d, least)
-        self._jumps += found
+        found = bound_at_jumps(self.evaluate, self.qp, self.point, d, least)
+        if found:
+            self._jumps += 1
         return found
 
     def _should_stop(self, before: Population) -> bool:
-        """Whether the step from `before` was too short to resolve, one stall too many, or too slow.
+        """Return whether the step from `before` was too short, one stall too many, or too slow.
 
         An iterate stalls if it is no better than a recent one in both f and violation, or if an
         elastic step hardly lowered the violation. The descent is too slow if it would not reach a
@@ -230,7 +228,7 @@ class Descent:
             if (np.abs(point.x - before.x) <= resolution).all():
                 return True
         share, noise = settings.STALL_VIOLATION, settings.STALL_GAIN * abs(f)
-        stalled = self.model.elastic and violation > share * before.violation[0]
+        stalled = self.qp.elastic and violation > share * before.violation[0]
         stalled |= any(f >= old_f - noise and violation >= share * old for old_f, old in history)
         self._stalls = self._stalls + 1 if stalled else 0
         if self._stalls >= (settings.MAX_COARSE_STALLS if self._coarse else settings.MAX_STALLS):
@@ -245,15 +243,15 @@ class Descent:
         return self.abandoned
 
     def _hopeless(self) -> bool:
-        """Whether constraints on the discrete variables alone keep it behind the incumbent."""
-        if not self._held or self.model.flat or self.point.violation[0] <= self._incumbent[0]:
+        """Return whether constraints on discrete variables alone keep it behind the incumbent."""
+        if not self._held or self.qp.flat or self.point.violation[0] <= self._incumbent[0]:
             return False
         values = self.point.values.copy()
         values[0, 0] = 0
-        return l1_merit(values, self.model.tolerance, 1.0 * self.model.rigid) > self._incumbent[0]
+        return l1_merit(values, self.qp.tolerance, 1.0 * self.qp.rigid) > self._incumbent[0]
 
     def _worth_restoring(self) -> bool:
-        """Whether the iterate is infeasible, and would beat the incumbent if it were not."""
+        """Return whether the iterate is infeasible, and would beat the incumbent if it were not."""
         violation, f = rank(self.point)
         return violation > 0 and (0, f) < self._incumbent and not self._relaxed
 
@@ -263,12 +261,12 @@ class Descent:
         SQP ends as often just outside a constraint as inside. This stops at a feasible point, when
         the violation does not fall, or when f is no longer better than the best point's.
         """
-        model, point, least = self.model, self.point, np.inf
-        recent = np.zeros(len(model.penalties))  # each constraint's violation in these attempts
+        qp, point, least = self.qp, self.point, np.inf
+        recent = np.zeros(len(qp.penalties))  # each constraint's violation in these attempts
         for attempt in range(attempts):
             violation, f = rank(point)
             slow = (
-                model.elastic
+                qp.elastic
                 and attempt >= settings.ELASTIC_RESTORATION_ATTEMPT
                 and violation > settings.RESTORATION_PROGRESS * least
             )
@@ -279,7 +277,7 @@ class Descent:
             if slow or diverging or not 0 < violation < np.inf or (0, f) >= rank(self.best):
                 break
             least = min(least, violation)
-            point = self._visit(model.shifted(point, model.restoration(point, recent, attempt)))
+            point = self._visit(qp.shifted(point, qp.restoration(point, recent, attempt)))
         return point
 
     def _visit(self, x: Array) -> Population:
@@ -292,17 +290,17 @@ class Descent:
         return point
 
     def _merit(self, point: Population) -> float:
-        return self.model.merit(self._values(point)) if point.f[0] < np.inf else np.inf
+        return self.qp.merit(self._values(point)) if point.f[0] < np.inf else np.inf
 
     def _values(self, point: Population) -> Array:
-        """[[f, g..., h...]]. Between the values of a discrete variable, they follow the slopes."""
+        """Return [[f, g..., h...]]. Between discrete values, they follow the slopes."""
         if not self._relaxed:
             return point.values
-        offset = (point.x - self.evaluate.snap(point.x))[0, self.free] / self.model.scale
-        return point.values + (self.model.slopes * offset).sum(axis=1)
+        offset = (point.x - self.evaluate.snap(point.x))[0, self.free] / self.qp.scale
+        return point.values + (self.qp.slopes * offset).sum(axis=1)
 
     def _slopes(self) -> Array:
-        """The unscaled slopes of [f, g..., h...] at the iterate, shape (1 + m + p, k)."""
+        """Return the unscaled slopes of [f, g..., h...] at the iterate, shape (1 + m + p, k)."""
         evaluate, point, free = self.evaluate, self.point, self.free
         if self.steps is not None:
             return central(evaluate, point, free, self.steps)

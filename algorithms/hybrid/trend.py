@@ -10,13 +10,13 @@ from collections import deque
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.region import Region
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.population import Population, joined
+from algorithms.core.space.region import Region
 from algorithms.hybrid import settings
 from algorithms.hybrid.domain import Domain
-from algorithms.hybrid.model import Model
 from algorithms.hybrid.regression import least_squares, quadratic_terms, squared_misses
+from algorithms.hybrid.subproblem import Subproblem
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -68,7 +68,7 @@ class Trend:
         return move
 
     def _draw(self, rng: Generator, deviations: Array) -> Array:
-        """Normal about the centre, shape (size, n). A value outside the box becomes uniform."""
+        """Return points that are normal about the centre. A value outside the box is uniform."""
         shape = int(self._points_a_term * (2 * len(self.free) + 1)), len(self.free)
         near = self.centre[self.free] + settings.TREND_REACH * np.outer([-1, 1], deviations)
         low, high = np.clip(near, self.lower, self.upper)
@@ -78,23 +78,21 @@ class Trend:
         )  # fmt: skip
 
     def _optimum(self, fits: Array, scale: Array) -> Array:
-        """The z that is best by the `fits`, shape (1 + m + p, 2 k + 1), by Newton's method."""
+        """Return the z that is best by the `fits`, shape (1 + m + p, 2 k + 1), by Newton steps."""
         k, reach = len(self.free), settings.TREND_REACH
         constant, linear, square = fits[:, 0], fits[:, 1 : k + 1], fits[:, k + 1 :]
-        model = Model(self.evaluate, self.domain, self._samples[-1][0], self.free, scale, reach)
+        qp = Subproblem(self.evaluate, self.domain, self._samples[-1][0], self.free, scale, reach)
         centre, z = self.centre[self.free], np.zeros(k)
-        model.lower = np.maximum(self.lower, centre - reach * model.scale)
-        model.upper = np.minimum(self.upper, centre + reach * model.scale)
+        qp.lower = np.maximum(self.lower, centre - reach * qp.scale)
+        qp.upper = np.minimum(self.upper, centre + reach * qp.scale)
         weights = np.eye(len(fits))[0]  # of f and the constraints in the Lagrangian
         for _ in range(settings.TREND_STEPS):
             curvature = 2 * (weights[:, None] * square).sum(axis=0)
             least = settings.LEAST_CURVATURE * np.abs(curvature).mean()
-            model.assume(
-                centre + z * model.scale, linear + 2 * square * z, np.maximum(curvature, least)
-            )
-            z = z + model.step((constant + ((linear + square * z) * z).sum(axis=1))[None])[0]
-            if not model.elastic:
-                weights[1:] = model.multipliers[: len(fits) - 1]
+            qp.assume(centre + z * qp.scale, linear + 2 * square * z, np.maximum(curvature, least))
+            z = z + qp.step((constant + ((linear + square * z) * z).sum(axis=1))[None])[0]
+            if not qp.elastic:
+                weights[1:] = qp.multipliers[: len(fits) - 1]
         return np.nan_to_num(z)
 
 
@@ -103,7 +101,10 @@ def _sample(
     normal: Array, uniform: Array, centre: Array, free: Indices,
     deviations: Array, lower: Array, upper: Array, low: Array, high: Array,
 ) -> Array:  # fmt: skip
-    """`Trend._draw`, from standard draws. A uniform value is between `low` and `high`."""
+    """Return the points of `Trend._draw`, given its standard normal and uniform numbers.
+
+    A value outside `lower` and `upper` becomes a uniform one between `low` and `high`.
+    """
     points = np.empty((len(normal), len(centre)))
     for i in range(len(points)):
         for j in range(len(centre)):
@@ -116,7 +117,7 @@ def _sample(
 
 
 def _telling_fits(terms: Array, points: Population) -> Array:
-    """The fits of f and each constraint. One that is only ripple at this scale is taken as met."""
+    """Return the fits of f and each constraint. One that is only ripple is taken as met."""
     fits, values = least_squares(terms, points.values), points.values
     if (freedom := len(terms) - terms.shape[1]) > 0:
         stride = 1 + len(terms) * fits.size // settings.RIPPLE_WORK

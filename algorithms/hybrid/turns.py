@@ -1,4 +1,4 @@
-"""Whose turn it is among the local moves.
+"""Decides which of the local moves goes next.
 
 Each move has a cost: the evaluations that it has used, discounted whenever it improved the best
 point. The move with the least weighted cost goes next, so the budget flows to what is working.
@@ -9,7 +9,7 @@ from algorithms.hybrid import settings
 
 
 class Turns:
-    """For the moves that have `weights`, on n variables."""
+    """Keeps the cost of each move that has a weight, and says which goes next."""
 
     def __init__(self, weights: dict[str, float], n: int) -> None:
         self.weights = weights

@@ -29,8 +29,8 @@ constraint, and a bound on which every point has failed is approached but not to
 equalities are met to 1e-10 of their usual size. If rounding prevents that, their precision is
 measured, for up to 30 evaluations.
 
-The surrogates get MODELLED (d + 1) rounds, and CLOSING (d + 1) more at the end. A larger budget
-goes mostly to random steps about the best point, and is better spent by `hybrid`.
+The surrogates get FITTED_ROUNDS (d + 1) rounds, and CLOSING (d + 1) more at the end. A larger
+budget goes mostly to random steps about the best point, and is better spent by `hybrid`.
 
 settings        every tuning constant of the search
 search          one round
@@ -39,9 +39,9 @@ design          the first points
 trust           the trust region: its centre, its radius, and how far it has come
 local           steps within it
 distant         steps anywhere in the box
-proposals       from models to a point, with margins and whole numbers
-subproblem      minimises the models
-models          the models of the outputs that matter, built from fitting and posterior
+proposals       from surrogates to a point, with margins and whole numbers
+subproblem      minimises the surrogates
+surrogates      the surrogates of the outputs that matter, built from fitting and posterior
 fitting         each output's hyperparameters, and the work that they get
 likelihood      their posterior density and its slopes
 posterior       predictions, uncertainty and random draws
@@ -60,9 +60,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.numbering import numbered
 from algorithms.core.run.capabilities import Capabilities
 from algorithms.core.run.evaluator import Evaluator, referee_of
+from algorithms.core.space.numbering import numbered
 from algorithms.surrogate import settings
 from algorithms.surrogate.search import Search
 
@@ -74,10 +74,10 @@ def surrogate(evaluate: Evaluator, rng: Generator) -> None:
     referee_of(evaluate).margin = True
     with np.errstate(all="ignore"):
         search = Search(numbered(evaluate), rng)
-        slots, modelled = evaluate.parallel, search.allowance * evaluate.parallel
+        slots, fitted = evaluate.parallel, search.allowance * evaluate.parallel
         closing = evaluate.budget - settings.CLOSING * (search.encoding.d + 1) * slots
-        if modelled < closing:  # the models would take too long for all of a large budget
-            search.run(modelled)
+        if fitted < closing:  # the surrogates would take too long for all of a large budget
+            search.run(fitted)
             while (left := closing - evaluate.used) > 0:
                 count = slots * math.ceil(evaluate.used / settings.RANDOM_BATCHES / slots)
                 search.learn(search.evaluate(search.random_steps(min(count, left))))

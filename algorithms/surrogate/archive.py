@@ -13,10 +13,12 @@ FAILURE = -1  # the last output: 1 where a point failed for no known cause, and 
 
 
 class Archive:
-    """N points `x`, shape (N, n). Their outputs are f, g..., h... and the FAILURE, NaN if unknown.
+    """Holds N points `x`, shape (N, n), and their outputs: f, g..., h... and the FAILURE.
+
+    An output that is unknown is NaN.
 
     observed: the outputs as they were evaluated, shape (N, 2 + m + p).
-    values: the same, or the models' estimates if there is noise.
+    values: the same, or the surrogates' estimates if there is noise.
     errors: the standard errors of those estimates. They are infinite until there is one.
     own: which points this run evaluated, as against those that it was given.
     added: how many there have been, with those that it has forgotten.
@@ -25,10 +27,8 @@ class Archive:
     """
 
     def __init__(self, evaluate: Evaluator) -> None:
-        self._ledger, self._bounds = (
-            referee_of(evaluate).ledger,
-            np.array([evaluate.lower, evaluate.upper]),
-        )
+        self._ledger = referee_of(evaluate).ledger
+        self._bounds = np.array([evaluate.lower, evaluate.upper])
         self._continuous, self.noisy, self.added = ~evaluate.discrete, evaluate.noisy, 0
         self._snap = evaluate.snap
         self.planned: list[Array] = []
@@ -49,7 +49,7 @@ class Archive:
         self._explain_failures()
 
     def _explain_failures(self) -> None:
-        """The cause may be a bound, or a violated inequality, that no point has survived."""
+        """Put failures down to any bound, or violated inequality, that no point has survived."""
         failed, n = np.isnan(self.observed[:, 0]), self.x.shape[1]
         on_bounds = (self.x[:, None] == self._bounds) & self._continuous
         violated = self.observed[:, 1 : 1 + self._ledger.inequalities] > 0
@@ -71,18 +71,18 @@ class Archive:
         return int(kept.searchsorted(centre))
 
     def gap(self, u: Array, encoding: Encoding) -> float:
-        """How far the features u are from the nearest point, evaluated or planned, on any axis."""
+        """Return the distance from u to the nearest evaluated or planned point, in the max norm."""
         return float(np.abs(np.vstack([encoding.features(self.x), *self.planned]) - u).max(1).min())
 
     def limits(self, aim: bool = False) -> tuple[Array, Array]:
-        """The least and greatest feasible value of each output. An exact equality's `aim` is 0."""
+        """Return each output's least and greatest feasible value. To `aim`, exact bands are 0."""
         ledger = self._ledger
-        bands, m = ledger.tolerance * ~(ledger.exact & aim), ledger.inequalities
+        bands, m = np.where(ledger.exact & aim, 0.0, ledger.tolerance), ledger.inequalities
         low = np.concatenate([np.full(1 + m, -np.inf), -bands, [-np.inf]])
         return low, np.concatenate([[np.inf], np.zeros(m), bands, [0.0]])
 
     def excess(self, y: Array) -> Array:
-        """How far each output in y, shape (..., 2 + m + p), is outside its limits."""
+        """Return how far each output in y, shape (..., 2 + m + p), is outside its limits."""
         low, high = self.limits()
         return np.fmax(np.fmax(low - y, y - high), 0)
 
@@ -90,11 +90,11 @@ class Archive:
         return bool(y[FAILURE] < 0 and not self.excess(y).any())
 
     def violation(self, y: Array) -> Array:
-        """Σ log(1 + excess / usual size) over the constraints: no one of them drowns the rest."""
+        """Return Σ log(1 + excess / usual size), in which no one constraint drowns the rest."""
         return np.log1p(self.excess(y)[..., 1:FAILURE] / self._ledger.usual).sum(axis=-1)
 
     def order(self, y: Array, penalties: Array | None = None) -> Indices:
-        """The rows of y from best to worst: by the feasibility rules, or by f + Σ penalty × excess.
+        """Rank the rows of y, best first: by the feasibility rules, or f + Σ penalty × excess.
 
         Those without an objective come last. Penalty weights hold only nearby, so they do not save
         a row whose violation is far above the least.
@@ -108,13 +108,13 @@ class Archive:
         return np.lexsort((merit, np.maximum(violation, limit), failure))
 
     def best(self) -> int:
-        """The best of this run's points."""
+        """Return the row of the best point that this run evaluated."""
         rows = np.flatnonzero(self.own)
         return int(rows[self.order(self.values[rows])[0]])
 
     @property
     def minor_gain(self) -> float:
-        """A share of the best f, or of f's spread if that is less, as where f has an offset."""
+        """The largest gain that is minor: a share of the best f, or of f's spread if less."""
         f = self.values[:, 0][~np.isnan(self.values[:, 0])]
         if not len(f):
             return 0.0

@@ -30,7 +30,7 @@ def factorise(matrix: Array) -> None:
 
 @compiled(allocates=False)
 def whiten(factor: Array, b: Array) -> None:
-    """b becomes U⁻ᵀ b. If it is shorter than U, that has only so many rows and columns."""
+    """Overwrite b with U⁻ᵀ b. If b is shorter than U, only the leading block of U is used."""
     for i in range(len(b)):
         b[i] /= factor[i, i]
         add_multiple(b[i + 1 :], -b[i], factor[i, i + 1 :])
@@ -38,14 +38,14 @@ def whiten(factor: Array, b: Array) -> None:
 
 @compiled(allocates=False)
 def unwhiten(factor: Array, b: Array) -> None:
-    """b becomes U⁻¹ b. After `whiten`, that makes K⁻¹ b."""
+    """Overwrite b with U⁻¹ b. After `whiten`, that makes K⁻¹ b."""
     for i in range(len(b) - 1, -1, -1):
         b[i] = (b[i] - inner(b[i + 1 :], factor[i, i + 1 :])) / factor[i, i]
 
 
 @compiled
 def inverse(factor: Array) -> Array:
-    """K⁻¹, from the last row up, by U K⁻¹ = U⁻ᵀ."""
+    """Return K⁻¹, solving U K⁻¹ = U⁻ᵀ from the last row up."""
     n = len(factor)
     result = np.zeros((n, n))
     for i in range(n - 1, -1, -1):
@@ -61,7 +61,7 @@ def inverse(factor: Array) -> Array:
 
 @compiled(allocates=False)
 def inner(a: Array, b: Array) -> float:
-    """a·b over the length of `a`, in four sums at any length, unlike `linear.dot`."""
+    """Return a·b over the length of `a`, in four sums at any length, unlike `linear.dot`."""
     first = second = third = fourth = 0.0
     for quarter in range(len(a) // 4):
         k = 4 * quarter

@@ -1,22 +1,23 @@
-"""The first points: just enough for linear models."""
+"""The first points: just enough for linear surrogates."""
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from algorithms.core.operators.initial_points import first_starts
 from algorithms.core.run import precision
 from algorithms.core.run.evaluator import Evaluator, View, referee_of
 from algorithms.core.run.population import Population
+from algorithms.core.space.initial_points import first_initial_points
 from algorithms.surrogate import settings
 from algorithms.surrogate.archive import Archive
 from algorithms.surrogate.encoding import Encoding
 
 
 def first_archive(evaluate: Evaluator, encoding: Encoding, rng: Generator) -> Archive:
-    """The known designs, any earlier simulations, and a Latin hypercube to make up the number.
+    """Return an archive of x0, any earlier simulations, and enough points of a Latin hypercube.
 
-    That lies about the best known design, or else over the whole box. It fills its last round.
+    The hypercube lies about the best known design, or else over the whole box.
+    It has enough further points to fill its last round of parallel slots.
     """
     found: list[Population] = []
 
@@ -26,7 +27,7 @@ def first_archive(evaluate: Evaluator, encoding: Encoding, rng: Generator) -> Ar
 
     recording, known = View(evaluate, record), evaluate.x0[:1]
     if encoding.region.any_loose:
-        known = first_starts(recording, rng, encoding.region)[0].x
+        known = first_initial_points(recording, rng, encoding.region)[0].x
         encoding.region.follow(known[0])
     elif len(evaluate.x0) > 1 or referee_of(evaluate).earlier:
         count = _whole_rounds(len(evaluate.x0), evaluate)

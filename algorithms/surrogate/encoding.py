@@ -1,15 +1,15 @@
-"""Between a problem's variables and the models' features, in which the search box is [0, 1]."""
+"""Turns variables into the surrogates' features, in which the search box is [0, 1], and back."""
 
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.region import Region
 from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.space.region import Region
 from problems.types import Array
 
 
 def feature_counts(evaluate: Evaluator) -> np.ndarray:
-    """A label has a feature for each of its values, 1 or 0. Any other free variable has one."""
+    """Return each variable's number of features: one, but one a label, and none if fixed."""
     free = evaluate.lower < evaluate.upper
     return np.where(evaluate.labelled & free, evaluate.upper + 1, free).astype(int)
 
@@ -35,12 +35,12 @@ class Encoding:
         return self.region.width[self.variable]
 
     def features(self, x: Array) -> Array:
-        """Shape (..., d), from (..., n)."""
+        """Return the features, shape (..., d), of points of shape (..., n)."""
         x, lower = x[..., self.variable], self.region.lower[self.variable]
         return np.where(self.ordered, (x - lower) / self.width, x == self._label)
 
     def points(self, u: Array) -> Array:
-        """Shape (k, n), from (k, d), with the discrete variables rounded."""
+        """Return the snapped points, shape (k, n), for features of shape (k, d)."""
         x, region = np.tile(self._evaluate.lower, (len(u), 1)), self.region
         scaled = (1 - u) * region.lower[self.variable] + u * region.upper[self.variable]
         x[:, self.variable[self.ordered]] = scaled[:, self.ordered]
@@ -49,16 +49,16 @@ class Encoding:
         return self._evaluate.snap(x)
 
     def distances(self, x: Array, u: Array) -> Array:
-        """From each of the points x to the features u: the root mean square of the differences."""
+        """Return the root mean square distance from each point's features to the features u."""
         return np.sqrt(((self.features(x) - u) ** 2).mean(axis=1))
 
     def box(self, centre: Array, radius: float) -> tuple[Array, Array]:
-        """The features within `radius` of the centre. It holds each integer's next values."""
+        """Return the box within `radius` of the centre, widened to each integer's next values."""
         reach = np.where(self.whole, np.ceil(radius * self.width) / self.width, radius)
         return np.maximum(centre - reach, 0), np.minimum(centre + reach, 1)
 
     def latin(self, rng: Generator, count: int, lower: Array, upper: Array) -> Array:
-        """A Latin hypercube in a box of features, shape (count, d). Labels take any value."""
+        """Return a Latin hypercube in a box of features, shape (count, d), with any labels."""
         strata = rng.permuted(np.tile(np.arange(count), (self.d, 1)), axis=1).T
         shares = (strata + rng.random(strata.shape)) / count
         low, high = (np.rint(end * self.width) for end in (lower, upper))
@@ -70,7 +70,7 @@ class Encoding:
         )
 
     def neighbours(self, u: Array, rng: Generator, count: int) -> list[Array]:
-        """Up to `count` copies of u, each with another label or with one integer a step away."""
+        """Return up to `count` copies of u, each with another label or one integer a step away."""
         changes = [(j, 1.0) for j in np.flatnonzero(~self.ordered & (u == 0))]
         for step in (-1 / self.width, 1 / self.width):
             inside = np.abs(u + step - 0.5) < 0.5 + np.abs(step) / 2

@@ -8,7 +8,7 @@ from problems.types import Array
 
 
 def sides(u: Array, labels: Array, centre: Array) -> Array:
-    """What to model in place of `labels`, which are 1 at the points u that failed, and -1 or NaN.
+    """Return what to fit in place of `labels`: 1 at the points u that failed, else -1 or NaN.
 
     A plane is sought that parts the two kinds by the widest margin, as in a support vector machine:
     for all the points, or else for the nearer half to the `centre`, and so on. The result is linear

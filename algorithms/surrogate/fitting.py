@@ -21,10 +21,10 @@ class Hyperparameters:
         self._credit, self._fits, self._fresh_at = 0.0, d, 0.0
 
     def fit(self, sample: Sample, least: float, span: float, noisy: bool, work: float) -> Array:
-        """Go on from the last θ, and now and then try fresh starts. Unspent `work` is saved.
+        """Go on from the last θ, and now and then try fresh fits. Unspent `work` is saved.
 
         A power law is linear only if its features and its output are all warped, so a climb from
-        no warps seldom finds it. The fresh starts do.
+        no warps seldom finds it. The fresh fits do.
         """
         prior, best = self._prior(sample, noisy), -np.inf
         self._keep_pole(least, span)
@@ -42,10 +42,10 @@ class Hyperparameters:
                 max(self._credit - cost, 0),
                 settings.FRESH_GROWTH * self._fits,
             )
-            self._start_afresh(sample, prior, best)
+            self._fit_afresh(sample, prior, best)
         return self._theta
 
-    def _start_afresh(self, sample: Sample, prior: Array, best: float) -> None:
+    def _fit_afresh(self, sample: Sample, prior: Array, best: float) -> None:
         for features, output in settings.FRESH_BENDS:
             theta, steps = prior[0].copy(), np.full(prior.shape[1], settings.FRESH_STEP)
             theta[FEATURES + self._d :], theta[BEND] = features, np.clip(output, *prior[2:, BEND])
@@ -62,7 +62,7 @@ class Hyperparameters:
                 self._theta[BEND] = np.log1p(span / (least - pole))
 
     def _prior(self, sample: Sample, noisy: bool) -> Array:
-        """As `climb` takes it."""
+        """Return the prior of θ, in the four rows that `climb` takes."""
         d, logs, bends = self._d, settings.LOG_RANGE, settings.BEND_RANGE
         noise = settings.NOISY_PRIOR if noisy else settings.NOISE_PRIOR
         most_noise = settings.MOST_NOISY if noisy else settings.MOST_NOISE

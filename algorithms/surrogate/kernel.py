@@ -18,7 +18,7 @@ from algorithms.surrogate.cholesky import inner
 from problems.jit import compiled
 from problems.types import Array
 
-TERMS = 4  # that have an amplitude
+TERMS = 4  # the covariance's terms that have an amplitude
 # The rows of `parts`: each of the TERMS without its amplitude, and then these.
 DOT, MATERN_SLOPE, TOTAL, ROWS = 4, 5, 6, 7
 STRAIGHT = 1e-9  # a warp that bends less than this is none
@@ -27,7 +27,7 @@ POLE_CLEARANCE = 0.05  # beyond [0, 1], a warp follows its tangent from this nea
 
 @compiled
 def warp(u: float, bend: float) -> tuple[float, float]:
-    """log(1 + (e^bend - 1) u) / bend, and its slope. It takes [0, 1] onto itself.
+    """Return log(1 + (e^bend - 1) u) / bend, and its slope. It takes [0, 1] onto itself.
 
     It is a logarithm whose pole is below 0 if `bend` is positive, and above 1 if it is negative.
     """
@@ -47,7 +47,7 @@ def warp_each(u: Array, bends: Array) -> tuple[Array, Array]:
 
 
 def unwarp(t: Array, bends: Array) -> Array:
-    """The inverse of `warp`, along the last axis."""
+    """Return the inverse of `warp`, along the last axis."""
     bends = np.where(np.abs(bends) < STRAIGHT, STRAIGHT, bends)
     held = np.maximum(t * bends, math.log(POLE_CLEARANCE) + np.minimum(bends, 0))
     return (np.expm1(held) + (t * bends - held) * np.exp(held)) / np.expm1(bends)
@@ -85,7 +85,7 @@ def slopes(
     nodes: Array, w: Array, relevance: Array, amplitudes: Array, parts: Array, weights: Array,
     j: int,
 ) -> tuple[float, float]:  # fmt: skip
-    """The slope by w_j of Σ weights_k covariance(w, node k): of its linear term, and of the rest.
+    """Return the slope by w_j of Σ weights_k covariance(w, node k): its linear term and the rest.
 
     `parts` is as `covariances` left it, but for the row TOTAL, which is overwritten.
     """

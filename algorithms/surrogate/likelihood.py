@@ -31,7 +31,7 @@ GROWTH, SHRINK, LONGEST_STEP, SHORTEST_STEP = 1.3, 0.5, 1.5, 1e-3
 
 
 class Sample(NamedTuple):
-    """One output at N points.
+    """The data that one output's Gaussian process is fitted to: its values at N points.
 
     u: the points' features in [0, 1], shape (d, N). `centre`, shape (d,), is one more point.
     spread: the root mean square that each warped feature is scaled to, about the centre.
@@ -62,7 +62,7 @@ def warped_feature(sample: Sample, j: int, bend: float, w: Array) -> tuple[float
 
 @compiled
 def warped_output(sample: Sample, theta: Array, bend: float) -> tuple[Array, Array, float]:
-    """The warped output, shape (N,), its variances of noise, (3, N), and the log Jacobian."""
+    """Return the warped output, shape (N,), its noise variances, (3, N), and the log Jacobian."""
     t, noise, jacobian = np.zeros(len(sample.y)), np.zeros((3, len(sample.y))), 0.0
     constant, relative = math.exp(theta[NOISE]), math.exp(theta[NOISE + 1])
     for k in range(len(t)):
@@ -98,7 +98,10 @@ def factor_covariance(
 def log_likelihood(
     sample: Sample, theta: Array, gradient: Array, parts: Array
 ) -> tuple[float, float]:
-    """It also returns the overall variance, and fills `gradient`. `parts` is room to work in."""
+    """Return the log likelihood of θ and the overall variance, and fill `gradient`.
+
+    `parts` is room to work in.
+    """
     d, count = sample.u.shape
     nodes, nudged, scales = np.zeros((d, count)), np.zeros((d, count)), np.zeros(len(theta))
     for i in range(len(theta)):

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from algorithms.core.operators.numbering import unnumbered
 from algorithms.core.run import precision
 from algorithms.core.run.evaluator import Evaluator, referee_of
 from algorithms.core.run.ledger import TIGHT_BAND, Recommended
+from algorithms.core.space.numbering import unnumbered
 from algorithms.surrogate import settings
 from algorithms.surrogate.archive import FAILURE, Archive
-from algorithms.surrogate.models import Models
+from algorithms.surrogate.surrogates import Surrogates
 from problems.types import Array, Indices
 
 
 class Roughness:
-    """Counts the short steps whose outputs were far from what the models had predicted."""
+    """Counts the short steps whose outputs were far from what the surrogates had predicted."""
 
     def __init__(self, archive: Archive) -> None:
         first = archive.observed[:, :FAILURE]
@@ -27,10 +27,11 @@ class Roughness:
     def note(self, row: int, step: float, predicted: Array) -> None:
         misses = np.abs(self._archive.observed[row] - predicted)[:FAILURE]
         allowed = settings.ROUGH_MISS * max(step, settings.LEAST_TELLING_STEP) * self._spread
-        self._misses += 0 < step < settings.SHORT_STEP and bool((misses > allowed).any())
+        if 0 < step < settings.SHORT_STEP and (misses > allowed).any():
+            self._misses += 1
 
     def examine(self, evaluate: Evaluator, row: int) -> None:
-        """Once it is shown, tell random noise from other roughness by evaluating a row again.
+        """Evaluate a row again once roughness has shown, to tell whether it is random noise.
 
         If it is not random, and keeps the exact equalities from being met, measure their bands.
         """
@@ -46,19 +47,22 @@ class Roughness:
             precision.tighten(evaluate, again, precision.sizes(evaluate, again.x[0]))
 
 
-def smooth(evaluate: Evaluator, archive: Archive, models: Models, centre: int) -> None:
-    """Let the models' estimates stand for their points' values.
+def smooth(evaluate: Evaluator, archive: Archive, surrogates: Surrogates, centre: int) -> None:
+    """Let the surrogates' estimates stand for their points' values.
 
     An exact equality's band becomes the standard deviation of its noise at the `centre`.
     """
-    ledger, outputs = referee_of(evaluate).ledger, models.outputs
+    ledger, outputs = referee_of(evaluate).ledger, surrogates.outputs
     real = outputs < archive.values.shape[1] + FAILURE
-    cells = np.ix_(models.rows, outputs[real])
-    archive.errors[models.rows] = 0  # a constraint that has no model is far from its limit
-    archive.values[cells], archive.errors[cells] = models.estimates[:, real], models.errors[:, real]
+    cells = np.ix_(surrogates.rows, outputs[real])
+    archive.errors[surrogates.rows] = 0  # a constraint that has no surrogate is far from its limit
+    archive.values[cells], archive.errors[cells] = (
+        surrogates.estimates[:, real],
+        surrogates.errors[:, real],
+    )
     if ledger.exact.any():
         noise, m = np.zeros(archive.values.shape[1]), ledger.inequalities
-        noise[outputs] = models.noise[np.abs(models.rows - centre).argmin()]
+        noise[outputs] = surrogates.noise[np.abs(surrogates.rows - centre).argmin()]
         ledger.set_bands(np.fmax(noise[1 + m : FAILURE], TIGHT_BAND * ledger.usual[m:]))
 
 

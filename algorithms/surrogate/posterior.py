@@ -21,7 +21,9 @@ from problems.types import Array, Indices
 
 
 class Posterior(NamedTuple):
-    """M outputs of d features. Output i is Σ weights[i, k] covariance(w, node k), over P nodes.
+    """The fitted Gaussian processes of M outputs, in d features.
+
+    Output i is Σ weights[i, k] covariance(w, node k), over P nodes.
 
     An output's first counts[i] nodes are evaluated points. Any others are `pivots`, at which
     random values make a draw from the posterior out of its mean.
@@ -96,7 +98,7 @@ def draw(post: Posterior, normals: Array) -> None:
 
 @compiled
 def predict(post: Posterior, u: Array) -> tuple[Array, Array]:
-    """The outputs at u, shape (M,), and their slopes, (M, d)."""
+    """Return the outputs at u, shape (M,), and their slopes, (M, d)."""
     outputs, d, total = post.nodes.shape
     values, slopes, parts = np.zeros(outputs), np.zeros((outputs, d)), np.zeros((ROWS, total))
     w = np.zeros(d)
@@ -114,7 +116,7 @@ def predict(post: Posterior, u: Array) -> tuple[Array, Array]:
 
 @compiled
 def uncertainty(post: Posterior, u: Array) -> Array:
-    """The standard deviation of each output's true value at u, shape (M,)."""
+    """Return the standard deviation of each output's true value at u, shape (M,)."""
     outputs, d, total = post.nodes.shape
     found, parts, own = np.zeros(outputs), np.zeros((ROWS, total)), np.zeros((ROWS, 1))
     w, unused = np.zeros(d), np.zeros(d)

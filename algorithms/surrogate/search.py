@@ -1,11 +1,11 @@
-"""One round after another: fit the models, take some steps, evaluate them, and judge them."""
+"""Runs the rounds: fits the surrogates, takes some steps, evaluates them, and judges them."""
 
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.core.operators.region import Region
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.population import Population
+from algorithms.core.space.region import Region
 from algorithms.surrogate import noise, settings
 from algorithms.surrogate.archive import FAILURE
 from algorithms.surrogate.design import first_archive
@@ -21,16 +21,18 @@ LOCAL = ("optimum", "safe", "draw", "restoration")  # the kinds of step within t
 
 
 class Search:
-    """Making one evaluates the first points. `evaluate` must number its discrete variables.
+    """Proposes, evaluates and judges points, round by round.
 
-    allowance: the rounds for which the models are worth their time.
+    Creating it evaluates the first points. `evaluate` must be `numbered`.
+
+    allowance: the rounds for which the surrogates are worth their time.
     """
 
     def __init__(self, evaluate: Evaluator, rng: Generator) -> None:
         self.evaluate, self.rng = evaluate, rng
         self.encoding = encoding = Encoding(evaluate, Region(evaluate))
         self.archive = archive = first_archive(evaluate, encoding, rng)
-        self.allowance = min(settings.MODELLED * (encoding.d + 1), settings.MOST_MODELLED)
+        self.allowance = min(settings.FITTED_ROUNDS * (encoding.d + 1), settings.MOST_FITTED_ROUNDS)
         self.trust, self._roughness = TrustRegion(archive, encoding), noise.Roughness(archive)
         self._local = LocalSteps(archive, encoding, self.trust, rng)
         self._distant = DistantSteps(archive, encoding, rng)
@@ -61,7 +63,7 @@ class Search:
             if idle and self._turns.converged and not self.rough:
                 return
             # The run's last round is never seen. With noise it is of no use, so it is one point.
-            room = evaluate.budget - evaluate.used - archive.noisy
+            room = evaluate.budget - evaluate.used - (1 if archive.noisy else 0)
             self.learn(evaluate(self.propose(min(slots, max(room, 1)))))
             if not archive.noisy:
                 self._roughness.examine(evaluate, self.trust.centre)
@@ -75,7 +77,7 @@ class Search:
         self.run(self.evaluate.budget)
 
     def spare(self, count: int) -> Array:
-        """Points for the slots that other code leaves free. They build on what that has found."""
+        """Return points for the slots that other code leaves free, building on its best point."""
         archive, best = self.archive, self.evaluate.best()
         if not archive.noisy and best.f[0] < np.inf:
             y = np.r_[best.values[0], -1]
@@ -84,7 +86,7 @@ class Search:
         return self.propose(count) if self._rounds < self.allowance else self.random_steps(count)
 
     def learn(self, points: Population) -> None:
-        """Take in evaluated points: after a `propose`, just those."""
+        """Add evaluated points to the archive. After `propose`, they must be those proposed."""
         archive, trust = self.archive, self.trust
         if len(archive) > settings.ARCHIVE_SIZE:
             trust.centre = archive.thin(trust.centre, self.encoding, self.rng)
@@ -95,7 +97,7 @@ class Search:
             self._judge()
 
     def propose(self, count: int) -> Array:
-        """`count` points to evaluate next, shape (count, n)."""
+        """Return `count` points to evaluate next, shape (count, n)."""
         archive, turns = self.archive, self._turns
         self._work, self._rounds = settings.WORK * count, self._rounds + 1
         self._fit()
@@ -112,7 +114,7 @@ class Search:
         return self.encoding.points(np.array([found.u for _, found in self._pending]))
 
     def random_steps(self, count: int) -> Array:
-        """Points about the best, at log-uniform distances. They take no time to choose."""
+        """Return points about the best, at log-uniform distances. They take no time to choose."""
         encoding = self.encoding
         u = encoding.features(self.archive.x[self.archive.best()])
         anywhere = encoding.latin(self.rng, count, *encoding.box(u, 1.0))
@@ -122,12 +124,12 @@ class Search:
     def _fit(self) -> None:
         self.encoding.region.follow(self.archive.x[self.trust.centre])
         if self._local.fit(self._work) and self.archive.noisy:
-            noise.smooth(self.evaluate, self.archive, self._local.models, self.trust.centre)
+            noise.smooth(self.evaluate, self.archive, self._local.surrogates, self.trust.centre)
             if self.trust.distance(self.archive.best()) <= self.trust.radius:
-                noise.recommend(self.evaluate, self.archive, self._local.models.rows)
+                noise.recommend(self.evaluate, self.archive, self._local.surrogates.rows)
 
     def _step(self, kind: str, optimum: Proposal, place: int) -> tuple[str, Proposal]:
-        """A step of this kind, or of another if that would repeat a point."""
+        """Return a step of this kind, or of another if that would repeat a point."""
         margin, reach = settings.MARGIN, 1.0
         if place:  # the later steps of a round vary, so that some are bold and some feasible
             margin = self.rng.uniform(0, settings.SAFE_MARGIN)
@@ -143,7 +145,8 @@ class Search:
         }
         for tried in dict.fromkeys([kind, "draw" if kind in LOCAL else "gap", "gap"]):
             found = steps[tried]()
-            if self.archive.gap(found.u, self.encoding) > (tried != "restoration") * settings.APART:
+            apart = 0.0 if tried == "restoration" else settings.APART
+            if self.archive.gap(found.u, self.encoding) > apart:
                 break
         return tried, found
 

@@ -7,7 +7,7 @@ length is a share of the search box. A change to any of these changes results: m
 
 # ---- The first points (design.py)
 
-SPARE_DESIGN_POINTS = 2  # there are d and this many
+SPARE_DESIGN_POINTS = 2  # there are this many more first points than d
 DESIGN_REACH = 0.3  # how far they lie to each side of a known design
 
 # ---- The kinds of step (turns.py, search.py)
@@ -38,8 +38,8 @@ APART = 1e-9  # a point that is nearer than this to a known one repeats it
 
 # ---- Large budgets (__init__.py, search.py, archive.py)
 
-MODELLED = 50  # the models get every round for this many times d + 1,
-MOST_MODELLED = 2000  # but for no more than this
+FITTED_ROUNDS = 50  # the surrogates get every round for this many times d + 1,
+MOST_FITTED_ROUNDS = 2000  # but for no more than this
 CLOSING = 10  # and again for this many times d + 1 at the end
 RANDOM_BATCHES = 10  # a batch of random steps between has the evaluations so far over this
 RANDOM_STEP_DECADES = (-6.0, 0.0)  # such a step's length is about 10 to a power in this range
@@ -58,21 +58,21 @@ VIOLATION_GAIN = 0.7  # an infeasible point is clearly beaten by this share of i
 VIOLATION_GROWTH = 1.5  # the centre's violation may grow by this factor,
 VIOLATION_LEEWAY = 0.5  # and by this much more
 
-# ---- The points that are modelled (local.py, distant.py, models.py)
+# ---- The points that are fitted (local.py, distant.py, surrogates.py)
 
-LOCAL_REACH = 4.0  # local models take the points within this many radii,
+LOCAL_REACH = 4.0  # local surrogates take the points within this many radii,
 LEAST_POINTS = 5  # but at least this many times d + 1,
 LEAST_NOISY_POINTS = 15  # or this many if there is noise
-MOST_POINTS = 150  # no model has more, unless FEW_POINTS (d + 1) is more,
+MOST_POINTS = 150  # no surrogate has more, unless FEW_POINTS (d + 1) is more,
 AMPLE_POINTS = 20  # nor more than this many times d + 1,
 FIT_WORK = 6e6  # nor more than keeps one iteration for each output within this work
-SLOPE_REACH = 8.0  # it has none if its steepest slope would not reach its limit in so many radii
-THINNING = 1e-3  # models of the whole box take no two points that are nearer than this
+SLOPE_REACH = 8.0  # a constraint that could not reach its limit in so many radii is not fitted
+THINNING = 1e-3  # surrogates of the whole box take no two points that are nearer than this
 FENCE = 15.0  # an outlier is this many times further from the centre's value than is usual
-CONSTRAINT_REACH = 0.2  # a constraint has a model if within this share of its span of its limit,
+CONSTRAINT_REACH = 0.2  # a constraint is fitted if within this share of its span of its limit,
 EARLY_REACH = 9.0  # or within this many spans,
 FEW_POINTS = 3  # while there are fewer than this many times d points
-MOST_CONSTRAINTS = 40  # no more have one, unless 2 d is more
+MOST_CONSTRAINTS = 40  # no more are fitted, unless 2 d is more
 SPARE_PIVOTS = 4  # a draw is random at d and this many points
 ANISOTROPY = 0.5  # a feature's scale goes with this power of how far the points spread along it,
 LEAST_SPREAD = 0.05  # which counts as at least this share of the usual
@@ -92,28 +92,28 @@ WORK = 1e6  # what all fits may spend for each evaluation, about 3 ms
 WORK_FEATURES = 10  # an iteration on N points costs N² (d + this)
 LEAST_ITERATIONS, MOST_ITERATIONS = 3, 6  # of a fit that goes on from the last
 WARM_STEP, FRESH_STEP = 0.05, 0.5  # its least first step, and that of a fresh fit
-FRESH_BENDS = (
-    (0.0, 0.0),
-    (2.0, 3.0),
-    (2.0, -3.0),
-)  # the features' and the output's, at their starts
-FRESH_ITERATIONS = 20  # of each
+# Each fresh fit begins with one of these pairs, as the features' bend and the output's.
+FRESH_BENDS = ((0.0, 0.0), (2.0, 3.0), (2.0, -3.0))
+FRESH_ITERATIONS = 20  # of each fresh fit
 FRESH_GROWTH = 1.4  # they are tried again when the fits have grown by this factor in number
 
-# ---- From models to points (proposals.py, distant.py)
+# ---- From surrogates to points (proposals.py, distant.py)
 
 LEAST_MARGIN = 1e-10  # in warped units, against rounding errors
 PENALTY = 2.0  # a penalty weight is at least this many times its multiplier
-COARSE_TOLERANCE, FINE_TOLERANCE = 1e-4, 1e-7  # of the models' optimum, without and with margins
+COARSE_TOLERANCE, FINE_TOLERANCE = (
+    1e-4,
+    1e-7,
+)  # of the surrogates' optimum, without and with margins
 PREDICTED_FEASIBLE = 1e-4  # a predicted violation below this is none
 BOUND_CLEARANCE = 0.05  # a step leaves this share of the way to a bound on which points fail
 NEIGHBOURS = 6  # the changes of one discrete variable that a step tries,
 DIVES = 2  # and the relaxations
 DIVE_GROUPS = 4  # which are rounded in at most this many groups,
 ROUNDING_OFFSETS = (0.25, 0.75)  # down, after a number from this range is added
-DISTANT_STARTS = 6  # of the search for a distant point
+DISTANT_TRIES = 6  # the initial points of a search for a distant point
 DISTANT = 0.02  # the least distance of a distant draw from the known points
-NEARER_DECADES = 1.3  # a gap is also sought from starts drawn towards the best by up to this
+NEARER_DECADES = 1.3  # a gap is also sought from points drawn towards the best by up to this
 INFEASIBLE_WORTH = 0.02  # a gap counts for this share of its size if it is predicted infeasible
 LEAST_GAP = 0.005  # with no larger gap, a point ignores the constraints
 
@@ -129,5 +129,5 @@ NEGLIGIBLE_NOISE = 1e-5  # as a share of an output's span
 SHORT_STEP = 0.01  # a step this short shows roughness if a prediction misses
 ROUGH_MISS = 0.2  # by this share of the step's length times the output's spread
 ROUGH_STEPS = 2  # after so many, the centre is evaluated again
-LEAST_TELLING_STEP = 1e-6  # a shorter step counts as this long: its miss is the model's rounding
-LEAST_NOISE = 1e-9  # a smaller share of the spread between its two values is a sum's order
+LEAST_TELLING_STEP = 1e-6  # a shorter step counts as this long: its miss is only rounding
+LEAST_NOISE = 1e-9  # two values that differ by less than this share of the spread show no noise

@@ -1,4 +1,4 @@
-"""Minimises the objective's model within a box, subject to the constraints' models.
+"""Minimises the objective's surrogate within a box, subject to the constraints' surrogates.
 
 This is sequential quadratic programming with an ℓ1 merit function, as in chapter 18 of Nocedal and
 Wright (2006), Numerical Optimization. Constraints that cannot all be met give way.
@@ -26,16 +26,16 @@ LEAST_SLOPE = 1e-9  # across the box, of a warped output: a smaller one is round
 
 @compiled
 def minimise(
-    post: Posterior, start: Array, lower: Array, upper: Array, low: Array, high: Array,
+    post: Posterior, initial: Array, lower: Array, upper: Array, low: Array, high: Array,
     tolerance: float,
 ) -> tuple[Array, Array, Array]:  # fmt: skip
-    """From `start`, with each constraint's model in [low, high], shape (M - 1,).
+    """Minimise f's surrogate from `initial`, with the constraints' surrogates in [low, high].
 
     It ends at a step below `tolerance`, as a share of the box.
     Returns the point, the outputs there, and the constraints' multipliers.
     """
-    d, m = len(start), len(low)
-    u, width = start.copy(), np.zeros(d)
+    d, m = len(initial), len(low)
+    u, width = initial.copy(), np.zeros(d)
     for j in range(d):
         u[j] = min(max(u[j], lower[j]), upper[j])
         width[j] = upper[j] - lower[j] if upper[j] > lower[j] else LEAST_SLOPE

@@ -35,7 +35,7 @@ class TrustRegion:
         return self.idle > settings.PATIENCE + self._encoding.d
 
     def step_to(self, u: Array) -> float:
-        """The radius that would just hold u. Labels do not count."""
+        """Return the radius that would just hold u. Labels do not count."""
         return float(np.abs(u - self.u)[self._encoding.ordered].max(initial=0))
 
     def distance(self, row: int) -> float:
@@ -61,7 +61,7 @@ class TrustRegion:
             self.idle += weight
 
     def jump(self, row: int) -> None:
-        """Begin a new local search there."""
+        """Begin a new local search at this row of the archive."""
         self._home_radius = self._home_radius or self.radius
         radius = np.clip(self.distance(row) / 2, settings.DISTANT, settings.FIRST_RADIUS)
         self._begin(row, float(radius))

@@ -3,11 +3,11 @@
 Steps stay in the trust region while that promises a gain. Once it is spent they take turns with
 steps anywhere in the box, and the ending goes to the best point again.
 
-optimum         that of the local models
+optimum         that of the local surrogates
 safe            the same, well inside the constraints
 draw            the optimum of a random draw from them
 restoration     the shortest step to feasibility
-distant draw    the optimum of a draw from the models of the whole box
+distant draw    the optimum of a draw from the surrogates of the whole box
 gap             a point far from all others
 restart         the same, with a new trust region about it
 """
@@ -22,7 +22,7 @@ from problems.types import Array
 
 
 class Turns:
-    """Each method takes the `optimum` of the local models.
+    """Chooses each round's kinds of step, given the `optimum` of the local surrogates.
 
     ending: the budget is nearly used. It is set from outside.
     converged: when the trust region was last spent, it promised next to nothing.
@@ -33,7 +33,7 @@ class Turns:
         self._cycles = {state: cycle(kinds) for state, kinds in settings.CYCLES.items()}
 
     def is_spent(self, optimum: Proposal) -> bool:
-        """Whether the trust region promises no clear gain on the best point."""
+        """Return whether the trust region promises no clear gain on the best point."""
         archive, trust, f = self._archive, self._trust, optimum.predicted[0]
         best, centre = self._best_and_centre()
         if trust.stale:
@@ -49,7 +49,7 @@ class Turns:
         return f > best[0] - archive.minor_gain and (self.ending or not (held and moving))
 
     def goes_home(self, optimum: Proposal) -> bool:
-        """Whether a spent trust region goes back to the best point, having no hope to beat it."""
+        """Return whether a spent trust region has no hope to beat the best point, and goes back."""
         archive, trust, best = self._archive, self._trust, self._archive.best()
         if trust.centre == best or not archive.feasible(archive.values[best]):
             return False
@@ -57,12 +57,12 @@ class Turns:
         return too_late or optimum.predicted[0] >= archive.values[best, 0]
 
     def kinds(self, optimum: Proposal, spent: bool, count: int) -> list[str]:
-        first = self._first(optimum, spent) or "optimum" * (count > 1)
+        first = self._first(optimum, spent) or ("optimum" if count > 1 else "")
         others = self._cycles[self._state(optimum, spent)]
         return [first, *islice(others, count - 1)] if first else [next(others)]
 
     def _first(self, optimum: Proposal, spent: bool) -> str:
-        """The step that cannot wait for its turn, if there is one."""
+        """Return the step that cannot wait for its turn, if there is one."""
         archive, failures = self._archive, self._trust.failures
         best, centre = self._best_and_centre()
         feasible, gain = archive.feasible(best), archive.minor_gain
@@ -72,7 +72,7 @@ class Turns:
         ahead = not feasible or centre[0] < best[0] - (0 if self.ending else gain)
         if settled and ahead and optimum.feasible and failures < 2 and not archive.feasible(centre):
             return "restoration"
-        # After every second failure a draw gives the models a new direction to learn from.
+        # After every second failure a draw gives the surrogates a new direction to learn from.
         return "" if spent else "draw" if failures and failures % 2 == 0 else "optimum"
 
     def _state(self, optimum: Proposal, spent: bool) -> str:

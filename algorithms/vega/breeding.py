@@ -30,7 +30,7 @@ class Breeder:
         assignment: Assignment,
         age: float,
     ) -> Strings:
-        """The next strings. With elitism, each subpopulation is led by its fittest.
+        """Return the next strings. With elitism, each subpopulation is led by its fittest.
 
         `age` is the paper's t / T.
         """
@@ -75,7 +75,10 @@ def _generation(
 
 @stochastic
 def _cross(rng: Random, strings: Strings, parents: Indices, rate: float) -> Strings:
-    """Figure 8: each pair of parents swaps each digit by chance. An odd one out is copied."""
+    """Return children: each pair of parents swaps each digit by chance, as in Figure 8.
+
+    An odd one out is copied.
+    """
     length = strings.shape[1]
     children, swaps = np.empty((len(parents), length), np.int8), np.empty(length, np.int8)
     for i in range(0, len(parents), 2):

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from algorithms.core.operators.grid import Grid
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.parameters import Range
+from algorithms.core.space.grid import Grid
 from problems.jit import compiled
 from problems.types import Array, Indices
 
@@ -45,7 +45,7 @@ class Digits:
         self.high[leading] = most // self._weight[leading]
 
     def random(self, rng: Generator, count: int, first: Array | None = None) -> Strings:
-        """The strings of `count` points: those given as `first`, and then uniform ones."""
+        """Return the strings of `count` points: those given as `first`, and then uniform ones."""
         positions = rng.integers(self._grid.last + 1, size=(count, len(self._ends)))
         if first is not None:
             positions[: len(first)] = self._grid.positions(first[:count])
@@ -61,9 +61,9 @@ class Digits:
 @compiled
 def _read(strings: Strings, ends: Indices, least: Indices, last: Indices, positions: Array) -> None:
     for i in range(len(strings)):
-        start = 0
+        first = 0
         for j in range(len(ends)):
             number = 0
-            for p in range(start, ends[j]):
+            for p in range(first, ends[j]):
                 number = 10 * number + strings[i, p]
-            positions[i, j], start = min(max(number - least[j], 0), last[j]), ends[j]
+            positions[i, j], first = min(max(number - least[j], 0), last[j]), ends[j]

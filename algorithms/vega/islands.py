@@ -62,14 +62,14 @@ def vega_islands(
     leaving = np.empty((len(islands), 0, len(digits.low)), np.int8)
     while True:
         # Near the end a step is shorter, so that the islands share what is left evenly.
-        starts = range(evaluate.used, evaluate.budget, size)[:interval]
-        ages = [min((used + size) / evaluate.budget, 1.0) for used in starts]
+        counts = range(evaluate.used, evaluate.budget, size)[:interval]
+        ages = [min((used + size) / evaluate.budget, 1.0) for used in counts]
         messages = [_Message(leaving[rows].reshape(-1, len(digits.low)), ages) for rows in sources]
         leaving = np.array(step([len(ages) * subpopulation] * len(islands), messages))
 
 
 def _sources(topology: Topology, count: int) -> list[Indices]:
-    """For each island, the islands whose migrants it receives. Island 0 is the objective's."""
+    """Return the islands from which each one receives migrants. Island 0 is the objective's."""
     receiver, sender = np.indices((count, count))
     linked = {
         "ring": sender == (receiver - 1) % count,

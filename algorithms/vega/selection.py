@@ -31,7 +31,7 @@ def check_tied(tied: list[list[int]]) -> None:
 def assign_constraints(
     sample: Population, tied: list[list[int]], most: int | None = None
 ) -> Assignment:
-    """The objective's row, then one for each constraint or tied group, of the sample's problem.
+    """Return the objective's row, and then a row for each constraint or tied group.
 
     Neighbouring groups are joined, as evenly as they can be, to leave at `most` that many rows.
     """
@@ -53,7 +53,7 @@ def assign_constraints(
 def fitness(
     f: Array, violation: Array, values: Array, tolerance: Array, assignment: Assignment
 ) -> tuple[Array, Array]:
-    """Each string's case, and its cost within that case. The lower case wins, then the lower cost.
+    """Return each string's case, and its cost within that. The lower case wins, then the cost.
 
     The strings are those of equal subpopulations, in the order of `assignment`.
     """
@@ -90,7 +90,7 @@ def merge_infeasible(case: Array) -> None:
 
 @stochastic
 def tournaments(rng: Random, case: Array, cost: Array, size: int) -> tuple[Indices, Indices]:
-    """The winners of all subpopulations, shuffled together, and the fittest string of each.
+    """Return the winners of all subpopulations, shuffled together, and the fittest string of each.
 
     Every string meets the ones a random distance before and after it in its own subpopulation.
     """

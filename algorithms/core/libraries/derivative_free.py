@@ -16,11 +16,11 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.core.libraries.slack import Slack
-from algorithms.core.operators.initial_points import uniform_starts
 from algorithms.core.run.differences import continuous
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.parameters import Range
 from algorithms.core.run.population import Population
+from algorithms.core.space.initial_points import uniform_initial_points
 from problems.types import Array, Indices
 
 # SciPy's `minimize`, with its method and options given.
@@ -44,25 +44,25 @@ def restart(
     margin: float,
     around: Around = nullcontext,
 ) -> None:
-    """Descend from one start after another. Each point of a descent is evaluated in `around()`."""
+    """Descend from one random point after another. Each evaluation is made inside `around()`."""
     free = continuous(evaluate)
-    for start in uniform_starts(evaluate, rng):
-        if len(free) and start.violation[0] < np.inf:
-            _descend(evaluate, start, free, minimize, margin, around)
+    for initial in uniform_initial_points(evaluate, rng):
+        if len(free) and initial.violation[0] < np.inf:
+            _descend(evaluate, initial, free, minimize, margin, around)
 
 
 def _descend(
     evaluate: Evaluator,
-    start: Population,
+    initial: Population,
     free: Indices,
     minimize: Minimize,
     margin: float,
     around: Around,
 ) -> None:
-    """The solver's variables z are the moves from the start, as shares of each range."""
+    """Run the solver once. Its variables z are the moves from `initial`, as shares of a range."""
     from scipy.optimize import Bounds, NonlinearConstraint
 
-    origin, slack = start.x[0], Slack(start, margin)
+    origin, slack = initial.x[0], Slack(initial, margin)
     below, above = (evaluate.lower - origin)[free], (evaluate.upper - origin)[free]
     # Each axis points to the further bound, since COBYLA's first steps ignore the bounds.
     scale = np.where(above < -below, below - above, above - below)
@@ -73,7 +73,7 @@ def _descend(
         x = origin.copy()
         x[free] += np.frombuffer(key) * scale
         with around():
-            values = (start if (x == origin).all() else evaluate(x)).values[0]
+            values = (initial if (x == origin).all() else evaluate(x)).values[0]
         return np.where(np.isfinite(values), values, np.nan)  # to both solvers, NaN is a barrier
 
     def values(z: Array) -> Array:

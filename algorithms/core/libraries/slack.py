@@ -27,9 +27,9 @@ class Slack:
         self.margins = np.concatenate([np.full(m, margin), np.minimum(margin, self.offsets[m:])])
 
     def __call__(self, values: Array) -> Array:
-        """From [f, g..., h...] of one point, or of one point a row."""
+        """Return the slacks for [f, g..., h...] of one point, or of one point a row."""
         return self.signs * values.take(self.rows, -1) + self.offsets
 
     def slopes(self, jacobian: Array) -> Array:
-        """From the slopes of [f, g..., h...], one row each."""
+        """Return the slacks' slopes, given those of [f, g..., h...] with a row for each."""
         return self.signs[:, None] * jacobian[self.rows]

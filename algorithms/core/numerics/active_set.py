@@ -14,12 +14,12 @@ from problems.types import Array, Indices
 
 DEPENDENCE = 1e-26  # a row depends on the active ones if less of its square is outside them
 DOUBTFUL = 1e-12  # a guessed row with less outside them is left to enter in the usual way
-FLIP_ROUNDS = 2  # how often a warm start moves rows to their other limit, before it drops them
+FLIP_ROUNDS = 2  # how often `activate_guess` moves rows to their other limit, before it drops them
 
 
 @compiled
 def nonzeros(rows: Array) -> Indices:
-    """For each row, how many entries are not 0, and then their places if that is under LONG."""
+    """Return each row's count of nonzero entries, and then their places if it is under LONG."""
     places = np.zeros((len(rows), 1 + min(rows.shape[1], LONG)), np.int64)
     for i in range(len(rows)):
         for j in range(rows.shape[1]):
@@ -31,7 +31,7 @@ def nonzeros(rows: Array) -> Indices:
 
 @compiled(allocates=False)
 def row_dot(rows: Array, places: Indices, i: int, vector: Array) -> float:
-    """rows[i]·vector, by the rows' `nonzeros`."""
+    """Return rows[i]·vector. `places` holds the rows' `nonzeros`."""
     if places[i, 0] == LONG:
         return dot(rows[i], vector)
     total = 0.0
@@ -89,12 +89,14 @@ def refine(
 
 
 @compiled
-def warm_start(
+def activate_guess(
     basis: Array, triangle: Array, active: Indices, rows: Array, places: Indices,
     low: Array, high: Array, caps: Array, guess: Array,
     d: Array, u: Array, side: Array, limit: Array,
 ) -> int:  # fmt: skip
-    """From the unconstrained minimum d, make the rows active that `guess` names. Returns `size`.
+    """Make the rows that `guess` names active, and return how many stay so.
+
+    d is at first the unconstrained minimum, and is moved to the minimum on those rows.
 
     With the active rows missed by b at d, their multipliers are R⁻¹ y, where Rᵀ y = b, and the
     minimum on them is d - J[:size]ᵀ y. The dual method can go on from there once each multiplier

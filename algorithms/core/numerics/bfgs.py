@@ -84,7 +84,7 @@ def raise_unexplored(
 def _secant(
     old_x: Array, x: Array, old_slopes: Array, slopes: Array, scale: Array, multipliers: Array
 ) -> tuple[Array, Array]:
-    """The scaled step s, and the change y in the gradient of the Lagrangian."""
+    """Return the scaled step s, and the change y in the gradient of the Lagrangian."""
     s, y = np.zeros(len(x)), np.zeros(len(x))
     for j in range(len(x)):
         s[j], y[j] = (x[j] - old_x[j]) / scale[j], slopes[0, j] - old_slopes[0, j]

@@ -14,9 +14,9 @@ SLOPE_ERROR = 1e-5  # the most by which finite differences may turn a row of len
 
 @compiled
 def inverse_factor(matrix: Array) -> Array:
-    """L⁻¹, where `matrix` = L Lᵀ by Cholesky: a `basis` for `solve_qp`. Both have shape (n, n).
+    """Return L⁻¹, where `matrix` = L Lᵀ by Cholesky. It is a `basis` for `solve_qp`.
 
-    Its last entry is NaN unless the matrix is positive definite.
+    Both have shape (n, n). The last entry is NaN unless the matrix is positive definite.
     """
     basis = np.zeros((len(matrix), len(matrix)))
     _invert_factor(matrix, basis)
@@ -45,7 +45,7 @@ def back_substitute(triangle: Array, b: Array, x: Array, size: int) -> None:
 
 @compiled
 def dependent_rows(rows: Array, among: np.ndarray) -> np.ndarray:
-    """Which of the rows marked in `among` are, but for errors in slopes, sums of earlier ones.
+    """Return which rows in `among` are sums of earlier ones, but for the errors in slopes.
 
     Such an equality says nothing new, and its errors would pass for a further constraint. `rows`
     has shape (count, n), each of length 1 or 0. This is Gram-Schmidt orthogonalisation.
@@ -72,7 +72,7 @@ def dependent_rows(rows: Array, among: np.ndarray) -> np.ndarray:
 
 @compiled
 def dot(a: Array, b: Array) -> float:
-    """a·b over the length of `a`, in a fixed order, so that no BLAS library affects the result.
+    """Return a·b over the length of `a`, in a fixed order, so that BLAS does not affect it.
 
     A long one is summed in four strands, which the processor can work on at once.
     """
@@ -92,14 +92,14 @@ def dot(a: Array, b: Array) -> float:
 
 @compiled
 def add_multiple(a: Array, times: float, b: Array) -> None:
-    """a += times * b, over the length of `a`."""
+    """Add times * b to a, in place, over the length of `a`."""
     for j in range(len(a)):
         a[j] += times * b[j]
 
 
 @compiled(allocates=False)
 def add_rows(total: Array, weights: Array, rows: Array) -> None:
-    """total += Σ weights_i rows_i for at most BLOCK rows, in order, over the length of `total`."""
+    """Add Σ weights_i rows_i to `total`, in order. There are at most BLOCK rows."""
     if len(rows) < BLOCK:
         for i in range(len(rows)):
             add_multiple(total, weights[i], rows[i])

@@ -10,13 +10,13 @@ import math
 import numpy as np
 
 from algorithms.core.numerics.active_set import (
+    activate_guess,
     enter,
     leave,
     nonzeros,
     refine,
     row_dot,
     transform,
-    warm_start,
 )
 from algorithms.core.numerics.linear import add_multiple, back_substitute, dot
 from problems.jit import compiled
@@ -25,7 +25,8 @@ from problems.types import Array, Indices
 STEPS_A_ROW = 10  # the most steps, for each row
 FEASIBILITY = 1e-14  # a row is met if it is missed by less than this share of the step's length
 WARM_SIZE = 32  # with fewer variables, a guess saves too little to be used
-CONFLICT = 1e-7  # such a row is met if missed by less than this share: slopes are no exacter
+# A row that the active ones decide is met if missed by less than this share: slopes are no exacter.
+CONFLICT = 1e-7
 
 
 @compiled
@@ -57,7 +58,7 @@ def solve_qp(
         add_multiple(d, -dot(basis[k], gradient), basis[k])
     places = nonzeros(rows)
     if n >= WARM_SIZE:
-        size = warm_start(
+        size = activate_guess(
             basis, triangle, active, rows, places, low, high, caps, guess, d, u, side, limit
         )
     for _ in range(STEPS_A_ROW * count):
@@ -111,7 +112,7 @@ def _most_violated(
     d: Array, rows: Array, places: Indices, low: Array, high: Array,
     beyond: Array, waived: Array, side: Array, limit: Array,
 ) -> int:  # fmt: skip
-    """The inactive row that is furthest from its range, or -1. Sets its `side` and `limit`.
+    """Return the inactive row that is furthest from its range, or -1. Sets its `side` and `limit`.
 
     For a row that has given way, the range is all that lies beyond, on that side.
     """

@@ -1,4 +1,4 @@
-"""The parts from which methods are made: variation, selection, first points and the search box."""
+"""Compiled variation and selection for populations, and the random numbers that they draw."""
 
 # Users' pickles name these functions by this module.
 from algorithms.core.operators.variation import rand1bin, repair, select, uniform

@@ -24,7 +24,7 @@ Updating = Literal["deferred", "immediate"]
 
 
 class Evolution:
-    """One population under DE/rand/1/bin. `parents` starts as the evaluated points x."""
+    """Evolves one population by DE/rand/1/bin. The first `parents` are the points x, evaluated."""
 
     def __init__(
         self, evaluate: Evaluator, rng: Generator, x: Array,
@@ -39,7 +39,7 @@ class Evolution:
         self._trial = self.parents[:]
 
     def advance(self, low: Array, high: Array) -> None:
-        """One generation: a trial point inside the box challenges each parent."""
+        """Run one generation, in which a trial point inside the box challenges each parent."""
         if self._updating == "immediate":
             self._replace_at_once(low, high)
             return
@@ -69,7 +69,7 @@ class Evolution:
 
 @compiled(allocates=False)
 def _penalise(f: Array, violation: Array, weight: float) -> None:
-    """A point with no objective keeps its violation, and so its place behind the rest."""
+    """Move the weighted violation into f, in place. A point with no objective stays last."""
     for i in range(len(f)):
         if f[i] < np.inf:
             f[i], violation[i] = f[i] + weight * violation[i], 0.0
@@ -77,7 +77,7 @@ def _penalise(f: Array, violation: Array, weight: float) -> None:
 
 @stochastic
 def _donors(rng: Random, size: int) -> Indices:
-    """For each member, the three others that make its mutant. The shape is (size, 3)."""
+    """Return the three other members that make each member's mutant, shape (size, 3)."""
     donors = np.empty((size, 3), np.int64)
     for i in range(size):
         donors[i, 0], donors[i, 1], donors[i, 2] = three_others(rng, size, i)
@@ -86,7 +86,7 @@ def _donors(rng: Random, size: int) -> Indices:
 
 @stochastic
 def _next_trials(rng: Random, x: Array, donors: Indices, first: int, F: float, CR: float) -> Array:
-    """The trial points of the members from `first` on, up to one with a donor among them.
+    """Return the trial points of the members from `first` on, up to one with a donor among them.
 
     None of these depends on whether another wins. So to evaluate them in one call is the same as
     to replace each member at once, and is several times faster.

@@ -23,13 +23,13 @@ class _Stochastic(Compiled):
 
 
 def stochastic(function: Function) -> Function:
-    """`@compiled`, for a function whose first argument is the random generator."""
+    """Compile a function, as `@compiled` does, whose first argument is the random generator."""
     return cast(Function, _Stochastic(function))
 
 
 @stochastic
 def bits(rng: Random) -> int:
-    """64 random bits. In compiled code they are unsigned."""
+    """Return 64 random bits. In compiled code they are unsigned."""
     z = rng[0] = (int(rng[0]) + 0x9E3779B97F4A7C15) & _MASK
     z = ((z ^ (z >> 30)) * 0xBF58476D1CE4E5B9) & _MASK
     z = ((z ^ (z >> 27)) * 0x94D049BB133111EB) & _MASK
@@ -38,11 +38,11 @@ def bits(rng: Random) -> int:
 
 @stochastic
 def draw(rng: Random) -> float:
-    """Uniform on [0, 1)."""
+    """Return a number that is uniform on [0, 1)."""
     return (bits(rng) >> 11) * 2.0**-53
 
 
 @stochastic
 def below(rng: Random, n: int) -> int:
-    """Uniform on 0 … n - 1, to within n / 2³¹."""
+    """Return an integer that is uniform on 0 … n - 1, to within n / 2³¹."""
     return np.int64(bits(rng) >> 33) * n >> 31  # type: ignore[return-value]

@@ -17,7 +17,7 @@ _HALFWAY, _REDRAW, _CLIP, _REFLECT = range(4)
 
 
 def uniform(rng: np.random.Generator, count: int, lower: Array, upper: Array) -> Array:
-    """Random points, uniform in a box.
+    """Return random points, uniform in a box.
 
     Parameters
     ----------
@@ -42,7 +42,7 @@ def uniform(rng: np.random.Generator, count: int, lower: Array, upper: Array) ->
 
 
 def rand1bin(rng: np.random.Generator, x: Array, F: float, CR: float) -> Array:
-    """The trial points of DE/rand/1/bin, one for each row of `x`.
+    """Return the trial points of DE/rand/1/bin, one for each row of `x`.
 
     Row i's mutant is x[a] + F (x[b] - x[c]), from three other rows. Each variable of the trial
     point comes from the mutant with the chance CR, one always does, and the rest come from x[i].
@@ -94,7 +94,7 @@ def _rand1bin(seed: int, x: Array, F: float, CR: float, trial: Array) -> None:
 
 @stochastic
 def three_others(rng: Random, size: int, i: int) -> tuple[int, int, int]:
-    """Three different rows out of `size`, none of them `i`."""
+    """Return three different rows out of `size`, none of them `i`."""
     r1 = r2 = r3 = i
     while r1 == i:
         r1 = below(rng, size)
@@ -179,7 +179,10 @@ def rand1bin_inside(
     rng: np.random.Generator, x: Array, F: float, CR: float,
     low: Array, high: Array, rule: Repair, trial: Array,
 ) -> None:  # fmt: skip
-    """`rand1bin` and then `repair`, into `trial`. It takes floats and the evaluator's arrays."""
+    """Fill `trial` as `rand1bin` and then `repair` would, but faster.
+
+    The types are not checked: F and CR must be floats, and the arrays like the evaluator's.
+    """
     seed = rng.bit_generator.random_raw() >> 1
     if rule == "redraw":
         _rand1bin(seed, x, F, CR, trial)
@@ -224,19 +227,19 @@ def select(parents: Population, trial: Population) -> Population:
 
 
 def select_evaluated(p: Population, t: Population) -> None:
-    """`select` for the parents p and trial points t, both with the evaluator's own arrays."""
+    """Do as `select`, but faster, for parents p and trial points t straight from the evaluator."""
     _select_evaluated(p.x, p.f, p.violation, p.values, t.x, t.f, t.violation, t.values)
 
 
 def select_from(parents: Population, first: int, trial: Population) -> None:
-    """`select` for some of the parents: row i of `trial` challenges row `first` + i."""
+    """Do as `select` for some of the parents: row i of `trial` challenges row `first` + i."""
     p, t, rows = parents, trial, slice(first, first + len(trial.f))
     challenged = p.x[rows], p.f[rows], p.violation[rows], p.values[rows]
     _select(*challenged, t.x, t.f, t.violation, t.values, -inf)
 
 
 def select_within(parents: Population, trial: Population, epsilon: float) -> None:
-    """`select` by the ε level comparison, in which all violations up to `epsilon` are equal."""
+    """Do as `select`, but with all violations up to `epsilon` taken as equal."""
     p, t = parents, trial
     _select(p.x, p.f, p.violation, p.values, t.x, t.f, t.violation, t.values, epsilon)
 

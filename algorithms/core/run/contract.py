@@ -127,7 +127,7 @@ def _islands(algorithm: Algorithm, parameters: Parameters) -> None:
 
 
 def _apart(evaluate: Evaluator, islands: Sequence[Island]) -> Step:
-    """Hosts islands as other processes would: all that goes to or from them is a copy."""
+    """Host islands as other processes would: all that goes to or from them is a copy."""
     import cloudpickle
 
     def sent(thing: Any) -> Any:
@@ -155,7 +155,7 @@ def _run(
     budget: int = BUDGET,
     host: Host = in_process,
 ) -> tuple[Outcome, Array]:
-    """One run, and the points that it evaluated. What must hold of every run is checked here."""
+    """Make one run, and check what must hold of every run. Returns its outcome and its points."""
     batches = [np.empty((0, len(variables)))]
 
     def recorded(x: Array) -> Returned:

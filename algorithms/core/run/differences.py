@@ -14,14 +14,14 @@ LEAST_SIZE = 0.01  # a variable near 0 counts as this share of its scale in size
 
 
 def continuous(evaluate: Evaluator) -> Indices:
-    """The variables that have a derivative: neither discrete nor fixed by their bounds."""
+    """Return the variables that have a derivative: neither discrete nor fixed by their bounds."""
     return np.flatnonzero(~evaluate.discrete & (evaluate.lower < evaluate.upper))
 
 
 def forward(
     evaluate: Evaluator, point: Population, free: Indices, scale: Array, steps: Array | None = None
 ) -> Array:
-    """The slopes of [f, g..., h...] along the `free` variables, shape (1 + m + p, len(free)).
+    """Return the slopes of [f, g..., h...] along the k `free` variables, shape (1 + m + p, k).
 
     `scale` is each variable's range, or a smaller typical size. A step that would leave the box,
     or whose point fails, is taken backwards instead. If that fails too, the slopes are 0.
@@ -37,7 +37,7 @@ def forward(
 
 
 def central(evaluate: Evaluator, point: Population, free: Indices, steps: Array) -> Array:
-    """As `forward`, from both sides, with the given steps.
+    """Return the same slopes as `forward`, but by central differences with the given steps.
 
     A discrete variable's step must reach its next value. The point itself stands in for a side
     that fails, or that a bound leaves no room for.
@@ -56,7 +56,11 @@ def central(evaluate: Evaluator, point: Population, free: Indices, steps: Array)
 
 @compiled
 def fine_steps(x: Array, scale: Array, upper: Array) -> Array:
-    """√ε·|x|, which balances rounding against curvature; more near 0, less in a narrow range."""
+    """Return each variable's forward difference step, which is negative next to an upper bound.
+
+    It is √ε·|x|, which balances rounding against curvature, but more near 0 and less in a narrow
+    range.
+    """
     steps = np.zeros(len(x))
     for j in range(len(x)):
         size = max(abs(x[j]), LEAST_SIZE * scale[j])
@@ -67,7 +71,7 @@ def fine_steps(x: Array, scale: Array, upper: Array) -> Array:
 
 @compiled
 def _displaced(x: Array, free: Indices, steps: Array) -> Array:
-    """A copy of x for each free variable, with that variable moved by its step."""
+    """Return a copy of x for each free variable, with that variable moved by its step."""
     points = np.zeros((len(free), len(x)))
     for i in range(len(free)):
         for j in range(len(x)):
@@ -78,14 +82,14 @@ def _displaced(x: Array, free: Indices, steps: Array) -> Array:
 
 @compiled
 def _quotients(
-    free: Indices, starts: Array, start_values: Array, ends: Array, end_values: Array
+    free: Indices, bases: Array, base_values: Array, ends: Array, end_values: Array
 ) -> Array:
-    """The slopes from one start, or one each. Any that is not finite is 0."""
+    """Return the slopes to `ends` from one base point, or from one each. Any not finite is 0."""
     slopes = np.zeros((end_values.shape[1], len(free)))
     for i in range(len(free)):
-        start = i % len(starts)
-        run = ends[i, free[i]] - starts[start, free[i]]
+        base = i % len(bases)
+        run = ends[i, free[i]] - bases[base, free[i]]
         for k in range(len(slopes)):
-            slope = (end_values[i, k] - start_values[start, k]) / run
+            slope = (end_values[i, k] - base_values[base, k]) / run
             slopes[k, i] = slope if abs(slope) < np.inf else 0.0
     return slopes

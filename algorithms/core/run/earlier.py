@@ -13,9 +13,9 @@ from problems import Problem
 from problems.start import Start, rows_of
 from problems.types import Array
 
-ROUNDING = 0.01  # the share by which a table's figure may be off: twice that of three digits
-NOISE = 0.1  # the same for a noisy problem, on top of the scatter of its rows
-NEIGHBOURS, SCATTER = 5, 3  # that scatter: so many times the median change to the nearest rows
+ROUNDING = 0.01  # the share by which a table's figure may be off: twice a three-digit rounding
+NOISE = 0.1  # that share on a noisy problem, to which the scatter of its rows is added
+NEIGHBOURS, SCATTER = 5, 3  # that is SCATTER times the median change to the NEIGHBOURS nearest rows
 LEAST_SIZE = 0.01  # a variable near 0 counts as this share of its spread in size
 UNSEEN = 1e-3  # no slope is fitted along a direction in which the rows spread this much less
 MOST_DECIMALS = 12
@@ -23,7 +23,7 @@ UNUSED = "So the search was given none of its rows"
 
 
 class EarlierRows:
-    """One run's view of a Start. It is the evaluator's `earlier`.
+    """Checks the rows of a Start against one run, and serves them as `evaluate.earlier()`.
 
     `alert` hears at once why the rows are not used, if they are not.
     """
@@ -41,7 +41,7 @@ class EarlierRows:
         self._values, self._own_inequalities = np.empty((0, 0)), 0
 
     def with_best(self) -> Problem:
-        """The problem, with the best row inside the bounds after its own x0."""
+        """Return the problem, with the best row inside the bounds after its own x0."""
         problem, x0 = self._problem, self._problem.x0_points()
         if self._chosen is None or self._is_row(x0, self._chosen).any():
             return problem
@@ -61,7 +61,7 @@ class EarlierRows:
             self._compare(i, evaluate(self._start.points[i]))
 
     def warnings(self, ledger: Ledger) -> list[str]:
-        """At the end of the run."""
+        """Return what the user should be told about these rows once the run has ended."""
         name, missed = self._start.name, self._better_row(ledger) is not None
         if self._fault:
             return [self._fault]
@@ -72,7 +72,7 @@ class EarlierRows:
         return []
 
     def _review(self, ledger: Ledger) -> None:
-        """Once: lay the rows out, and compare the chosen one with its evaluation."""
+        """Lay the rows out, and compare the chosen one with its evaluation, unless that is done."""
         if not ledger.used:
             raise ValueError("call evaluate.earlier() after the first evaluation")
         if len(self._values):
@@ -93,7 +93,7 @@ class EarlierRows:
                 self._compare(self._chosen, again)
 
     def _better_row(self, ledger: Ledger) -> int | None:
-        """The best row by the ledger's rules, if it is yet to be evaluated and beats the run's."""
+        """Return the best row's index, if it is yet to be evaluated and beats the run's best."""
         self._review(ledger)
         rows, best = ledger.rated(self._start.points, self._values), ledger.best()
         i = self._best(rows.f, rows.violation)
@@ -116,7 +116,10 @@ class EarlierRows:
         return int(places[np.lexsort((f[places], violation[places]))[0]]) if len(places) else None
 
     def _likely_best(self) -> int | None:
-        """Before any evaluation has shown the constraints, or given the equalities their bands."""
+        """Return the index of the row that seems best, before anything has been evaluated.
+
+        The number of constraints and the equalities' bands are not yet known, so they are guessed.
+        """
         problem, start = self._problem, self._start
         m, p = start.likely_counts(problem)
         try:
@@ -136,7 +139,9 @@ class EarlierRows:
         problem, name = self._problem, self._start.name
         table, found = self._values[i], again.values[0]
         design = zip(problem.names, problem.space.design(self._start.points[i]), strict=True)
-        where = ", ".join(f"{n} = {format(v, '.6g' * isinstance(v, float))}" for n, v in design)
+        where = ", ".join(
+            f"{n} = {v:.6g}" if isinstance(v, float) else f"{n} = {v}" for n, v in design
+        )
         if again.f[0] == np.inf:
             self._refuse(f"the best row of {name}, at {where}, has failed now. {UNUSED}")
         elif (off := np.abs(found - table) > self._allowance(i)).any():
@@ -152,7 +157,7 @@ class EarlierRows:
             )
 
     def _allowance(self, i: int) -> Array:
-        """How far rounding and noise may put each of row i's values from a new evaluation."""
+        """Return how far rounding and noise may put row i's values from a new evaluation's."""
         values, points, row = self._values, self._start.points, slice(i, i + 1)
         share = NOISE if self._problem.noisy else ROUNDING
         outputs = {name: column[row] for name, column in self._columns.items()}
@@ -182,7 +187,7 @@ class EarlierRows:
 
 
 def _prechecks(problem: Problem, points: Array) -> tuple[Array, np.ndarray]:
-    """The precheck's g's at each point, and where it gave them: it may raise out of bounds."""
+    """Return the precheck's g's at each point, and at which points it did not raise an error."""
     if not problem.precheck:
         return np.empty((len(points), 0)), np.ones(len(points), bool)
     source, found = problem.precheck_source(), {}
@@ -196,7 +201,9 @@ def _prechecks(problem: Problem, points: Array) -> tuple[Array, np.ndarray]:
 
 
 def _rounding(column: Array, size: float) -> float:
-    """How far a variable may have been rounded, as a share of its `size`: at most to three digits.
+    """Return how far a variable may have been rounded, as a share of its `size`.
+
+    It is taken to have kept at least three digits.
 
     The column's figures show it, whether they were cut to so many digits or to so many decimals.
     """
@@ -206,7 +213,7 @@ def _rounding(column: Array, size: float) -> float:
 
 
 def _last_decimal(column: Array) -> float:
-    """The place value of the last decimal that any of the figures has; 0 if they are unrounded."""
+    """Return the place value of the last decimal in any figure, or 0 if they are unrounded."""
     figures = column[np.isfinite(column)]
     rounded = (d for d in range(MOST_DECIMALS) if (figures.round(d) == figures).all())
     return 10.0 ** -next(rounded, np.inf)

@@ -28,7 +28,9 @@ CAP = 1e9  # a row gives way at a multiplier of this many times the miss
 
 
 class Finished(NamedTuple):
-    """`point` is to be reported unless the best f is lower by more than `price`.
+    """The point that the last steps reached.
+
+    It is to be reported unless the best f is lower by more than `price`.
 
     sizes: those of f, g... and h... there.
     """
@@ -39,7 +41,7 @@ class Finished(NamedTuple):
 
 
 def reserve(evaluate: Evaluator) -> int:
-    """The evaluations to keep for `finish`: its slopes and steps, and a measure of precision."""
+    """Return how many evaluations `finish` needs for slopes, steps and measuring precision."""
     ledger, cost = referee_of(evaluate).ledger, len(continuous(evaluate)) + STEPS // 2
     if not ledger.exact.any():
         return cost
@@ -49,7 +51,7 @@ def reserve(evaluate: Evaluator) -> int:
 
 
 def finish(evaluate: Evaluator) -> Finished | None:
-    """None if there was nothing to mend, or no way to."""
+    """Take the last steps from the best point. Returns None if none is needed or possible."""
     ledger, free = referee_of(evaluate).ledger, continuous(evaluate)
     point, exact = ledger.best(), ledger.exact.any()
     on_edge = referee_of(evaluate).margin and not point.violation[0] and _on_edge(evaluate, point)
@@ -92,7 +94,7 @@ def _on_edge(evaluate: Evaluator, point: Population) -> bool:
 
 
 class _Aim:
-    """The range that each constraint should end in, and the shortest step to there.
+    """Holds the range that each constraint should end in, and finds the shortest step to there.
 
     `slopes`, shape (1 + m + p, k), are by each free variable's `size`. If `held`, one that is on a
     bound stays there. A constraint that the others cannot move is left as it is.
@@ -116,18 +118,19 @@ class _Aim:
         self.movable = (self.norms > 0) & (self.norms < np.inf)
         terms, m = np.abs(slopes[1:]).sum(axis=1), ledger.inequalities
         margin, exact = MARGIN * terms, precision.exact_columns(evaluate)[1:]
-        band = np.maximum(ledger.tolerance - margin[m:], ledger.tolerance / 2) * ~ledger.exact
+        band = np.maximum(ledger.tolerance - margin[m:], ledger.tolerance / 2)
+        band[ledger.exact] = 0.0
         self.low, self.high = np.r_[np.full(m, -np.inf), -band], np.r_[-margin[:m], band]
         self.slack = np.where(exact, EPSILON * terms, margin / 2)  # near enough
 
     def miss(self, point: Population) -> float:
-        """How far the furthest constraint is from near enough, in the variables' sizes."""
+        """Return how far the furthest constraint is from near enough, in the variables' sizes."""
         values = point.values[0, 1:]
         outside = np.maximum(values - self.high, self.low - values) - self.slack
         return float((outside[self.movable] / self.norms[self.movable]).max(initial=0))
 
     def step(self) -> Array:
-        """The point, shape (n,), at which the linearised constraints are in their ranges."""
+        """Return the point, shape (n,), at which the linearised constraints are in their ranges."""
         values, k = self.point.values[0, 1:], len(self.free)
         norms = self.norms[self.movable]
         rows = self.rows[self.movable] / norms[:, None]

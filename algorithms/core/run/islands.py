@@ -14,7 +14,7 @@ Evaluate: TypeAlias = Callable[[Array], Population]
 
 
 class Island(Protocol):
-    """Picklable, with a generator of its own. It shares nothing but messages and replies."""
+    """A picklable part of a run, with its own generator, that shares only messages and replies."""
 
     def step(self, evaluate: Evaluate, message: Any) -> Any: ...
 

@@ -21,7 +21,7 @@ SEARCH_BAND, TIGHT_BAND = 1e-4, 1e-10
 
 
 class Recommended(NamedTuple):
-    """A point x, estimates of its [f, g..., h...], and their standard errors.
+    """The point x to report on a noisy problem, with estimates of its values and their errors.
 
     confident: whether the estimates are well inside the limits.
     """
@@ -33,15 +33,17 @@ class Recommended(NamedTuple):
 
 
 class Ledger:
-    """Holds a row [evaluations, f, violation, x..., f, g..., h...] for each improvement.
+    """Counts a run's evaluations, rates each point, and keeps those that improve on the best.
+
+    Each improvement is a row [evaluations, f, violation, x..., f, g..., h...].
 
     tolerance: the band of each equality, shape (p,).
     shown_tolerance: the copy of that which Populations carry, and algorithms could change.
     exact: which equalities were given no band, and are to be met as tightly as can be.
-    measured: whether their bands have been set from the function's precision.
-    flat: which of them seemed then to depend on discrete variables alone.
-    rough_step: the difference step that this showed them to need, if any, over a variable's size.
-    presumed_band: if not 0, their band beforehand, in place of one from the first batch.
+    measured: whether the exact equalities' bands have been set from the function's precision.
+    flat: which of them, when measured, seemed to depend on discrete variables alone.
+    rough_step: the difference step that their noise needs, over a variable's size, or 0.
+    presumed_band: if not 0, the band that they get in place of one from the first batch.
     usual: the usual size of each constraint in the first batch, shape (m + p,).
     failed, skipped: the points with a NaN or infinity, and those that failed the precheck.
     recommended: on a noisy problem, the point that the algorithm holds to be the best, if any.
@@ -97,7 +99,7 @@ class Ledger:
         return reached
 
     def close_first_batch(self) -> None:
-        """Take each constraint's usual size, and with it the bands of the exact equalities."""
+        """Set each constraint's usual size from the first batch, and from it the exact bands."""
         if not self._first_batch:
             return
         points, values = (np.vstack(p)[: self.used] for p in zip(*self._first_batch, strict=True))
@@ -115,13 +117,13 @@ class Ledger:
         self._rank(rows[np.unique(rows[:, 0], return_index=True)[1]], bands)
 
     def present_bands(self) -> float | tuple[float, ...]:
-        """As a Problem's `tolerance`, for an island's own ledger."""
+        """Return the equalities' bands in the form of a Problem's `tolerance`, for an island."""
         bands = np.asarray(self.tolerance if self.used else self._given or 0.0)
         bands = np.where(bands > 0, bands, self.presumed_band)
         return tuple(bands.tolist()) if bands.ndim else float(bands)
 
     def rated(self, x: Array, values: Array) -> Population:
-        """Evaluated points, with f and the violation that the present bands give them."""
+        """Return evaluated points as a Population, with violations under the present bands."""
         f, violation = empty(len(x)), empty(len(x))
         _rate(values, self.tolerance, self.prechecks, f, violation)
         return Population(x, f, violation, values, self.inequalities, self.shown_tolerance)
@@ -134,11 +136,11 @@ class Ledger:
         return self._population(self._x0_rows)
 
     def trace(self) -> Array:
-        """Rows [evaluations, f, violation] of the best point so far."""
+        """Return rows [evaluations, f, violation] of the best point so far."""
         return thin(self._rows[: self._count, :3], self._optimum, self._checkpoints).copy()
 
     def unmet_equalities(self) -> tuple[int, ...]:
-        """How many the best point missed at each tenth of the budget.
+        """Return how many the best point missed at each tenth of the budget.
 
         CEC 2020's violation follows from this and ours. It is empty unless the problem is a
         benchmark with equalities, and the run is still infeasible at its first tenth.
@@ -174,7 +176,7 @@ class Ledger:
 
 
 def _lower_quartiles(values: Array) -> Array:
-    """Of each column's sizes, leaving out 0, NaN and infinity; 1 if that leaves none."""
+    """Return each column's lower quartile of absolute values that are finite and not 0, or 1."""
     sizes = np.abs(values)
     usable = (sizes > 0) & (sizes < np.inf)
     sizes = np.sort(np.where(usable, sizes, np.inf), axis=0)
@@ -213,7 +215,10 @@ def _account(
 
 @compiled(allocates=False)
 def _rate(values: Array, tolerance: Array, prechecks: int, f: Array, violation: Array) -> None:
-    """A point without an objective goes behind the rest: by its violation, if it has one."""
+    """Fill `f` and `violation` from the values.
+
+    A point without an objective ranks behind the rest, and among its kind by its violation.
+    """
     first_h, all_finite = values.shape[1] - len(tolerance), _finite(values)
     for i in range(len(values)):
         total = 0.0

@@ -16,10 +16,11 @@ from problems.types import Array
 ACTIVE = 1e-6  # an inequality is active within this share of its size
 ACTIVE_ERRORS = 8  # or, if it is an estimate, within this many standard errors
 WIDE = 1e-3  # a given band is wide if the best point needs this share of the equality's size
-LOOSE = 1e-8  # the same for an equality that should have been exact
-COARSE = 1e-5  # and for one whose function is too rough to be more exact
+LOOSE = 1e-8  # an equality that should have been exact is reported if it misses by this share
+COARSE = 1e-5  # or by this share, if its function is too rough to be more exact
 RUNAWAY = 1e20  # a variable this large has followed an objective that has no least value
-RECENT_SHARE, RECENT_GRADIENTS = 0.1, 3  # the end of a run: the longer of these, up to half of it
+# A run's end is this share of it, or this many times n + 1 evaluations if more, up to half of it.
+RECENT_SHARE, RECENT_GRADIENTS = 0.1, 3
 GAIN = 1e-5  # a run is still improving if it gained this, relatively, in that end
 
 
@@ -41,14 +42,19 @@ class Outcome:
     improving: bool
     stopped: str  # why it ended early, if it did
     warnings: tuple[str, ...]
-    estimated: bool = False  # objective, g and h are a model's estimates at x, an evaluated point
+    estimated: bool = (
+        False  # objective, g and h are a surrogate's estimates at x, an evaluated point
+    )
     unmet_equalities: tuple[int, ...] = ()  # of a benchmark, at each tenth of the budget
 
 
 def outcome(
     problem: Problem, evaluate: Evaluator, finished: Finished | None = None, improving: bool = False
 ) -> Outcome:
-    """The run so far. `improving` tells that the search still was, before its last steps."""
+    """Return the outcome of the run so far.
+
+    `improving` says that the search was still improving before its last steps.
+    """
     referee = referee_of(evaluate)
     ledger = referee.ledger
     if not ledger.used:
@@ -84,7 +90,7 @@ def outcome(
 
 
 def still_improving(referee: Referee) -> bool:
-    """Whether the best point gained anything of note towards the end of the run so far."""
+    """Return whether the best point gained anything of note towards the end of the run so far."""
     used, trace = referee.ledger.used, referee.ledger.trace()
     recent = max(RECENT_SHARE * used, RECENT_GRADIENTS * (len(referee.space.lower) + 1))
     earlier = trace[trace[:, 0] <= max(used - min(recent, used / 2), 1)]
@@ -97,7 +103,7 @@ def still_improving(referee: Referee) -> bool:
 
 
 def _ending_at(trace: Array, point: Population) -> Array:
-    """The trace up to the first row that is as good as `point`, which takes that row's place."""
+    """Return the trace, with `point` in place of its first row that is as good, and no more."""
     violation, f = rank(point)
     behind = (trace[:, 2] > violation) | ((trace[:, 2] == violation) & (trace[:, 1] > f))
     trace = trace[: behind.sum() + 1]
@@ -106,7 +112,7 @@ def _ending_at(trace: Array, point: Population) -> Array:
 
 
 def _is_worth_its_price(point: Population, price: float, best: Population, x0: Population) -> bool:
-    """It must also be no worse than x0."""
+    """Return whether `point` is feasible, within `price` of the best f, and no worse than x0."""
     cheap = best.f[0] <= point.f[0] <= best.f[0] + price
     return bool(
         cheap and point.feasible[0] and best.feasible[0] and (point.f[0] <= x0.f[x0.feasible]).all()
@@ -114,7 +120,7 @@ def _is_worth_its_price(point: Population, price: float, best: Population, x0: P
 
 
 def _warnings(problem: Problem, referee: Referee, best: Population, sizes: Array) -> list[str]:
-    """`sizes` are those of the equalities."""
+    """Return what the user should know about the result. `sizes` are those of the equalities."""
     ledger, found = referee.ledger, []
     if error := referee.guard.first_error:
         found.append(f"the function raised {error}. Such points count as failed evaluations")

@@ -77,7 +77,7 @@ class Population:
         return len(self.f)
 
     def __getitem__(self, rows: Any) -> "Population":
-        """A copy of some rows. A single index gives a population of one."""
+        """Return a copy of some rows. A single index gives a population of one."""
         if not (isinstance(rows, np.ndarray) and rows.dtype.kind == "i" and rows.ndim == 1):
             rows = np.atleast_1d(np.arange(len(self))[rows])
         return Population(
@@ -100,7 +100,7 @@ class Population:
 
 
 def rank(point: Population) -> tuple[float, float]:
-    """A single point's violation and f, which sort points by Deb's (2000) feasibility rules."""
+    """Return a single point's violation and f, which sort by Deb's (2000) feasibility rules."""
     return point.violation.item(), point.f.item()
 
 
@@ -119,7 +119,7 @@ def joined(parts: Sequence[Population]) -> Population:
 
 @compiled
 def better(f: float, violation: float, other_f: float, other_violation: float) -> bool:
-    """Deb's feasibility rules: the smaller violation wins, and then the smaller f."""
+    """Return whether a point beats another: by the smaller violation, and then the smaller f."""
     return (violation < other_violation) | ((violation == other_violation) & (f < other_f))
 
 

@@ -30,7 +30,7 @@ IRRATIONAL = 0.618  # its multiples vary the line's direction, so that terms do 
 
 
 class Precision(NamedTuple):
-    """`size` and `band` have an entry for each of f, g... and h...
+    """How precise a function is. `size` and `band` have an entry for each of f, g... and h...
 
     size: the change that a line of length 1 would give, at this slope.
     band: what noise or rounding can account for.
@@ -43,15 +43,15 @@ class Precision(NamedTuple):
 
 
 def sizes(evaluate: Evaluator, x: Array, scale: Array | None = None) -> Array:
-    """The variables' sizes at x. `scale` is by default their ranges, where those say anything."""
+    """Return the variables' sizes at x. `scale` is by default their ranges, unless very wide."""
     width = evaluate.upper - evaluate.lower
     if scale is None:
-        scale = np.where(width <= WIDE, width, np.abs(x) < ZERO)
+        scale = np.where(width <= WIDE, width, np.where(np.abs(x) < ZERO, 1.0, 0.0))
     return np.minimum(np.maximum(np.abs(x), LEAST_SIZE * scale), width)
 
 
 def measure(evaluate: Evaluator, point: Population, size: Array, wanted: np.ndarray) -> Precision:
-    """The precision of each column of `point.values`. The line grows for the `wanted` ones."""
+    """Measure the precision of each of `point.values`, on a line long enough for those `wanted`."""
     x, free = point.x[0], continuous(evaluate)
     direction = np.zeros(len(x))
     direction[free] = (size * (1 + np.arange(len(x)) * IRRATIONAL % 1) / 2)[free]
@@ -101,7 +101,7 @@ def presume_exact(evaluate: Evaluator) -> None:
 
 
 def rough_steps(evaluate: Evaluator, x: Array, size: Array) -> Array | None:
-    """Difference steps that see through the exact equalities' noise. None if they have none."""
+    """Return difference steps long enough for the exact equalities' noise, if they have any."""
     if not (share := referee_of(evaluate).ledger.rough_step):
         return None
     steps = share * size
@@ -109,13 +109,13 @@ def rough_steps(evaluate: Evaluator, x: Array, size: Array) -> Array | None:
 
 
 def exact_columns(evaluate: Evaluator) -> np.ndarray:
-    """Which of f, g... and h... are exact equalities."""
+    """Return which of f, g... and h... are exact equalities."""
     ledger = referee_of(evaluate).ledger
     return np.concatenate([np.zeros(1 + ledger.inequalities, bool), ledger.exact])
 
 
 def _along(evaluate: Evaluator, point: Population, line: Array) -> Array | None:
-    """The values at each of PLACES, or backwards if some fail. None if those fail too."""
+    """Return the values at each of PLACES, or backwards if some fail. None if those fail too."""
     for way in (line, -line):
         x = point.x + PLACES[1:, None] * way
         if ((evaluate.lower <= x) & (x <= evaluate.upper)).all():
@@ -126,7 +126,7 @@ def _along(evaluate: Evaluator, point: Population, line: Array) -> Array | None:
 
 
 def _noise(values: Array) -> Array:
-    """Each column's largest divided difference, scaled so that noise keeps its deviation."""
+    """Return each column's largest divided difference, scaled so that noise keeps its deviation."""
     weights, differences = np.eye(len(PLACES)), values - values[0]
     for order in range(1, ORDER + 1):
         spans = (PLACES[order:] - PLACES[:-order])[:, None]
@@ -135,7 +135,7 @@ def _noise(values: Array) -> Array:
 
 
 def _last_digit(values: Array, noise: float) -> float:
-    """The step that the values are all multiples of, if that explains their noise, or else 0."""
+    """Return the step that all the values are multiples of, if it explains their noise, or 0."""
     digit, negligible = 0.0, noise / CLEAR
     for gap in np.abs(np.diff(values)).tolist():
         while gap > negligible:  # Euclid's algorithm

@@ -26,7 +26,10 @@ DEPENDENT = 1e-6  # gradients of length 1 are dependent if a singular value is b
 
 
 class Limit(NamedTuple):
-    """`kind` is "inequality", "equality", "lower" or "upper"; `index` counts within that kind."""
+    """An active constraint or bound, with its Lagrange multiplier.
+
+    `kind` is "inequality", "equality", "lower" or "upper", and `index` counts within that kind.
+    """
 
     name: str
     kind: str
@@ -57,7 +60,10 @@ class Explanation:
 def explanation(
     problem: Problem, x: Array, ignored: int = 0, source: ValueSource | None = None
 ) -> Explanation:
-    """At the snapped point x, in about 2 n + 7 evaluations. The last `ignored` g's are left out."""
+    """Return the active limits at the snapped point x, with their multipliers.
+
+    This takes about 2 n + 7 evaluations. The last `ignored` g's are left out.
+    """
     evaluate = Evaluator(dataclasses.replace(problem, x0=None, tolerance=1.0), 2**62, source=source)
     point, size = evaluate(x), precision.sizes(evaluate, x)
     if point.f[0] == np.inf:
@@ -81,7 +87,7 @@ def explanation(
 
 
 def _slopes(evaluate: Evaluator, point: Population, size: Array) -> tuple[Array, Array, Array]:
-    """For each of f, g... and h...: its slopes by the variables' sizes, its bend, and its noise.
+    """Return the slopes of f, g... and h... by the variables' sizes, their bends and their noise.
 
     The bend is the most by which the slopes on the two sides of a variable differ, beyond what
     noise explains. It is infinite if a variable could move neither way.
@@ -106,7 +112,7 @@ def _slopes(evaluate: Evaluator, point: Population, size: Array) -> tuple[Array,
 def _active_constraints(
     problem: Problem, point: Population, slopes: Array, noise: Array, ignored: int
 ) -> dict[int, Limit]:
-    """By their column of the values."""
+    """Return the constraints that are at their limits, each under its column of the values."""
     m, p = point.inequalities, point.h.shape[1]
     names = problem.names_of_constraints(m, p)
     near = NEAR * np.abs(slopes).sum(axis=1) + 2 * noise
@@ -118,7 +124,7 @@ def _active_constraints(
 def _active_bounds(
     problem: Problem, x: Array, free: Indices, size: Array
 ) -> tuple[list[Limit], Array]:
-    """With their slopes, one row each."""
+    """Return the bounds that x lies on, and a row of slopes for each."""
     limits, rows = [], []
     for j in free.tolist():
         for kind, bound, way in ("lower", problem.lower[j], -1), ("upper", problem.upper[j], 1):
@@ -132,7 +138,10 @@ def _active_bounds(
 def _multipliers(
     gradient: Array, bend: float, rows: Array, limits: list[Limit]
 ) -> tuple[Array, str]:
-    """NaN for a limit that no continuous variable moves, and for all if x is no smooth optimum."""
+    """Return the limits' multipliers, and a note if there is something to say about them.
+
+    One is NaN if no continuous variable moves its limit. All are if x is not a smooth optimum.
+    """
     from scipy.optimize import lsq_linear
 
     norms, multipliers = np.linalg.norm(rows, axis=1), np.full(len(rows), np.nan)

@@ -26,7 +26,7 @@ TOO_WIDE = 100  # a band so many times wider than the best point's size warrants
 
 
 class _Restart(BaseException):
-    """The bands have changed, and with them the rank of each point that the algorithm holds."""
+    """Restarts the algorithm, since new bands have changed the rank of each point it holds."""
 
 
 def solve(
@@ -43,7 +43,9 @@ def solve(
     start: Start | None = None,
     alert: Callable[[str], None] | None = None,
 ) -> Outcome:
-    """With a `target`, it ends at the first feasible f that close to the best known.
+    """Run an algorithm on a problem, and return the outcome.
+
+    With a `target`, the run ends at the first feasible f that close to the best known.
 
     With a `watch`, Ctrl-C stops it too, and is not raised. The best row of a `start` joins x0.
     If that shows the start to be of no use, `alert` hears at once what the outcome warns of.
@@ -80,7 +82,7 @@ def solve(
 
 
 def slots_of(algorithm: object, parallel: int) -> int:
-    """What an algorithm sees of `parallel`, and so the part of it that its result depends on."""
+    """Return the `parallel` that an algorithm is shown, which is 1 unless it fills slots."""
     return parallel if capabilities_of(algorithm).fills_slots else 1
 
 
@@ -94,7 +96,7 @@ def _returned(
 
 
 class _Ending:
-    """Has the evaluator pause, to check the bands of exact equalities and for the last steps."""
+    """Pauses the run to check the bands of exact equalities, and for the last steps."""
 
     def __init__(self, evaluate: Evaluator) -> None:
         self._evaluate, self._referee, self.improving = evaluate, referee_of(evaluate), False
@@ -124,7 +126,11 @@ class _Ending:
                 self._referee.pause_at(int(share * evaluate.budget), self._check_bands)
 
     def _check_bands(self) -> None:
-        """Bands that were taken from all over a wide box may be wider than the answer itself."""
+        """Narrow any band that is far too wide at the best point, and then restart the algorithm.
+
+        The first bands are taken from all over the box, so they may be wider than the answer
+        itself.
+        """
         evaluate, ledger = self._evaluate, self._referee.ledger
         if ledger.measured or (best := ledger.best()).violation[0]:
             return
@@ -141,7 +147,7 @@ class _Ending:
 def _pass_the_precheck(
     algorithm: Algorithm, parameters: dict[str, Any], problem: Problem, rng: np.random.Generator
 ) -> Outcome:
-    """The first point that passes, or else the nearest. It costs no evaluation of the budget."""
+    """Search for a point that passes the precheck, or else the nearest, outside the budget."""
     cheap = dataclasses.replace(
         problem, precheck=None, best_known=0, tolerance=1.0,
         maximize=False, compile=False, noisy=False,

@@ -23,7 +23,7 @@ FINELY_TRACED = {(10, 200_000), (30, 600_000), (50, 1_000_000), (100, 2_000_000)
 
 
 def steps(budget: int, count: int) -> Array:
-    """The evaluations at which each of `count` equal parts of a budget ends."""
+    """Return the evaluations at which each of `count` equal parts of a budget ends."""
     return np.maximum(np.floor(np.arange(1.0, count + 1) * budget / count), 1)
 
 
@@ -34,7 +34,7 @@ def benchmark_checkpoints(budget: int, variables: int) -> Array:
 
 
 def thin(rows: Array, best_known: float | None, checkpoints: Array = CHECKPOINTS) -> Array:
-    """Keep the rows that the promise above needs. Thinning again, with more rows, keeps it."""
+    """Return the rows that keep the trace exact as described above. It may be thinned again."""
     if len(rows) < 3:
         return rows
     evaluations, f, violation = rows.T[:3]

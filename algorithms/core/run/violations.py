@@ -11,7 +11,7 @@ DEMOTED = 1e50  # any violation above this is such a product
 
 @compiled
 def constraint_violation(values: Array, tolerance: Array, i: int, j: int) -> float:
-    """How far row i of a Population's `values` is from meeting constraint j, counted from 0."""
+    """Return by how much row i of a Population's `values` misses constraint j, counted from 0."""
     value, equality = values[i, 1 + j], j + 1 + len(tolerance) - values.shape[1]
     amount = value if equality < 0 else abs(value) - tolerance[equality]
     return amount if amount > 0.0 else 0.0

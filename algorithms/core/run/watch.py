@@ -14,7 +14,7 @@ CALLBACKS = 100  # a callback is called at least so often in a whole run, improv
 
 
 class Moment(NamedTuple):
-    """A run so far. `seconds` leaves compiling out."""
+    """The state of a run so far. `seconds` leaves compiling out."""
 
     evaluations: int
     seconds: float
@@ -23,7 +23,9 @@ class Moment(NamedTuple):
 
 @dataclass
 class Watch:
-    """`callback` returns true, or raises StopIteration, to stop. `progress` only looks on.
+    """Stops a run at a time limit or when a callback asks, and reports its progress.
+
+    `callback` returns true, or raises StopIteration, to stop. `progress` cannot stop the run.
 
     stride: the evaluations that may pass before the next `look`.
     """
@@ -56,7 +58,10 @@ class Watch:
         return ""
 
     def call_back(self, ledger: Ledger, budget: int) -> str:
-        """After a batch. It goes by counts alone, so a seed still fixes the result."""
+        """Call the callback if it is due, and return why the run must stop, if it must.
+
+        Whether it is due depends on the points alone and not the clock, so a seed fixes the result.
+        """
         if self.callback is None:
             return ""
         (used, rank), best = self._called, ledger.best()

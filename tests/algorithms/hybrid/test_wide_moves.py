@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from algorithms.core.operators.region import Region
 from algorithms.core.run.solving import solve
+from algorithms.core.space.region import Region
 from algorithms.hybrid import hybrid
 from algorithms.hybrid.annealing import anneal
 from algorithms.hybrid.mutation import redrawn, shaken

@@ -1,7 +1,7 @@
-"""Where to search when the bounds do not say: a box that follows the best point. It is ours.
+"""A box that follows the best point, to search where the bounds are no guide. The idea is ours.
 
 A variable is loose if a bound is open, or if its range is so wide that it tells nothing of the
-variable's size. Random starts, mutations and populations keep to the box. A descent takes only
+variable's size. Random points, mutations and populations keep to the box. A descent takes only
 its scale from it, and may leave it.
 """
 
@@ -24,7 +24,9 @@ TINY_UNIT = 1e-4  # a unit below this share of the range, or of 1 if that is ope
 
 
 class Region:
-    """`lower`, `upper` and `width` are the box's, which is the bounds unless a variable is loose.
+    """The box to search, with its `lower`, `upper` and `width`.
+
+    It is the bounds, unless a variable is loose.
 
     unit: a loose variable's least size, which sets the box's reach where the variable is near 0.
     """
@@ -56,34 +58,34 @@ class Region:
         self.upper = np.where(whole, evaluate.upper, upper)
         self.width = self.upper - self.lower
 
-    def find_units(self, start: Population, known: bool) -> None:
+    def find_units(self, initial: Population, known: bool) -> None:
         """Give each loose variable a unit that changes the outputs by about their own size.
 
         The first guess is its size in a `known` design, or else its range if that is not open.
         Without a design the variables first move together, since at 0 a product of them responds
         to none alone.
         """
-        x, loose = start.x[0], np.flatnonzero(self.loose & ~self.evaluate.discrete)
+        x, loose = initial.x[0], np.flatnonzero(self.loose & ~self.evaluate.discrete)
         self.unit[loose] = np.where(known & (x != 0), np.abs(x), self._guess)[loose]
-        if not len(loose) or start.f[0] == np.inf:
+        if not len(loose) or initial.f[0] == np.inf:
             return
         if not known:
-            self.unit[loose] *= self._factor(start, loose, may_shrink=True)
-            start = min(self._moved(start, loose, 1.0), start, key=lambda p: p.f[0] == np.inf)
+            self.unit[loose] *= self._factor(initial, loose, may_shrink=True)
+            initial = min(self._moved(initial, loose, 1.0), initial, key=lambda p: p.f[0] == np.inf)
         for j in loose:
-            self.unit[j] *= self._factor(start, np.array([j]), may_shrink=not (known and x[j]))
+            self.unit[j] *= self._factor(initial, np.array([j]), may_shrink=not (known and x[j]))
 
     def doubted_units(self) -> Array | None:
-        """Other units to try, if some are tiny: a design's 1e-12 may be a size, or stand for 0."""
+        """Return larger units to try, if some are tiny: a 1e-12 in x0 may only stand for 0."""
         tiny = self.loose & (TINY_UNIT * self._guess > self.unit)
         return np.where(tiny, self._guess, self.unit) if tiny.any() else None
 
-    def _factor(self, start: Population, among: np.ndarray, may_shrink: bool) -> float:
-        """The power of UNIT_FACTOR by which these variables' units should change."""
+    def _factor(self, initial: Population, among: np.ndarray, may_shrink: bool) -> float:
+        """Return the power of UNIT_FACTOR by which these variables' units should change."""
         factor, way = 1.0, 0
         for _ in range(MAX_UNIT_CHANGES):
-            values = self._moved(start, among, factor).values[0]
-            changes = np.abs(values / start.values[0] - 1)[start.values[0] != 0]
+            values = self._moved(initial, among, factor).values[0]
+            changes = np.abs(values / initial.values[0] - 1)[initial.values[0] != 0]
             changes = np.nan_to_num(changes[changes != 0], nan=np.inf)
             too_short = changes.max(initial=0) < 1 / UNIT_FACTOR
             too_long = may_shrink and len(changes) and changes.min() > UNIT_FACTOR
@@ -93,9 +95,9 @@ class Region:
             factor, way = factor * UNIT_FACTOR**turn, turn
         return 1.0  # nothing responds
 
-    def _moved(self, start: Population, among: np.ndarray, factor: float) -> Population:
-        """`start` with these variables moved by `factor` units, away from their nearer bounds."""
-        evaluate, x = self.evaluate, start.x[0].copy()
+    def _moved(self, initial: Population, among: np.ndarray, factor: float) -> Population:
+        """Evaluate `initial` with these variables moved `factor` units from the nearer bound."""
+        evaluate, x = self.evaluate, initial.x[0].copy()
         ways = np.where(evaluate.upper - x >= x - evaluate.lower, factor, -factor)
         x[among] += (ways * self.unit)[among]
         return evaluate(x)

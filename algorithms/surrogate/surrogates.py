@@ -14,8 +14,8 @@ from algorithms.surrogate.likelihood import BEND, Sample
 from problems.types import Array, Indices
 
 
-class Models:
-    """After a `fit`, it models the M `outputs` of the archive, of which the first is f.
+class Surrogates:
+    """Fits and predicts M `outputs` of the archive, of which the first is f.
 
     Predictions are in warped units, in which each output's values span [0, 1].
 
@@ -65,14 +65,15 @@ class Models:
     def use_mean(self, objective: bool = True) -> None:
         """Predict the posterior mean from now on. Without the `objective`, that is flat."""
         posterior.draw(self.posterior, np.zeros_like(self.posterior.weights))
-        self.posterior.weights[0] *= objective
+        if not objective:
+            self.posterior.weights[0] *= 0.0
 
     def use_draw(self) -> None:
         """Predict a random draw from the posterior from now on, as in Thompson sampling."""
         posterior.draw(self.posterior, self.rng.standard_normal(self.posterior.weights.shape))
 
     def warped(self, y: Array) -> tuple[Array, Array]:
-        """One value of each output in warped units, and the warps' slopes there."""
+        """Return y, one value of each output, in warped units, and the warps' slopes there."""
         t, slopes = warp_each((y - self._least) / self._span, self._bends)
         return np.where(np.isinf(y), y, t), slopes / self._span
 
@@ -80,7 +81,7 @@ class Models:
         return self._least + self._span * unwarp(t, self._bends)
 
     def _targets(self, u: Array, centre: Array, radius: float) -> Array:
-        """The values to fit, shape (N, M). Where no point has an objective, that is flat."""
+        """Return the values to fit, shape (N, M). Where no point has an objective, that is flat."""
         y = self.archive.observed[np.ix_(self.rows, self.outputs)]
         if np.isnan(y[:, 0]).all():
             y[:, 0] = 0
@@ -90,7 +91,7 @@ class Models:
         return y
 
     def _fenced(self, y: Array, u: Array, centre: Array) -> Array:
-        """Outliers, as from a pole or a broken mesh, are moved in to a fence about the centre."""
+        """Return y with outliers, as from a pole or a broken mesh, moved in to a fence."""
         first = self.archive.observed[: len(centre) + 2, self.outputs]
         nearest = np.argsort(np.abs(u - centre).sum(axis=1), kind="stable")
         here = y[nearest[np.isnan(y[nearest]).argmin(axis=0)], np.arange(y.shape[1])]
@@ -100,7 +101,7 @@ class Models:
         return np.clip(y, here - reach, here + reach)
 
     def _that_matter(self, rows: Indices, u: Array, centre: Array, radius: float) -> Indices:
-        """f, and the constraints that are near their limits, and could soon reach them."""
+        """Return the outputs to fit: f, and the constraints that could soon reach their limits."""
         y, (low, high) = self.archive.observed[rows], self.archive.limits()
         most, span = np.fmax.reduce(y), np.fmax.reduce(y) - np.fmin.reduce(y)
         few = len(rows) < settings.FEW_POINTS * len(centre)
@@ -125,13 +126,14 @@ class Models:
 
 
 def _geometry(u: Array, centre: Array, radius: float) -> tuple[Array, Array]:
-    """A Sample's `spread` and `remoteness`. To models of the whole box, no point is remote."""
+    """Return a Sample's `spread` and `remoteness`. For the whole box, no point is remote."""
     squares = (u - centre) ** 2
     spread, remoteness = np.sqrt(squares.mean(axis=0)), squares.mean(axis=1)
     spread = np.maximum(spread / (np.sqrt((spread**2).mean()) or 1), settings.LEAST_SPREAD)
-    return spread**settings.ANISOTROPY, remoteness / (remoteness.max() or 1) * (radius < 1)
+    weight = 1.0 if radius < 1 else 0.0
+    return spread**settings.ANISOTROPY, remoteness / (remoteness.max() or 1) * weight
 
 
 def _median(y: Array) -> Array:
-    """The upper median of each column's known values."""
+    """Return the upper median of each column's known values."""
     return np.sort(y, axis=0)[(~np.isnan(y)).sum(axis=0) // 2, np.arange(y.shape[1])]

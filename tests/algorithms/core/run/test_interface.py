@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_limits
 
-from algorithms.core.operators.numbering import numbered, unnumbered
 from algorithms.core.run.contract import CHECKS
 from algorithms.core.run.evaluator import Stop, View
 from algorithms.core.run.solving import solve
+from algorithms.core.space.numbering import numbered, unnumbered
 from feasibly import Capabilities, Choice, Evaluator, Problem, Real
 from harness import ROOT
 from runner.machine.blas import on_one_thread

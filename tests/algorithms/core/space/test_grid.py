@@ -1,6 +1,6 @@
 import numpy as np
 
-from algorithms.core.operators.grid import Grid
+from algorithms.core.space.grid import Grid
 from problems import Choice, Integer, Real
 
 

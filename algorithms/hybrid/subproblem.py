@@ -1,4 +1,4 @@
-"""The quadratic model of the problem near a point, and the steps that it suggests.
+"""The quadratic programme that approximates the problem near a point, and its steps.
 
 This is the subproblem of sequential quadratic programming, as in chapter 18 of Nocedal and Wright
 (2006), Numerical Optimization. With B the Hessian, a step d solves
@@ -26,8 +26,8 @@ from problems.jit import compiled
 from problems.types import Array, Indices
 
 
-class Model:
-    """A model in the k `free` variables. Steps and slopes measure each in units of its `scale`.
+class Subproblem:
+    """The quadratic programme in the k `free` variables, each in units of its `scale`.
 
     x, lower, upper: the centre and the bounds, unscaled, shape (k,).
     slopes: a row for each of f, g... and h..., shape (1 + m + p, k).
@@ -43,19 +43,18 @@ class Model:
         self,
         evaluate: Evaluator,
         domain: Domain,
-        start: Population,
+        initial: Population,
         free: Indices,
         scale: Array,
         first_step: float,
     ) -> None:
         self.free, self.scale, self.first_step = free, scale[free], first_step
         self.lower, self.upper = evaluate.lower[free], evaluate.upper[free]
-        self.domain, self.tolerance = domain, start.tolerance
-        constraints = start.values.shape[1] - 1
-        self._bands = self.tolerance * np.where(
-            referee_of(evaluate).ledger.exact, settings.EXACT_BAND, 1.0
-        )
-        self.x, self.slopes = start.x[0].take(free), np.zeros((1 + constraints, len(free)))
+        self.domain, self.tolerance = domain, initial.tolerance
+        constraints = initial.values.shape[1] - 1
+        exact = referee_of(evaluate).ledger.exact
+        self._bands = self.tolerance * np.where(exact, settings.EXACT_BAND, 1.0)
+        self.x, self.slopes = initial.x[0].take(free), np.zeros((1 + constraints, len(free)))
         self.penalties, self._no_margins = np.zeros(constraints), np.zeros(constraints)
         self.multipliers = self._zeros = np.zeros(constraints + len(free))
         self.elastic = self._centred = False
@@ -93,13 +92,13 @@ class Model:
         np.fill_diagonal(matrix, np.maximum(curvature, settings.FLATTEST * matrix[0, 0]))
 
     def reset_hessian(self) -> Hessian:
-        """B = I ‖∇f‖ / first_step, with which an unconstrained step has the length `first_step`."""
+        """Set B = I ‖∇f‖ / first_step, so that an unconstrained step is `first_step` long."""
         self._gradient_norm = math.hypot(*self.slopes[0].tolist()) or 1.0
         self.hessian = Hessian(self._identity, self._gradient_norm / self.first_step)
         return self.hessian
 
     def forecast(self, rows: Array) -> tuple[Array, Array]:
-        """Had the centre each of these `rows` of values: the steps, and the merits after them.
+        """Return the step, and the merit after it, for each of `rows` as the centre's values.
 
         The merits leave out the `rigid` constraints.
         """
@@ -115,7 +114,7 @@ class Model:
         return steps, merits
 
     def step(self, values: Array) -> tuple[Array, float]:
-        """The step to the model's optimum, and its predicted reduction.
+        """Return the step to the subproblem's optimum, and its predicted reduction.
 
         It also sets `multipliers`, `penalties` and `elastic`.
         """
@@ -127,7 +126,7 @@ class Model:
         return d, merit.predicted_reduction(values, self.tolerance, self.penalties, self.slopes, d)
 
     def relief(self, point: Population, slopes: Array) -> tuple[Array, float]:
-        """Move to `point`. The step that lowers the sum of its violations most, and by how much.
+        """Move to `point`, and return the step that lowers its violation most, and by how much.
 
         f plays no part, and each constraint gives way at a multiplier of 1 in its own units.
         """
@@ -144,14 +143,14 @@ class Model:
         return d, merit.predicted_reduction(values, self.tolerance, ones, self.slopes, d)
 
     def correction(self, point: Population, values: Array, slopes: Array) -> Array:
-        """The shortest step from `point` back onto the constraints that were active in the last."""
+        """Return the shortest step from `point` back onto the last step's active constraints."""
         margins = self.clearances()
         if point.f[0] == np.inf:  # a step that falls short of the domain is of no use
             margins = margins + settings.DOMAIN_OVERSHOOT * np.maximum(values[0, 1:], 0)
         return self._project(point, values, slopes, margins, self.multipliers)[0]
 
     def restoration(self, point: Population, recent: Array, attempt: int) -> Array:
-        """The shortest step from `point` to inside the constraints, by `restoration_margins`."""
+        """Return the shortest step from `point` to inside the constraints, with a margin."""
         x = point.x[0].take(self.free) / self.scale
         margins = merit.restoration_margins(
             point.values, self.tolerance, self.slopes, x, recent, attempt
@@ -164,7 +163,7 @@ class Model:
         return d
 
     def clearances(self) -> Array:
-        """How far inside each limit of the domain a point must be for its differences to be too."""
+        """Return how far inside each limit of the domain a point's differences need it to be."""
         if self.domain.limits is None:
             return self._no_margins
         steps = np.abs(fine_steps(self.x, self.scale, self.upper)) / self.scale
@@ -180,13 +179,13 @@ class Model:
         return merit.distance_outside(point.values, self.tolerance, self.slopes)
 
     def shifted(self, point: Population, d: Array) -> Array:
-        """All n variables of `point`, after the step d."""
+        """Return all n variables of `point`, after the step d."""
         x = point.x[0].copy()
         _shift(x, self.free, d, self.scale, self.lower, self.upper)
         return x
 
     def _factored(self) -> tuple[Array, Array]:
-        """B and its `inverse_factor`."""
+        """Return B and its `inverse_factor`."""
         matrix = (self.hessian or self.reset_hessian()).matrix
         basis = inverse_factor(matrix)
         if not basis[-1, -1] < np.inf:  # rounding has cost B its positive definiteness
@@ -195,7 +194,7 @@ class Model:
         return matrix, basis
 
     def _solve(self, basis: Array, values: Array, cap: float | Array) -> tuple[Array, Array]:
-        """`cap` is the multiplier at which the constraints give way, or one for each."""
+        """Return the step and its multipliers. A constraint gives way at the multiplier `cap`."""
         caps = np.full(len(self._norms), cap)
         return _solve_subproblem(
             basis, self.slopes[0], values, self._bands, self.slopes, self.clearances(), self._zeros,
@@ -205,7 +204,7 @@ class Model:
     def _project(
         self, point: Population, values: Array, slopes: Array, margins: Array, held: Array
     ) -> tuple[Array, Array]:
-        """The subproblem at `point` with B = I and ∇f = 0, whose solution is the shortest step."""
+        """Return the shortest step from `point` that meets the constraints, and its multipliers."""
         x = point.x[0].take(self.free)
         return _solve_subproblem(
             self._identity.copy(), np.zeros(len(x)), values, self._bands, slopes,
@@ -266,7 +265,7 @@ def _solve_subproblem(
 
 @compiled
 def _shift(x: Array, free: Indices, d: Array, scale: Array, lower: Array, upper: Array) -> None:
-    """x[free] += d * scale. A variable that all but reaches 0 or a bound goes exactly there.
+    """Add d * scale to x[free]. A variable that all but reaches 0 or a bound goes exactly there.
 
     A switch that is off often allows a variable just that one value.
     """

@@ -8,7 +8,7 @@ from problems.types import Array, Indices
 
 
 class Grid:
-    """Variable j has the positions 0 … last[j].
+    """Maps whole positions to the variables' values. Variable j has the positions 0 … last[j].
 
     A continuous variable has `density` positions to a unit and an integer one, from `first` steps
     above zero, its lower bound. A stepped or listed variable has one for each of its values.
@@ -27,33 +27,33 @@ class Grid:
         self.last = np.where(counts > 0, counts - 1, steps).astype(np.int64)
         self._density = density
         self._levels = np.concatenate(evaluate.listed)
-        self._starts = np.where(counts > 0, counts.cumsum() - counts, -1)
+        self._offsets = np.where(counts > 0, counts.cumsum() - counts, -1)
 
     def points(self, positions: Array) -> Array:
         """Turn positions (k, n) into points, in place."""
-        _place(positions, self.first, self._density, self._levels, self._starts)
+        _place(positions, self.first, self._density, self._levels, self._offsets)
         return positions
 
     def positions(self, points: Array) -> Indices:
-        """The nearest positions of snapped points (k, n)."""
+        """Return the nearest positions of snapped points (k, n)."""
         positions = np.rint(points * self._density - self.first)
-        for j in np.flatnonzero(self._starts >= 0):
-            levels = self._levels[self._starts[j] :][: self.last[j] + 1]
+        for j in np.flatnonzero(self._offsets >= 0):
+            levels = self._levels[self._offsets[j] :][: self.last[j] + 1]
             positions[:, j] = levels.searchsorted(points[:, j])
         return np.clip(positions, 0, self.last).astype(np.int64)
 
 
 def _tidy(steps: Array) -> Array:
-    """Numbers of steps, made whole where only rounding kept them from it."""
+    """Return numbers of steps, made whole where only rounding kept them from it."""
     whole = np.rint(steps)
     return np.where(abs(steps - whole) <= 1e-14 * abs(whole), whole, steps)
 
 
 @compiled
-def _place(x: Array, first: Array, density: Array, levels: Array, starts: Indices) -> None:
+def _place(x: Array, first: Array, density: Array, levels: Array, offsets: Indices) -> None:
     for i in range(len(x)):
         for j in range(len(first)):
-            if starts[j] < 0:  # by division, so that 200 thousandths are exactly the literal 0.2
+            if offsets[j] < 0:  # by division, so that 200 thousandths are exactly the literal 0.2
                 x[i, j] = (first[j] + x[i, j]) / density[j]
             else:
-                x[i, j] = levels[starts[j] + int(x[i, j])]
+                x[i, j] = levels[offsets[j] + int(x[i, j])]
