@@ -1,1 +1,1 @@
-"""Measurements, each a ratio from one run. docs/performance.md has the figures."""
+"""Measurements, each a ratio from one run. docs/evidence has the figures."""

@@ -11,7 +11,7 @@ grids:
     - &F algorithm.F=0.7
     - &CR algorithm.CR=0.5
     - &updating algorithm.updating=immediate  # its equation 2
-    # The next three are our reading: docs/reproduction.md has the others that we tried.
+    # The next three are our reading: docs/evidence/reproduction.md has the others that we tried.
     - &bounds algorithm.bounds=redraw
     - &penalty algorithm.penalty=0.2
     - &a algorithm.a=0.03

@@ -2,7 +2,7 @@
 grids:
   main:
     - algorithm=ga_death,ga_static,ga_dynamic,ga_adaptive,mdde
-    # The GAs' next two are our reading: docs/reproduction.md has the others that we tried.
+    # The GAs' next two are our reading: docs/evidence/reproduction.md has the others that we tried.
     - algorithm.scaling=window
     - algorithm.bits=12
     - suite=mdde

@@ -1,1 +1,4 @@
-"""Places stored runs among a competition's entrants. docs/competitions.md gives the rules."""
+"""Places stored runs among a competition's entrants.
+
+docs/competitions.md and docs/evidence/competitions.md give the rules.
+"""

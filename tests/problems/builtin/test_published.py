@@ -15,7 +15,7 @@ COLUMNS = {
     if "x" in column
 }
 
-# The printed values that the printed design does not give. docs/reproduction.md explains them.
+# The printed values that the printed design does not give. docs/evidence/sources.md lists them.
 SLIPS = {
     "mdde 3 Ray & Liew": {"f", "g1"},
     "mdde 3 He et al.": {"g1"},
