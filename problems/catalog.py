@@ -2,11 +2,13 @@
 
 import difflib
 import importlib
+import inspect
 import pkgutil
 import re
 from collections.abc import Callable
 from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from problems import builtin
 from problems.problem import Problem
@@ -21,10 +23,13 @@ LARGE_SUITES = {
 CUTEST = "problems.adapters.cutest"
 _CUTEST_NAME = re.compile(r"[A-Z]{2}[A-Z0-9_]+|[A-Z]\d{3}[A-Z0-9]*")
 
+# For each problem that `get` has returned: its name, its parameters, and its variables at the time.
+_returned: WeakKeyDictionary[Problem, tuple[str, dict[str, Any], list[Any]]] = WeakKeyDictionary()
+
 
 @cache
 def catalog() -> dict[str, Problem | Callable[..., Problem]]:
-    """The main problems by name: a problem, or a function from its parameters to the problem.
+    """Return the main problems by name. Each is a Problem, or a function that makes one.
 
     They are the names in `__all__` of the modules under `problems.builtin`.
     """
@@ -40,13 +45,13 @@ def catalog() -> dict[str, Problem | Callable[..., Problem]]:
 
 
 def further_names() -> list[str]:
-    """Those of the large suites, and CUTEst's if it is installed."""
+    """Return the names of the large suites' problems, and of CUTEst's if it is installed."""
     ours = [name for _, names in LARGE_SUITES.values() for name in names]
     return ours + importlib.import_module(CUTEST).names()
 
 
 def further_module(name: str) -> str | None:
-    """The module that has a problem of a large suite or of CUTEst, if the name is of one."""
+    """Return the module that defines a problem of a large suite or of CUTEst; else None."""
     for module, names in LARGE_SUITES.values():
         if name in names:
             return module
@@ -57,7 +62,7 @@ def further_module(name: str) -> str | None:
 
 
 def get(name: str, **parameters: Any) -> Problem:
-    """A built-in problem.
+    """Return a built-in problem.
 
     Parameters
     ----------
@@ -92,8 +97,19 @@ def get(name: str, **parameters: Any) -> Problem:
     else:
         nearest = difflib.get_close_matches(name, [*catalog(), *further_names()], n=1, cutoff=0)[0]
         raise ProblemError(f"no problem is called {name!r}. Did you mean {nearest!r}?")
-    if not isinstance(entry, Problem):
-        return entry(**parameters)
-    if parameters:
-        raise ProblemError(f"{name} has no parameters, but got {', '.join(parameters)}")
-    return entry
+    if isinstance(entry, Problem):
+        if parameters:
+            raise ProblemError(f"{name} has no parameters, but got {', '.join(parameters)}")
+        problem = entry
+    else:
+        problem = entry(**parameters)
+        usual = inspect.signature(entry).parameters.values()
+        parameters = {p.name: p.default for p in usual} | parameters
+    _returned.setdefault(problem, (name, parameters, list(problem.variables)))
+    return problem
+
+
+def built_in_as(problem: Problem) -> tuple[str, dict[str, Any]] | None:
+    """Return the name and parameters with which `get` gave this very object, if it did."""
+    name, parameters, variables = _returned.get(problem, ("", {}, []))
+    return (name, parameters) if variables == list(problem.variables) else None

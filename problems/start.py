@@ -1,6 +1,5 @@
 """Earlier simulations that a run starts from, and what a problem makes of their outputs."""
 
-import hashlib
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from problems.identity.checksums import text_hash
 from problems.model import named_rows
 from problems.problem import Problem
 from problems.types import Array
@@ -15,7 +15,7 @@ from problems.types import Array
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Plain data, with a row for each simulation.
+    """Earlier simulations as plain data, with a row for each.
 
     points: shape (k, n), snapped, with a label's place in its list. They may be out of bounds.
     outputs: by the model's names, each of shape (k,). NaN is a failure.
@@ -35,12 +35,12 @@ class Start:
 
     @cached_property
     def digest(self) -> str:
-        """Of the content alone."""
+        """A digest of the points and their outputs, whatever file or table they came from."""
         content = json.dumps([self.points, self.outputs, self.titled], default=np.ndarray.tolist)
-        return hashlib.sha256(content.encode()).hexdigest()[:12]
+        return text_hash(content)[:12]
 
     def plain(self) -> dict[str, Any]:
-        """As JSON can hold it."""
+        """Return the fields as data that JSON can hold."""
         keys = {name: getattr(self, name) for name in self.__dataclass_fields__}
         return json.loads(json.dumps(keys, default=np.ndarray.tolist))
 
@@ -54,7 +54,7 @@ class Start:
         return cls(**keys | columns | others)
 
     def likely_counts(self, problem: Problem) -> tuple[int, int]:
-        """The function's numbers of g's and h's. Names alone do not tell one from the other."""
+        """Return how many g's and h's the function seems to have. Names do not tell them apart."""
         if not (model := problem.model()).lettered:
             declaration = model.declaration(dict.fromkeys(self.outputs, 0.0))
             return declaration.inequalities, len(declaration.limits) - declaration.inequalities
@@ -65,7 +65,7 @@ class Start:
         return m, p
 
     def columns(self, problem: Problem, m: int, p: int) -> dict[str, Array]:
-        """The outputs behind m g's and p h's. Raises LookupError with one that is missing."""
+        """Return the outputs behind m g's and p h's, or raise LookupError with a missing one."""
         if not problem.model().lettered:
             if self.likely_counts(problem) != (m, p):
                 raise LookupError("each component of each constraint")
@@ -81,7 +81,7 @@ class Start:
 
 
 def rows_of(problem: Problem, points: Array, columns: dict[str, Array]) -> Array:
-    """[f, g..., h...] from the points' outputs, by the problem's present objective and limits."""
+    """Return [f, g..., h...] for the points' outputs, under the problem's present limits."""
     declaration = problem.model().declaration(dict.fromkeys(columns, 0.0))
     used = set(declaration.terms(columns.__contains__)) - columns.keys()
     design = zip(problem.names, problem.space.design(points).T, strict=True)

@@ -1,13 +1,13 @@
 """All that `runner` offers: `sweep`, the ways to read a store, and the ways to make one run."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from runner.errors import UsageError
 from runner.plan import make_plans
-from runner.plan.grids.grid import namesakes
+from runner.plan.grids.keywords import is_several
 from runner.single.minimize import method, minimize
 from runner.single.optimizer import Optimizer
 
@@ -25,9 +25,9 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
     *overrides : str
         As on the command line, such as "algorithm=de,mdde".
     **settings
-        Each is one more override, with a list for a sweep; `x0` is one value, and so
-        is `start`, which may be a DataFrame.
-        `config_dir` is `--config-dir`.
+        The same keys, with Python's values. A list is a sweep, except that `x0` is one value, as is
+        `start`, which may be a DataFrame. Text is read as on the command line, unless it is for a
+        parameter of type str. `config_dir` is `--config-dir`.
         `problem` and `algorithm` also take Problems and functions, lambdas and closures too: one,
         a list, or a dict that names them.
 
@@ -53,21 +53,8 @@ def sweep(*overrides: str, **settings: Any) -> "DataFrame":
     for override in overrides:
         if not isinstance(override, str):
             raise UsageError(f"expected 'key=value', got {override!r}. Pass it as problem=...")
-    words, live = [word for word in overrides if word not in ("-m", "--multirun")], {}
-    for key, value in settings.items():
-        if key in ("algorithm", "problem"):
-            value, live[key] = _names_and_objects(key, value)
-            value += [word.partition("=")[2] for word in overrides if word.startswith(f"{key}=")]
-            words += [f"{key}={','.join(value)}"] * bool(value)
-        elif key == "x0":
-            words.append(f"x0={_spelt(value, inner=True)}")
-        elif key == "start":
-            words += [f"start={os.fspath(value)}"] if isinstance(value, str | os.PathLike) else []
-        elif key == "config_dir":
-            words += ["--config-dir", os.fspath(value)]
-        else:
-            words.append(f"{key}={_spelt(value)}")
-    plans = make_plans(words, live=live, start=settings.get("start"))
+    words = [word for word in overrides if word not in ("-m", "--multirun")]
+    plans = make_plans(words, keywords=settings)
     execute_all(plans)
     frame = results_of_all(plans).drop(columns="grid").drop_duplicates("run_id")
     return frame.sort_values(
@@ -107,7 +94,7 @@ def load(*folders: str | os.PathLike[str], traces: bool = False) -> "DataFrame":
     from runner.store.schema import CASE_COLUMNS, SETTING_COLUMNS
     from runner.terminal.console import warn
 
-    if any(map(_is_several, folders)):
+    if any(map(is_several, folders)):
         raise UsageError("load takes each folder as an argument: for a list, write load(*folders)")
     frame = store.read(folders or [defaults()["output"]], traces=traces)
     if frame.drop_duplicates(CASE_COLUMNS).duplicated(SETTING_COLUMNS).any():
@@ -215,32 +202,6 @@ def standings(
 def _stores(function: str, folders: Sequence[str | os.PathLike[str]]) -> list[Path]:
     from runner.plan.config.folders import defaults
 
-    if any(map(_is_several, folders)):
+    if any(map(is_several, folders)):
         raise UsageError(f"{function} takes each folder as an argument: write {function}(*folders)")
     return [Path(folder).expanduser() for folder in folders or [defaults()["output"]]]
-
-
-def _names_and_objects(group: str, value: Any) -> tuple[list[str], dict[str, object]]:
-    if isinstance(value, Mapping):
-        return [], {str(name): thing for name, thing in value.items()}
-    things, named = list(value) if _is_several(value) else [value], dict[str, object]()
-    for thing in (thing for thing in things if not isinstance(thing, str)):
-        name = getattr(getattr(thing, "function", thing), "__name__", group).strip("<_>")
-        if name in named:
-            raise namesakes(group, name)
-        named[name] = thing
-    return [thing for thing in things if isinstance(thing, str)], named
-
-
-def _is_several(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
-
-
-def _spelt(value: Any, inner: bool = False) -> str:
-    """A keyword's value in Hydra's grammar. A list is a sweep, and a list inside it one value."""
-    if isinstance(value, range) and not inner:
-        return f"range({value.start},{value.stop},{value.step})"
-    if _is_several(value):
-        items = ",".join(_spelt(item, inner=True) for item in value)
-        return f"[{items}]" if inner else items
-    return "null" if value is None else str(value)

@@ -37,18 +37,19 @@ def execute(plan: Plan) -> int:
         say(f"Nothing to run: {plan.output} has {'this run' if size == 1 else f'all {size:,}'}.")
         return 0
     if size > 1:
-        stored = f" ({size - wanted:,} stored already)" * (size > wanted)
+        stored = f" ({size - wanted:,} stored already)" if size > wanted else ""
         say(f"Running {counted(wanted, 'run')} into {plan.output}{stored}.")
     return carry_out(plan, missing, target, any_ok=size > wanted)
 
 
 def execute_all(plans: Sequence[Plan]) -> int:
-    """The plans of one command, in turn. Those on an embedded Ray share one."""
+    """Run the plans of one command in turn, in one embedded Ray if several need it."""
     embedded = []
     for plan in plans if len(plans) > 1 else ():
         if missing_from(target := store.Store(plan.output.absolute()), plan):
             target.check_writable()
-            embedded += [plan] * (plan.engine == "ray")
+            if plan.engine == "ray":
+                embedded.append(plan)
     with contextlib.ExitStack() as stack:
         if len(embedded) > 1 and not (session.running() or any(plan.address for plan in plans)):
             cpus = max(allotted(), *((plan.workers or 1) * plan.cpus for plan in embedded))
@@ -57,8 +58,11 @@ def execute_all(plans: Sequence[Plan]) -> int:
 
 
 def carry_out(plan: Plan, missing: Sequence[Case], target: store.Store, any_ok: bool) -> int:
-    """`any_ok` tells that some run of the plan has succeeded, so the sweep is not hopeless."""
-    start, interrupts = time.monotonic(), Interrupts()
+    """Run the `missing` cases on the plan's engine, and return how many runs are still not done.
+
+    `any_ok` tells that some run of the plan has succeeded before, so the sweep is not hopeless.
+    """
+    began, interrupts = time.monotonic(), Interrupts()
     backlog = Backlog(missing, plan.retries, any_ok)
     with (
         interrupts.caught(),
@@ -72,9 +76,9 @@ def carry_out(plan: Plan, missing: Sequence[Case], target: store.Store, any_ok: 
     if backlog.unfinished:
         warn(f"stopped early, since all {progress.failed} runs so far have failed")
     elif progress.done > 1:
-        failed = f", {progress.failed:,} failed" * bool(progress.failed)
-        failed += f", {progress.stopped:,} stopped early" * bool(progress.stopped)
-        say(f"Finished {progress.done:,} runs in {time.monotonic() - start:.1f} s{failed}.")
+        counts = {"failed": progress.failed, "stopped early": progress.stopped}
+        failed = "".join(f", {count:,} {how}" for how, count in counts.items() if count)
+        say(f"Finished {progress.done:,} runs in {time.monotonic() - began:.1f} s{failed}.")
     return progress.failed + backlog.unfinished
 
 
@@ -97,7 +101,7 @@ def prepare(plan: Plan) -> tuple[store.Store, list[Case]]:
 
 
 def missing_from(target: store.Store, plan: Plan) -> list[Case]:
-    """The plan's cases, with only the seeds that are left to run."""
+    """Return the plan's cases, with only the seeds that are left to run."""
     missing = []
     for case in share(plan):
         seeds = [seed for seed in case.seeds if not target.has(case.run_id(seed))]
@@ -107,7 +111,7 @@ def missing_from(target: store.Store, plan: Plan) -> list[Case]:
 
 
 def results(plan: Plan, traces: bool = False) -> pd.DataFrame:
-    """The plan's stored runs. With an experiment, a run is there once for each `grid` it is in."""
+    """Return the plan's stored runs. A run is there once for each `grid` that it is in."""
     frame = store.read([plan.output], traces=traces, cases=[case.id for case in plan.cases])
     wanted = pd.DataFrame(
         [(case.run_id(seed), case.grid) for case in plan.cases for seed in case.seeds],
@@ -117,7 +121,7 @@ def results(plan: Plan, traces: bool = False) -> pd.DataFrame:
 
 
 def results_of_all(plans: Sequence[Plan]) -> pd.DataFrame:
-    """A run that two of their stores have is there once."""
+    """Return the stored runs of several plans. A run that two stores have is there once."""
     first, *others = map(results, plans)
     if not others:
         return first

@@ -6,9 +6,8 @@ release that only rewords or reformats our source keeps every stored run and all
 
 import ast
 import hashlib
-import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -20,9 +19,17 @@ OURS = "feasibly's "  # the prefix of the names of our own files, among checksum
 Checksums = dict[str, str]  # by the name of a file, or by words for something else
 
 
-def digest(value: Any) -> str:
-    """Return 16 hex digits that stand for any value that JSON can hold. Key order is ignored."""
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+def digest(parts: Mapping[str, Any]) -> str:
+    """Return 16 hex digits that stand for some named texts or numbers, in any order.
+
+    Stores find their evaluations by such digests, so the formula must never change.
+    """
+    return text_hash(repr(sorted(parts.items())))[:16]
+
+
+def text_hash(text: str) -> str:
+    """Return the hash of a text, in hex digits."""
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def checksums(files: Iterable[Path], home: Path = ROOT) -> Checksums:
@@ -46,7 +53,7 @@ def syntax_hash(source: bytes) -> str:
     """Return a hash of Python source in which comments, docstrings and layout do not count."""
     words: list[str] = []
     _spell(ast.parse(source), words)
-    return hashlib.sha256("\0".join(words).encode()).hexdigest()
+    return text_hash("\0".join(words))
 
 
 def _checksum(file: Path) -> str:

@@ -1,7 +1,4 @@
-"""Which source files a file depends on.
-
-The compile cache and run ids are both keyed on this, so that an edit to a function outdates
-everything that can call it, and nothing else.
+"""Follows imports to find the source files that a file depends on, and tells whose a file is.
 
 An import of a user's module depends on every file that it runs, since any of them may set
 something up. An import from feasibly depends only on the files that define the names in use:
@@ -9,8 +6,10 @@ something up. An import from feasibly depends only on the files that define the 
 """
 
 import ast
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,11 +24,40 @@ Dotted = tuple[str, ...]  # a dotted name, split at its dots
 
 
 def is_ours(path: Path) -> bool:
+    """Return whether a path is inside one of feasibly's packages."""
     return any(map(path.is_relative_to, _FOLDERS))
 
 
+@cache
+def is_users(path: Path) -> bool:
+    """Return whether a path belongs neither to feasibly, nor Python, nor an installed package."""
+    python = (Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "scripts"))
+    installed = {"site-packages", "dist-packages"} & set(path.parts)
+    return not (installed or is_ours(path) or any(map(path.is_relative_to, python)))
+
+
+def file_of(module: object) -> Path | None:
+    """Return the file that a module was loaded from, if there is one."""
+    file = getattr(module, "__dict__", {}).get("__file__")
+    return Path(file).resolve() if isinstance(file, str) and Path(file).is_file() else None
+
+
+def import_folders() -> list[Path]:
+    """Return the folders of `sys.path` that are the user's."""
+    folders = dict.fromkeys(Path(entry).resolve() for entry in sys.path)
+    return [folder for folder in folders if is_users(folder) and folder.is_dir()]
+
+
+def with_imports(files: Iterable[Path]) -> set[Path]:
+    """Return these Python files, and all of ours and the user's that they import from here."""
+    found: set[Path] = set()
+    for file in files:
+        found |= closure(file, [] if is_ours(file) else [file.parent, *import_folders()])
+    return {file for file in found if not file.is_relative_to(ROOT / "runner")}
+
+
 def closure(file: Path, folders: Sequence[Path] = (), standalone: bool = False) -> set[Path]:
-    """`file` and all that it imports, at any depth, from our packages and from `folders`.
+    """Return `file` and all that it imports, at any depth, from our packages or `folders`.
 
     A `standalone` script runs in a process of its own, where our packages' names may be its own.
     """
@@ -46,7 +74,7 @@ def closure(file: Path, folders: Sequence[Path] = (), standalone: bool = False) 
 
 
 def files_behind(name: Sequence[str], folders: Sequence[Path]) -> set[Path]:
-    """The files that a dotted name leads to: ours, or from the first of `folders` that has any."""
+    """Return the files that a dotted name leads to: ours, or in the first folder that has any."""
     if name[0] in PACKAGES:
         return _defining(tuple(name))
     return _run_by(name, folders)
@@ -76,7 +104,7 @@ def _modules(folder: Path, name: Sequence[str]) -> Iterator[Path]:
 
 
 def _defining(name: Dotted) -> set[Path]:
-    """The file of ours that defines a name, or all of a package that is used as a whole."""
+    """Return our file that defines a name, or all files of a package that is used as a whole."""
     if name[0] == "runner" or name[:2] == ("problems", "identity"):  # they change no result
         return set()
     place = ROOT
@@ -104,7 +132,7 @@ class _Imports(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _read(file: Path, _modified: int) -> _Imports:
-    """A file's imports, those inside functions too.
+    """Return a file's imports, including those inside functions.
 
     An import from feasibly is listed with the attributes that the file takes of it, so
     `import feasibly` and `feasibly.Real(0, 1)` give feasibly.Real.
@@ -126,7 +154,7 @@ def _read(file: Path, _modified: int) -> _Imports:
 
 
 def _bindings(nodes: Sequence[ast.AST]) -> Iterator[tuple[int, Dotted, str, Dotted]]:
-    """For each imported name: its leading dots, itself, the name that it binds, and to what."""
+    """Yield each import as its leading dots, its name, the name that it binds, and to what."""
     for node in nodes:
         if isinstance(node, ast.Import):
             for alias in node.names:
@@ -139,7 +167,7 @@ def _bindings(nodes: Sequence[ast.AST]) -> Iterator[tuple[int, Dotted, str, Dott
 
 
 def _attribute_chains(nodes: Sequence[ast.AST]) -> dict[str, set[Dotted]]:
-    """For each plain name, the attributes after it wherever it is used: a.b.c gives a: (b, c)."""
+    """Return the attributes that follow each plain name in a file: a.b.c gives a: (b, c)."""
     outer = {node.value: node for node in nodes if isinstance(node, ast.Attribute)}
     uses: dict[str, set[Dotted]] = {}
     for name in (node for node in nodes if isinstance(node, ast.Name)):

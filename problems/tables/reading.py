@@ -15,7 +15,7 @@ from problems.declared import nearest, text
 from problems.returns import ProblemError
 from problems.tables.cells import Unclear, is_missing, to_numbers
 from problems.tables.exports import COMMENT, HEADER_ROWS
-from problems.tables.sheets import Sheet, sheets
+from problems.tables.sheets import Sheet, Table, sheets
 from problems.text import fold, tidy
 from problems.types import Array
 
@@ -73,7 +73,7 @@ def read_table(
 
 
 def read_cells(
-    file: Path | bytes,
+    file: Table,
     names: Sequence[str],
     texts: Sequence[str],
     most_rows: int,
@@ -86,10 +86,10 @@ def read_cells(
     if len(rows) > most_rows:
         raise ProblemError(f"it has over {most_rows:,} rows, which is the limit. Keep fewer")
     columns = {name: {r: cells[j] for r, cells in rows.items()} for j, name in enumerate(names)}
-    return Cells(list(rows), columns, header.sheet.delimiter)
+    return Cells(list(rows), columns, "," if header.sheet.typed else header.sheet.delimiter)
 
 
-def column_test(file: Path | bytes, names: Sequence[str]) -> Callable[[str], bool]:
+def column_test(file: Table, names: Sequence[str]) -> Callable[[str], bool]:
     """Tells whether the header that comes nearest to having `names` has some other column."""
     cells = max(_headers(sheets(file, names, None), names), key=_matches).cells
     return cache(lambda name: name in _places(cells, [name], names))
@@ -230,6 +230,8 @@ def _data_rows(
         wanted = [cells[j] for j in places]
         comment = str(cells[0]).startswith(("# ", "% ", "```")) or cells[0] in COMMENT
         words = not any(_NUMERIC.match(str(cell)) for cell in wanted)
+        if header.sheet.typed and not words:
+            comment = False
         if (comment or words) and (real := _real_header(header, number, cells, sampled)):
             if real is not header:
                 yield from _data_rows(real, gaps, texts)

@@ -1,4 +1,4 @@
-"""Opens a CSV or xlsx file as rows of cells, in every way that it may be meant."""
+"""Opens a CSV file, a workbook or a DataFrame as rows of cells, in every way it may be meant."""
 
 import csv
 import io
@@ -6,12 +6,19 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from problems.declared import one_of
 from problems.returns import ProblemError
 from problems.tables.exports import with_plain_header
 from problems.text import decodings
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Table: TypeAlias = "Path | DataFrame"
 
 MAX_BYTES = 20_000_000
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -23,11 +30,15 @@ class Sheet(NamedTuple):
     rows: Iterator[Sequence[Any]]
     name: str = ""
     delimiter: str = ""
+    typed: bool = False  # its rows are a DataFrame's, so one that holds numbers is no comment
 
 
-def sheets(file: Path | bytes, names: Sequence[str], sheet: str | None) -> Iterator[Sheet]:
-    """Of a file, or of its content. That tells the format, since people rename files."""
-    data = file if isinstance(file, bytes) else _content(file)
+def sheets(table: Table, names: Sequence[str], sheet: str | None) -> Iterator[Sheet]:
+    """Yield each way to read a table. A file's content tells its format, whatever its name."""
+    if not isinstance(table, Path):
+        yield Sheet(_frame_rows(table), typed=True)
+        return
+    data = _content(table)
     if data.startswith(_OLD_EXCEL):
         raise ProblemError("it is an .xls file, or has a password. Save it as plain xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
@@ -38,6 +49,28 @@ def sheets(file: Path | bytes, names: Sequence[str], sheet: str | None) -> Itera
     for text in map(with_plain_header, decodings(data, names)):
         for delimiter in ",;\t| ":
             yield Sheet(_text_rows(text, delimiter), delimiter=delimiter)
+
+
+def _frame_rows(frame: "DataFrame") -> Iterator[Sequence[Any]]:
+    """Yield a DataFrame's header and then its rows. An index that has a name is a column."""
+    if any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    for level in range(frame.columns.nlevels):
+        yield list(map(str, frame.columns.get_level_values(level)))
+    yield from zip(*(_frame_cells(column) for _, column in frame.items()), strict=True)
+
+
+def _frame_cells(column: Any) -> Iterator[float | int | str]:
+    """Yield a column's finite numbers as numbers, and all else as text. A gap is empty."""
+    for value, missing in zip(column.array, column.isna(), strict=True):
+        if missing:
+            yield ""
+        elif isinstance(value, float | np.floating) and np.isfinite(value):
+            yield float(str(value))  # so that 0.1 in single precision is 0.1
+        elif type(value) is int or isinstance(value, np.integer):
+            yield int(value)
+        else:
+            yield str(value)
 
 
 def _content(file: Path) -> bytes:

@@ -14,8 +14,8 @@ from runner.engines.provenance import is_estimated
 from runner.engines.runs import Run
 from runner.plan import Plan
 from runner.plan.cases.loading import callable_problem
-from runner.single.explaining import explained
-from runner.single.wording import IMPROVING, stopped_early
+from runner.single.explanation import explained
+from runner.single.messages import IMPROVING, stopped_early
 from runner.store.declared import Keys, folder_name
 from runner.terminal.console import out, say, warn
 from runner.terminal.phrases import counted

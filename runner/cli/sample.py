@@ -15,7 +15,7 @@ from problems.tables.reading import MAX_ROWS, table_path
 from problems.variables import Variable
 from runner.errors import UsageError, unknown
 from runner.plan import declaration, resolve_problem
-from runner.plan.cases.recipes import KINDS, is_file
+from runner.plan.cases.origins import KINDS, is_file
 from runner.plan.parsing.overrides import take_config_dirs
 from runner.terminal.console import out, warn
 

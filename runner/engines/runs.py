@@ -20,6 +20,7 @@ class Run(NamedTuple):
 
     case: Case
     seed: Seed
+    former_id: str = ""  # under which an earlier release stored this run's evaluations
 
     @property
     def stored_seed(self) -> int:

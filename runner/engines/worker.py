@@ -11,6 +11,7 @@ from typing import TextIO
 from algorithms.core.run.evaluator import INTERRUPTED, Host
 from algorithms.core.run.islands import in_process
 from problems import Problem
+from problems.identity.reads import unlisted_data
 from problems.model import Evaluation
 from runner.engines.assembly import Assembly, Storage
 from runner.engines.evaluating.executors import Executor, Executors
@@ -24,7 +25,6 @@ from runner.engines.timing import time_limit
 from runner.plan.cases.loading import Loader
 from runner.plan.frozen.cases import Origin
 from runner.plan.usercode.bundle import Bundle
-from runner.plan.usercode.dependencies import unlisted_data
 from runner.plan.usercode.files import explain
 from runner.store.declared import Key
 

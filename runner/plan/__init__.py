@@ -1,4 +1,9 @@
-"""From overrides to a frozen plan. All that can be refused is refused here, before work starts."""
+"""Makes a frozen plan. All that can be refused is refused here, before work starts.
+
+    parsing/ and config/ ─► grids/ ─► cases/ ─► frozen/
+
+The first three are the front end for Hydra. `minimize` and `Optimizer` go straight to `cases/`.
+"""
 
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +29,6 @@ def __getattr__(name: str) -> Any:
     """Import the making of plans on first use, which `minimize` and workers never come to."""
     if name not in __all__:
         raise AttributeError(f"module 'runner.plan' has no attribute {name!r}")
-    from runner.plan.grids import plans as expand
+    from runner.plan.grids import plans
 
-    return getattr(expand, name)
+    return getattr(plans, name)

@@ -1,1 +1,1 @@
-"""One run for one user: SciPy's ways of asking for it, its progress, and its result in words."""
+"""One run that is called from Python: `minimize`, SciPy's `method`, and `Optimizer`."""

@@ -1,82 +1,95 @@
-"""The arguments that `minimize` and `Optimizer` share: the algorithm, budget, seed and store."""
+"""Checks the arguments of `minimize` and `Optimizer`: problem, algorithm, budget and so on."""
 
-import copy
+import dataclasses
 import os
-from collections.abc import Callable, Mapping
-from functools import cache, wraps
+from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from algorithms.core.run.evaluator import Algorithm
 from algorithms.core.run.parameters import Count
 from problems import Problem
+from problems.adapters.scipy import arguments, from_scipy
 from runner.engines.runs import Seed
 from runner.errors import UsageError
-from runner.plan import Component
-from runner.plan.cases.annotations import checked, checked_values, declared
-from runner.plan.cases.fitting import check_bounds, check_population, missing_package
+from runner.plan.cases.annotations import checked, is_data, plain
+from runner.plan.cases.loading import KEYS
+from runner.plan.cases.origins import is_file, name_of
 from runner.plan.cases.recipes import Recipe
 from runner.plan.cases.settings import HINTS
 from runner.plan.config.folders import Configs
-from runner.plan.frozen.cases import Origin
-from runner.single.keywords import INSTEAD
+from runner.single.scipy_keywords import INSTEAD
 
 
-class Method(NamedTuple):
-    function: Algorithm
-    parameters: dict[str, Any]
-    component: Callable[[], Component]  # for the store, which most calls do not need
-
-
-def method_of(
-    algorithm: str | Algorithm, options: Mapping[str, Any] | None, problem: Problem, budget: int
-) -> Method:
-    given = {name: plain(value) for name, value in (options or {}).items()}
+def algorithm_recipe(algorithm: str | Algorithm, options: Mapping[str, Any], here: bool) -> Recipe:
+    """Load an algorithm, and refuse an option that is SciPy's and not its own."""
     if not isinstance(algorithm, str):
-        name = getattr(algorithm, "__name__", "the algorithm")
-        check_bounds(name, algorithm, problem)
-        parameters = checked_values(name, "algorithm", declared(algorithm, skip=2), given)
-        check_population(name, parameters, budget)
-        return Method(algorithm, parameters, lambda: _component(name, algorithm, parameters))
-    recipe = Recipe("algorithm", algorithm, Configs()) if ":" in algorithm else _builtin(algorithm)
-    if missing := missing_package(algorithm, recipe.loaded):
-        raise UsageError(missing)
-    check_bounds(algorithm, recipe.loaded, problem)
-    for name in (given.keys() & {*INSTEAD, "disp"}) - recipe.parameters.keys():
+        return Recipe("algorithm", name_of("algorithm", algorithm), Configs(), algorithm, here)
+    if is_file(algorithm):
+        recipe = Recipe("algorithm", os.path.normpath(algorithm), Configs())
+    else:
+        recipe = _built_in(algorithm)
+    for name in (options.keys() & {*INSTEAD, "disp"}) - recipe.parameters.keys():
         raise UsageError(
             f"{algorithm} has no option {name}: {INSTEAD.get(name, 'write disp=True')}"
         )
-
-    @wraps(recipe.loaded)  # for attributes such as `fills_slots`
-    def function(*args: Any, **params: Any) -> None:
-        with recipe.on_path():
-            recipe.loaded(*args, **params)
-
-    keys = recipe.keys.alone(given)
-    parameters = recipe.algorithm_params(keys)
-    check_population(algorithm, parameters, budget)
-    arguments = copy.deepcopy(parameters)
-    return Method(function, arguments, lambda: recipe.as_algorithm(keys))
+    return recipe
 
 
-def budget_of(budget: Any, problem: Problem) -> int:
-    return problem.budget if budget is None else checked("budget", Count, plain(budget))
+def problem_of(
+    fun: Any, bounds: Any, constraints: Any, integrality: Any, args: Any, fields: dict[str, Any]
+) -> tuple[str, Problem | None, dict[str, Any]]:
+    """Return the problem's name, its object unless it was named, and the fields left to set.
+
+    Those are `x0` and `tolerance`, which are settings of the run, as they are in a sweep.
+    """
+    if not isinstance(fun, Problem | str):
+        if bounds is None and "x0" not in fields:
+            raise UsageError(
+                "minimize needs bounds, a (lower, upper) pair for each variable, or a design, x0"
+            )
+        problem = from_scipy(fun, bounds, constraints, integrality, args, **fields)
+        return name_of("problem", fun), problem, {}
+    if bounds is not None or constraints or integrality is not None:
+        raise UsageError("a Problem has its own bounds and constraints: leave those arguments out")
+    if args := args if isinstance(fun, str) else arguments(fun.function, args):
+        fields["args"] = args
+    keys = {key: plain(fields[key]) for key in KEYS if key in fields}
+    keys = {key: value for key, value in keys.items() if is_data(value)}
+    others = {name: value for name, value in fields.items() if name not in keys}
+    if isinstance(fun, str):
+        for name in others:
+            raise UsageError(
+                f"{name} cannot change {fun}: set it in that Problem, or pass the object"
+            )
+        return fun, None, keys
+    if keys:
+        dataclasses.replace(fun, **fields)  # to raise any error as a ProblemError
+    problem = dataclasses.replace(fun, **others) if others else fun
+    return name_of("problem", problem), problem, keys
 
 
-def seed_of(seed: Any) -> Seed:
+def budget_of(budget: Any) -> int | None:
+    return None if budget is None else checked("budget", Count, plain(budget))
+
+
+def seed_of(seed: Any, stored: bool) -> Seed:
+    """Return a checked seed. A `stored` run needs a number, and the same one if it is to resume."""
     if isinstance(seed, np.random.RandomState):
-        seed = int(seed.randint(2**31))
-    return seed if isinstance(seed, np.random.Generator | None) else setting("seed", seed)
+        return int(seed.randint(2**31))
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**63)) if stored else seed
+    if seed is None:
+        return 0 if stored else None
+    return setting("seed", seed)
 
 
-def stored_seed(seed: Seed) -> int:
-    """A stored run needs a number, and the same one each time if it is to resume."""
-    return int(seed.integers(2**63)) if isinstance(seed, np.random.Generator) else seed or 0
-
-
-def folder_of(output: Any) -> Path:
+def folder_of(output: Any) -> Path | None:
+    if output is None:
+        return None
     if not (isinstance(output, str | os.PathLike) and os.fspath(output)):
         raise UsageError(f"output must name a folder, not {output!r}")
     if (folder := Path(output).expanduser()).exists() and not folder.is_dir():
@@ -85,19 +98,10 @@ def folder_of(output: Any) -> Path:
 
 
 def setting(key: str, value: Any) -> Any:
+    """Check a value as the command line would check that key's."""
     return checked(key, HINTS[key], plain(value))
 
 
-def plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
-
-
 @cache
-def _builtin(name: str) -> Recipe:
+def _built_in(name: str) -> Recipe:
     return Recipe("algorithm", name, Configs())
-
-
-def _component(name: str, algorithm: Algorithm, parameters: dict[str, Any]) -> Component:
-    from runner.plan.usercode.fingerprints import fingerprint
-
-    return Component(name, Origin(), parameters, fingerprint(algorithm).digest)

@@ -10,16 +10,17 @@ import numpy as np
 
 from algorithms.core.run.evaluator import INTERRUPTED, Algorithm
 from problems import Problem
-from problems.adapters.scipy import arguments, from_scipy, repeated_inequalities
+from problems.adapters.scipy import repeated_inequalities
+from problems.identity import models
 from runner.engines.evaluating.source import Source
 from runner.engines.recording.run_progress import QUIET_SECONDS, RunProgress
 from runner.engines.runs import Solved
 from runner.errors import UsageError
-from runner.single.arguments import budget_of, folder_of, method_of, seed_of, setting, stored_seed
-from runner.single.explaining import explained
-from runner.single.keywords import CONVERGENCE, INSTEAD, with_scipy_keywords
-from runner.single.performing import Backing, Request
-from runner.single.wording import warn_caller
+from runner.single.arguments import budget_of, folder_of, problem_of, seed_of, setting
+from runner.single.explanation import explained
+from runner.single.messages import warn_caller
+from runner.single.scipy_keywords import CONVERGENCE, INSTEAD, with_scipy_keywords
+from runner.single.single_run import Request, SingleRun
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 @with_scipy_keywords
 def minimize(
-    fun: Callable[..., Any] | Problem,
+    fun: Callable[..., Any] | Problem | str,
     bounds: Any = None,
     constraints: Any = (),
     integrality: Any = None,
@@ -66,9 +67,9 @@ def minimize(
 
     Parameters
     ----------
-    fun : callable or Problem
+    fun : callable, Problem or str
         The objective, `fun(x, *args)` with x of shape (n,). A Problem brings its own bounds and
-        constraints.
+        constraints. So does one that is named as on the command line: "g06" or "FILE.py:NAME".
     bounds : scipy.optimize.Bounds, or a sequence of (lower, upper)
         None or infinity leaves a side open. With `x0`, one pair covers every variable, and
         without `bounds` all are open.
@@ -153,46 +154,49 @@ def minimize(
     >>> result.x.round(4), result.success
     (array([1.4, 1.7]), True)
     """
-    from runner.single.results import adapted  # SciPy is slow to import
-
     fields = {"x0": x0, "tolerance": tolerance, "precheck": precheck, "maximize": maximize}
-    fields["noisy"] = noisy
-    problem = _problem(fun, bounds, constraints, integrality, args, fields)
-    if max_seconds is not None:
-        max_seconds = setting("max_seconds", max_seconds)
-    function = fun.function if isinstance(fun, Problem) else fun
-    name = str(getattr(function, "__name__", type(function).__name__)).strip("<_>")
+    fields = {name: v for name, v in (fields | {"noisy": noisy}).items() if v is not None}
+    name, problem, fields = problem_of(fun, bounds, constraints, integrality, args, fields)
+    on_ray = setting("engine", engine) == "ray"
+    if on_ray and callback is not None:
+        raise UsageError("a callback cannot follow a run in another process: leave engine out")
+    if version is not None and (on_ray or not problem):
+        raise UsageError(
+            "version is for a function in this process: leave engine out, and pass the function "
+            "or Problem itself"
+        )
+    max_seconds = None if max_seconds is None else setting("max_seconds", max_seconds)
+    parallel = 1 if parallel is None else setting("parallel", parallel)
+    retry_failed = setting("retry_failed", retry_failed)
+    if on_ray and seed is None:
+        seed = np.random.default_rng() if output is None else 0
     request = Request(
-        name or "problem", problem, budget_of(budget, problem),
-        seed_of(seed) if output is None else stored_seed(seed_of(seed)),
-        1 if parallel is None else setting("parallel", parallel),
-        None if output is None else folder_of(output),
-        None if version is None else str(version), setting("retry_failed", retry_failed),
-        start,
+        name, problem, algorithm, options or {}, budget_of(budget),
+        seed_of(seed, stored=on_ray or output is not None), parallel, folder_of(output), start,
+        fields, "" if version is None else models.of_version(name, str(version)),
     )  # fmt: skip
-    if setting("engine", engine) == "ray":
-        if callback is not None:
-            raise UsageError("a callback cannot follow a run in another process: leave engine out")
-        found, backing = request.on_ray(algorithm, options, max_seconds), Backing()
-        result = _result(problem, Solved(found, 0.0), explain, None)
+    single = SingleRun(request, on_ray, on_actors=parallel > 1)
+    if on_ray:
+        solved, unlisted = single.solve_on_ray(max_seconds, retry_failed), list[str]()
+        result = _result(single.problem, solved, explain, None)
     else:
-        chosen = method_of(algorithm, options, problem, request.budget)
-        call = None if callback is None else adapted(callback, problem, request.budget)
+        from runner.single.results import adapted  # SciPy is slow to import
+
+        budget = single.run.case.budget
+        call = None if callback is None else adapted(callback, single.problem, budget)
         quiet = QUIET_SECONDS if disp is None else 0.0 if disp else np.inf
-        progress = RunProgress(request.budget, max_seconds, problem.sign, quiet)
-        with request.backed(chosen) as backing:
-            assert backing.assembly
+        progress = RunProgress(budget, max_seconds, single.problem.sign, quiet)
+        with single.watched(retry_failed) as unlisted, single.assembled() as assembly:
             with closing(progress):
-                solved = backing.assembly.solve(
-                    chosen.parameters, max_seconds=max_seconds, callback=call, progress=progress
+                solved = assembly.solve(
+                    single.parameters, max_seconds=max_seconds, callback=call, progress=progress
                 )
-            if keeping := backing.keeping:
-                keeping.local.add(keeping.run, problem, solved, request.parallel)
-            found = solved.outcome
-            result = _result(problem, solved, explain, backing.assembly.source)
-        if backing.start:
-            result.message += f" {backing.start.summary}"
-    for warning in (*found.warnings, *backing.warnings):
+            if single.stored:
+                single.stored.add(solved)
+            result = _result(single.problem, solved, explain, assembly.source)
+    if single.run.case.start:
+        result.message += f" {single.run.case.start.summary}"
+    for warning in (*solved.outcome.warnings, *unlisted):
         warn_caller(warning)
     return result
 
@@ -206,7 +210,7 @@ def method(
     callback: Callable[..., Any] | None = None,
     **options: Any,
 ) -> "OptimizeResult":
-    """feasibly as the `method` of `scipy.optimize.minimize`, which calls this.
+    """Run feasibly from `scipy.optimize.minimize`, which takes this function as its `method`.
 
     Parameters
     ----------
@@ -258,20 +262,3 @@ def _result(
         result.explanation = explained(problem, found.x, repeated, source)
         result.nfev += result.explanation.evaluations
     return result
-
-
-def _problem(
-    fun: Any, bounds: Any, constraints: Any, integrality: Any, args: Any, fields: dict[str, Any]
-) -> Problem:
-    fields = {name: value for name, value in fields.items() if value is not None}
-    if not isinstance(fun, Problem):
-        if bounds is None and "x0" not in fields:
-            raise UsageError(
-                "minimize needs bounds, a (lower, upper) pair for each variable, or a start, x0"
-            )
-        return from_scipy(fun, bounds, constraints, integrality, args, **fields)
-    if bounds is not None or constraints or integrality is not None:
-        raise UsageError("a Problem has its own bounds and constraints: leave those arguments out")
-    if args := arguments(fun.function, args):
-        fields["args"] = args
-    return dataclasses.replace(fun, **fields) if fields else fun

@@ -1,10 +1,8 @@
 """`Optimizer`: ask and tell, for evaluations that feasibly cannot launch."""
 
-import json
 import os
 import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,23 +11,15 @@ from algorithms.core.run.evaluator import Algorithm
 from algorithms.core.run.parameters import Count
 from problems import Problem, ProblemError
 from problems.adapters.common import box
-from problems.identity.checksums import digest
+from problems.identity import models
 from problems.types import Array
 from problems.variables import Variable
-from runner.plan.cases.annotations import checked
-from runner.plan.starts import start_of
-from runner.single.arguments import (
-    budget_of,
-    folder_of,
-    method_of,
-    plain,
-    seed_of,
-    setting,
-    stored_seed,
-)
-from runner.single.asking import WaitingRun
-from runner.single.telling import matched
-from runner.single.wording import warn_caller
+from runner.plan.cases.annotations import checked, plain
+from runner.single.arguments import budget_of, folder_of, seed_of, setting
+from runner.single.desk import WaitingRun
+from runner.single.messages import warn_caller
+from runner.single.single_run import Request, SingleRun
+from runner.single.told_results import matched
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -106,25 +96,18 @@ class Optimizer:
             _by_hand, variables, x0=x0, tolerance=tolerance, precheck=precheck, maximize=maximize,
             noisy=noisy, constraint_names=constraint_names,
         )  # fmt: skip
-        budget, seed = budget_of(budget, problem), seed_of(seed)
-        parallel = setting("parallel", parallel)
-        method, keeping = method_of(algorithm, options, problem, budget), None
-        key = digest({"told": str(name), "variables": json.dumps(problem.names)})
-        if output is None:
-            earlier = None if start is None else start_of(start, problem, lambda: key)
-        else:
-            from runner.single.keeping import Keeping, run_of  # pyarrow is slow to import
-
-            seed = stored_seed(seed)
-            run = run_of(method, problem, str(name), key, budget, seed, parallel)
-            keeping = Keeping(folder_of(output), run, problem, retry=False)
-            earlier = keeping.start_from(start)
-        for doubt in earlier.doubts if earlier else ():
-            warn_caller(doubt)
-        self._problem, self._budget, self._keeping = problem, budget, keeping
-        self._run = WaitingRun(problem, keeping)
+        request = Request(
+            str(name), problem, algorithm, options or {}, budget_of(budget),
+            seed_of(seed, stored=output is not None), setting("parallel", parallel),
+            folder_of(output), start, model=models.of_told(str(name), problem.names),
+        )  # fmt: skip
+        single = SingleRun(request)
+        if stored := single.open_store(retry=False):
+            stored.resume_from_earlier_release(finished_too=True)
+        self._problem, self._budget, self._stored = problem, single.run.case.budget, stored
+        self._run = WaitingRun(single)
         weakref.finalize(self, self._run.desk.abandon).atexit = False
-        self._run.desk.start(partial(self._run.perform, method, budget, seed, parallel, earlier))
+        self._run.desk.start(self._run.perform)
         self._alerted = 0
         self._pass_on_alerts()
 
@@ -136,7 +119,7 @@ class Optimizer:
 
     @property
     def result(self) -> "OptimizeResult | None":
-        """As from `minimize`. Until the run is done, the best so far; None before any result."""
+        """The result, as from `minimize`. Before the end it is the best so far, or else None."""
         from runner.single.results import result_of  # SciPy is slow to import
 
         self._run.desk.wait()
@@ -147,7 +130,7 @@ class Optimizer:
         return result
 
     def ask(self, most: int | None = None) -> np.ndarray:
-        """The points that are waiting for a result. Asking again gives the same, less those told.
+        """Return the points that wait for a result. Asking again gives the same, less those told.
 
         Parameters
         ----------
@@ -191,8 +174,8 @@ class Optimizer:
             order.evaluation = evaluation
         if told:
             self._run.desk.hand_in(list(told))
-        if self._keeping:
-            self._keeping.local.flush()
+        if self._stored:
+            self._stored.local.flush()
         self._pass_on_alerts()
 
     def _pass_on_alerts(self) -> None:

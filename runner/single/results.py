@@ -12,7 +12,7 @@ from problems import Problem
 from runner.engines.evaluating.record import describe_reuse
 from runner.engines.runs import Solved
 from runner.errors import UsageError
-from runner.single.wording import IMPROVING, stopped_early
+from runner.single.messages import IMPROVING, stopped_early
 
 FEASIBLE, INFEASIBLE, STOPPED = range(3)
 
@@ -59,7 +59,7 @@ def result_of(problem: Problem, solved: Solved, retry: str = "") -> OptimizeResu
 def adapted(
     callback: Callable[..., Any], problem: Problem, budget: int
 ) -> Callable[[Moment], bool]:
-    """As in SciPy, the names and the number of its parameters say what a callback is given."""
+    """Wrap a user's callback. As in SciPy, its parameters' names and number say what it gets."""
     if not callable(callback):
         raise UsageError(f"callback must be a function, not {callback!r}")
     try:
@@ -94,7 +94,7 @@ def adapted(
 
 
 class _Point(np.ndarray):
-    """x, with the result's fields as attributes: a callback of one parameter may expect either."""
+    """An array x that also has the result's fields: a callback of one parameter may want either."""
 
     @classmethod
     def of(cls, result: OptimizeResult) -> "_Point":

@@ -1,6 +1,5 @@
 """What the store says of a problem beside its evaluations, and how it knows a design."""
 
-import hashlib
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -11,6 +10,7 @@ import numpy as np
 
 from problems import Choice, Problem, Real
 from problems.declaration import Declaration, Limit
+from problems.identity.checksums import text_hash
 from problems.model import Model
 from problems.types import Array
 from problems.variables import Variable, labels_of
@@ -27,6 +27,7 @@ class Declared:
 
     titles: of the limits.
     slow: its evaluations were kept whatever their pace.
+    current_ids: its case's id was computed as ids are today. Earlier releases did not write this.
     """
 
     declaration: Declaration
@@ -34,6 +35,7 @@ class Declared:
     notes: Sequence[str]
     noisy: bool
     slow: bool
+    current_ids: bool = False
 
     @classmethod
     def of(
@@ -55,10 +57,10 @@ class Declared:
             limits=[l._replace(tolerance=band) for l, band in zip(own.limits, bands, strict=True)],
             x0=list(keys.of(problem.x0_points())[0]) if problem.x0 is not None else None,
         )
-        return cls(declaration, titles, list(problem.notes), bool(problem.noisy), slow)
+        return cls(declaration, titles, list(problem.notes), bool(problem.noisy), slow, True)
 
     def output_titles(self) -> dict[str, str]:
-        """The names that a function's g's and h's were given, in place of their letters."""
+        """Return the names that a function's g's and h's were given, by their letters."""
         pairs = zip(self.declaration.limits, self.titles, strict=True)
         given = {limit.quantity: title for limit, title in pairs if title != str(limit)}
         return given if len(set(given.values())) == len(given) else {}
@@ -124,21 +126,21 @@ class Keys:
 
 
 def design_of(row: Mapping[str, Any]) -> dict[str, Any]:
-    """Of a stored evaluation: each variable's value, or its label if it has one."""
+    """Return a stored evaluation's design: each variable's value, or its label if it has one."""
     return dict(row["x"]) | dict(row["labels"])
 
 
 def key_of(row: Mapping[str, Any]) -> Key:
-    """Of a stored evaluation."""
+    """Return the key of a stored evaluation's design."""
     return tuple(design_of(row).values())
 
 
 def folder_name(model: str, key: Key, error: str | None) -> str:
-    """That of a kept scratch folder."""
-    digest = hashlib.sha256(repr((model, key)).encode()).hexdigest()[:12]
+    """Return the name under which a design's scratch folder is kept."""
+    digest = text_hash(repr((model, key)))[:12]
     return f"{'failed' if error else 'best'}-{digest}"
 
 
 def storable(text: str) -> str:
-    """Parquet takes valid UTF-8 only, which a file's name or an error's message may not be."""
+    """Return text as valid UTF-8, which Parquet needs and a file's name may not be."""
     return text.encode(errors="backslashreplace").decode()

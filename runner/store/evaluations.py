@@ -24,7 +24,7 @@ _NOTED = ["model", "seed", "algorithm", "attempt", "number"]  # the columns behi
 
 
 class Evaluations:
-    """Several processes may each have one open on the same store.
+    """A store's evaluations. Several processes may each have them open.
 
     counts: the rows by model and seed, of those that were there at first or were added here.
     attempts: of the same rows, by model and seed: each one's algorithm and `attempt`.
@@ -51,13 +51,16 @@ class Evaluations:
                     self._merge()
 
     def add_new(self, rows: Sequence[Row]) -> None:
-        """Of rows that may have been added before."""
+        """Add those of the rows that the store does not have yet."""
         pairs = {(row["model"], row["seed"]) for row in rows} & self.counts.keys()
         had = {_id(row) for model, seed in pairs for row in self.of(model, seed)}
         self.add([row for row in rows if _id(row) not in had])
 
     def of(self, model: str, seed: int | None = None, most: int | None = None) -> list[Row]:
-        """Oldest first; with `most`, about so many of the newest. Maps are lists of pairs."""
+        """Return a model's evaluations, oldest first, with each map as a list of pairs.
+
+        With `most`, it returns about so many of the newest.
+        """
         wanted = pc.field("model") == model
         wanted = wanted if seed is None else wanted & (pc.field("seed") == seed)
         tables: dict[Path, pa.Table] = {}
@@ -84,7 +87,7 @@ class Evaluations:
                 files.write_file(file, files.encode(pa.Table.from_pylist([row], DECLARATIONS)))
 
     def keep_folder(self, name: str, zipped: bytes) -> None:
-        """With no content, the folder is removed."""
+        """Keep a zipped scratch folder under a name. An empty `zipped` removes that folder."""
         with files.writing(self.store):
             unpack(zipped, self.store / "scratch" / name)
 
@@ -115,13 +118,13 @@ class Evaluations:
 
 
 def oldest_first(tables: Iterable[pa.Table]) -> list[Row]:
-    """The evaluations in the tables, each once."""
+    """Return the evaluations in the tables, each once."""
     rows = {_id(row): row for table in tables for row in table.to_pylist()}
     return sorted(rows.values(), key=lambda row: (row["finished"], row["number"]))
 
 
 def distinct(tables: Iterable[pa.Table]) -> pa.Table:
-    """The rows of one table or more, each once."""
+    """Return the rows of one table or more, each once."""
     table = pa.concat_tables(tables)
     attempts = pc.index_in(table["attempt"], table["attempt"].unique()).to_numpy().astype(np.int64)
     numbers = table["number"].to_numpy()
@@ -130,7 +133,7 @@ def distinct(tables: Iterable[pa.Table]) -> pa.Table:
 
 
 def unpack(zipped: bytes, folder: Path) -> None:
-    """In place of the folder that is there, which goes whole. With no content, it only goes."""
+    """Replace a folder with a zip's content, all at once. An empty `zipped` only removes it."""
     if not (zipped or folder.exists()):
         return
     folder.parent.mkdir(parents=True, exist_ok=True)

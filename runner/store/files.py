@@ -33,7 +33,7 @@ class Gone(Exception):
 
 
 def listing(folder: Path) -> list[Path]:
-    """What Parquet readers see in a folder, oldest first: they skip names that start . or _.
+    """List a folder's files, oldest first. Like Parquet readers, skip names that begin . or _.
 
     A listing that a merge overtakes can miss both the old files and the new one. So it is repeated
     until it has lost no name since the last time.
@@ -51,13 +51,13 @@ def _names(folder: Path) -> set[str]:
 
 
 def order(file: Path) -> tuple[str, str]:
-    """By the time in its name. A file that a user has named comes before all of ours."""
+    """Return a file's sort key: the time in its name. One that a user has named comes first."""
     stamp = _STAMP.match(file.name)
     return stamp[0] if stamp else "", file.name
 
 
 def check_format(store: Path) -> bool:
-    """Whether `store` holds anything of ours. Refuses a newer format, and changes nothing."""
+    """Return whether `store` holds anything of ours. Refuse a newer format, and change nothing."""
     versions = []
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         versions.append(int(json.loads((store / MARKER).read_bytes())["format"]))
@@ -100,7 +100,10 @@ def _read(file: Path, schema: pa.Schema, columns: Sequence[str] | None) -> pa.Ta
 
 
 def open_parquet(stream: pa.NativeFile) -> pq.ParquetFile:
-    """No Python file and no reading ahead: an Arrow thread that holds one aborts Python's exit."""
+    """Open one of Arrow's own streams as Parquet, without reading ahead.
+
+    An Arrow thread that still holds a Python file would abort the process as it exits.
+    """
     return pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
 
 
@@ -112,7 +115,7 @@ def encode(table: pa.Table) -> bytes:
 
 
 def new_name(tag: str = "", after: Iterable[Path] = ()) -> str:
-    """Later in `order` than the files `after`, even if this machine's clock is behind."""
+    """Return a file name that sorts after the files `after`, even if this clock is behind."""
     time = datetime.now(UTC)
     if stamp := max((order(file)[0] for file in after), default=""):
         latest = datetime.strptime(stamp, _TIME).replace(tzinfo=UTC)

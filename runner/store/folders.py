@@ -31,7 +31,7 @@ T = TypeVar("T")
 def snapshot(
     folder: Path, read: Callable[[Path], T], known: Mapping[Path, T] | None = None
 ) -> dict[Path, T]:
-    """What `read` gives for each file that is not `known`, oldest first.
+    """Return what `read` gives for each file that is not `known`, oldest first.
 
     No row is missing that was there at the call. One that is being merged may be there twice.
     """
@@ -52,7 +52,7 @@ def snapshot(
 
 
 def read_or_set_aside(file: Path, schema: pa.Schema) -> pa.Table:
-    """A damaged file is moved away, and is then Gone like any other."""
+    """Read a file. If it is damaged, move it away, warn, and raise Gone."""
     try:
         return files.read_file(file, schema)
     except files.Damaged as why:
@@ -68,7 +68,7 @@ def read_or_set_aside(file: Path, schema: pa.Schema) -> pa.Table:
 
 
 def remaining(some: Iterable[Path], schema: pa.Schema) -> dict[Path, pa.Table]:
-    """The rows of those files that no other writer has replaced yet, oldest first."""
+    """Return the rows of those files that no other writer has replaced yet, oldest first."""
     tables = {}
     for file in sorted(some, key=files.order):
         with contextlib.suppress(files.Gone):
@@ -89,7 +89,7 @@ def add(folder: Path, table: pa.Table, replacing: Sequence[Path] = ()) -> Path:
 
 @contextlib.contextmanager
 def turn_to_merge(folder: Path) -> Iterator[None]:
-    """Raises FileExistsError while another writer has it.
+    """Claim the turn to merge a folder, or raise FileExistsError if another writer has it.
 
     This only saves work. Two merges at once leave rows twice, and lose none.
     """

@@ -30,7 +30,10 @@ def history(stores: list[Path]) -> pd.DataFrame:
 def frame_of(
     rows: list[Row], titles: dict[str, dict[str, str]], folders: dict[str, str]
 ) -> pd.DataFrame:
-    """`titles` rename outputs, by case. `folders` has the kept scratch folders' paths, by name."""
+    """Return evaluations as a table, with a column for each variable and each output.
+
+    `titles` rename outputs, by case. `folders` has the kept scratch folders' paths, by name.
+    """
     records: list[dict[str, Any]] = []
     variables: dict[str, None] = {}
     for row in rows:
@@ -50,7 +53,7 @@ def frame_of(
 
 
 def journals_notice(store: Path) -> str:
-    """Empty unless the store has journals, in which format 1 kept unfinished runs."""
+    """Return a note on the journals in which format 1 kept unfinished runs, if there are any."""
     if not (found := _journals(store)):
         return ""
     runs = [f"{file.name} ({counted(len(_entries(file)), 'evaluation')})" for file in found]
@@ -66,7 +69,7 @@ def _journals(store: Path) -> list[Path]:
 
 
 def _entries(file: Path) -> list[tuple[list[float], list[float], int]]:
-    """Each line is [x, [f, g..., h...], the number of g's], unless a crash cut it short."""
+    """Return a journal's whole lines. Each is [x, [f, g..., h...], the number of g's]."""
     entries = []
     for line in file.read_bytes().splitlines():
         with contextlib.suppress(ValueError, TypeError):

@@ -8,9 +8,9 @@ BAND = 1e-4  # every equality had it
 
 
 def upgraded(table: pa.Table, columns: list[str]) -> pa.Table:
-    """`columns` of RUNS, from a table that has those of them that it can, and `h` for `tolerance`.
+    """Return these `columns` of today's runs from a table of format 1, which must include `h`.
 
-    What format 1 did not record is null.
+    What format 1 did not record is null, except for `tolerance`, which follows from `h`.
     """
     for name in columns:
         if name not in table.column_names:

@@ -35,7 +35,7 @@ def read(
     traces: bool = False,
     cases: Iterable[str] | None = None,
 ) -> pd.DataFrame:
-    """One row a run, from all the stores. `cases` keeps the runs of these case ids alone."""
+    """Return a row for each run in the stores, or only for the runs of the case ids `cases`."""
     wanted = list(columns or (name for name in RUNS.names if name not in TRACE_COLUMNS))
     wanted = list(dict.fromkeys(wanted + TRACE_COLUMNS * traces))
     needed = list(dict.fromkeys([*wanted, "run_id", "status", "finished"]))
@@ -57,7 +57,7 @@ def read(
 
 
 def planned(folders: Folders) -> pd.DataFrame:
-    """One row for each case that a sweep into these stores set out to run, with its seeds."""
+    """Return a row for each case that a sweep into these stores set out to run, with its seeds."""
     tables = [PLANS.empty_table()]
     for store in map(Path, folders):  # shards that start together each note the same plan
         tables += {plan_of(file): table for file, table in _files(store, "plans", PLANS)}.values()
@@ -65,24 +65,24 @@ def planned(folders: Folders) -> pd.DataFrame:
 
 
 def plan_of(file: Path) -> str:
-    """The digest in the name of a plan's file."""
+    """Return the digest in the name of a plan's file."""
     return file.stem.split("-", 1)[-1]
 
 
 def sources(folders: Folders) -> pd.DataFrame:
-    """One row for each file, or other thing, that a `code` of these stores depends on."""
+    """Return a row for each file, or other thing, that a `code` of these stores depends on."""
     tables = [SOURCES.empty_table(), *_tables(folders, "sources", SOURCES)]
     return pa.concat_tables(tables).to_pandas()
 
 
 def evaluation_counts(folders: Folders) -> Counter[str]:
-    """By model."""
+    """Count the stores' evaluations by model."""
     tables = _tables(folders, "evaluations", EVALUATIONS, ["model", "attempt", "number"])
     return Counter(distinct(tables)["model"].to_pylist() if tables else ())
 
 
 def evaluations(folders: Folders, model: str | None = None) -> list[Row]:
-    """Oldest first. A map is a list of pairs."""
+    """Return the stores' evaluations, oldest first, with each map as a list of pairs."""
     wanted = pc.scalar(True) if model is None else pc.field("model") == model
     return oldest_first(
         _tables(folders, "evaluations", EVALUATIONS, None, lambda t: t.filter(wanted))
@@ -90,12 +90,12 @@ def evaluations(folders: Folders, model: str | None = None) -> list[Row]:
 
 
 def scratch_folders(folders: Folders) -> dict[str, Path]:
-    """Those that were kept, by name."""
+    """Return the scratch folders that were kept, by name."""
     return {path.name: path for store in folders for path in Path(store).glob("scratch/*")}
 
 
 def declarations(folders: Folders) -> pd.DataFrame:
-    """One row for each case that has evaluations here, of its own or reused."""
+    """Return a row for each case that has evaluations here, of its own or reused."""
     tables = [DECLARATIONS.empty_table(), *_tables(folders, "declarations", DECLARATIONS)]
     return pa.concat_tables(tables).to_pandas()
 
@@ -115,7 +115,7 @@ def _files(
     columns: Sequence[str] | None = None,
     choose: Callable[[pa.Table], pa.Table] = lambda table: table,
 ) -> list[tuple[Path, pa.Table]]:
-    """Each sound file of a store's `part`, with the rows that `choose` keeps."""
+    """Return each sound file of a store's `part`, with the rows that `choose` keeps."""
     if not check_format(store):
         found = "holds no store" if store.exists() else "does not exist"
         raise UsageError(f"{store} {found}. Give the folder that a sweep had as `output`")

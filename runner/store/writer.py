@@ -5,7 +5,6 @@ crash or another writer can only leave a run twice. `_sync` then drops the extra
 """
 
 import contextlib
-import hashlib
 import json
 import sys
 import tempfile
@@ -19,6 +18,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from problems.identity.checksums import text_hash
 from runner.errors import UsageError
 from runner.store import files, folders
 from runner.store.evaluations import Evaluations
@@ -29,14 +29,14 @@ ABANDONED = 3600  # seconds after which a half-written file is taken to be a kil
 
 
 class _Held(NamedTuple):
-    """What one file has."""
+    """The run ids in one file, and the status of each."""
 
     runs: list[str]
     statuses: list[str]
 
 
 class Store:
-    """Several processes may each have one open on the same folder."""
+    """A store that is open for writing. Several processes may each have the same folder open."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -57,7 +57,7 @@ class Store:
             self._sync()
 
     def has(self, run_id: str) -> bool:
-        """Whether the run is stored, and whole."""
+        """Return whether the run is stored, and whole."""
         return run_id in self._where and self._where[run_id][0] == "ok"
 
     def check_writable(self) -> None:
@@ -99,7 +99,7 @@ class Store:
                 files.write_file(file, files.encode(pa.Table.from_pylist(rows, SOURCES)))
 
     def cases(self) -> set[str]:
-        """The ids of the cases that have runs here."""
+        """Return the ids of the cases that have runs here."""
         return set(map(case_of, self._where))
 
     def writing(self) -> AbstractContextManager[None]:
@@ -117,7 +117,7 @@ class Store:
             self._drop_extra(folders.remaining(overlapping, RUNS))
 
     def _catch_up(self) -> set[Path]:
-        """Returns the files that have a run which is there twice."""
+        """Read what other writers have added, and return the files that hold a doubled run."""
         present = folders.snapshot(self._runs, _held_by, self._held)
         for file in self._held.keys() - present.keys():
             self._forget(file)
@@ -132,7 +132,7 @@ class Store:
         return overlapping
 
     def _drop_extra(self, tables: dict[Path, pa.Table]) -> None:
-        """Of a run's rows, keep that of the best status, then the newest, then the last."""
+        """Leave each run one row: that of the best status, then the newest, then the last."""
         best: dict[str, tuple[int, int, int, int]] = {}
         for place, table in enumerate(tables.values()):
             times = table["finished"].cast(pa.int64()).fill_null(0)
@@ -183,4 +183,4 @@ def _held_by(file: Path) -> _Held:
 
 
 def _digest(rows: Sequence[Row]) -> str:
-    return hashlib.sha256(repr(rows).encode()).hexdigest()[:16]
+    return text_hash(repr(rows))[:16]

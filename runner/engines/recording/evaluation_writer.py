@@ -135,7 +135,9 @@ class EvaluationWriter:
             shared = self._shared[model][sent.get(model, 0) :]
             sent[model] = len(self._shared[model])
         if stored.counts[model, seed] and problem.noisy:
-            own = [row for row in stored.of(model, seed) if row["run_id"] == run.id]
+            own = [
+                row for row in stored.of(model, seed) if row["run_id"] in (run.id, run.former_id)
+            ]
         elif stored.counts[model, seed] and self._has_too_many_to_share(model):
             own = stored.of(model, seed)
         return Recalled(shared, reusable(own, self._retry, simulator), self.attempts(run))

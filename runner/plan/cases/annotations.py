@@ -5,9 +5,11 @@ import json
 import math
 import types
 import typing
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
+
+import numpy as np
 
 from algorithms.core.run.parameters import Range
 from runner.errors import UsageError, unknown
@@ -23,14 +25,21 @@ class Parameter:
     default: Any = REQUIRED
 
     def hint_for(self, value: Any) -> Any:
-        """Without an annotation, the default tells the type."""
+        """Return the type to check a value against. Without an annotation, the default tells."""
         if self.hint is not Any or type(self.default) not in _WORDS or value is None:
             return self.hint
         # An unannotated `F=1` may well be meant for any number.
         whole_or_not = type(self.default) is int and type(value) is float and value % 1
         return float if whole_or_not else type(self.default)
 
+    @property
+    def takes_any_text(self) -> bool:
+        """Whether it is for text, and is not limited to a few words."""
+        hint = self.hint_for("")
+        return str in (hint, *typing.get_args(hint)) and self.takes("")
+
     def takes(self, value: Any) -> bool:
+        """Return whether a value would pass as this parameter's."""
         if self.hint is Any and isinstance(self.default, list | tuple):
             return not isinstance(value, str)
         try:
@@ -41,7 +50,7 @@ class Parameter:
 
 
 def declared(function: Callable[..., Any], skip: int = 0) -> dict[str, Parameter]:
-    """A function's parameters after its first `skip`, less those whose default is not data."""
+    """Return a function's parameters after the first `skip`, if their defaults are data."""
     try:
         hints = typing.get_type_hints(function, include_extras=True)
     except Exception:  # annotations that name what cannot be imported
@@ -49,14 +58,14 @@ def declared(function: Callable[..., Any], skip: int = 0) -> dict[str, Parameter
     return {
         p.name: Parameter(hints.get(p.name, Any), p.default)
         for p in list(inspect.signature(function).parameters.values())[skip:]
-        if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) and _is_data(p.default)
+        if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) and is_data(p.default)
     }
 
 
 def checked_values(
     owner: str, group: str, parameters: dict[str, Parameter], given: dict[str, Any]
 ) -> dict[str, Any]:
-    """A checked value for every parameter."""
+    """Return a checked value for every parameter: the given one, or else its default."""
     for name in given:
         if name not in parameters:
             raise unknown("parameter", str(name), parameters, f" of {owner}")
@@ -72,7 +81,17 @@ def checked_values(
     return values
 
 
+def plain(value: Any) -> Any:
+    """Return a value with Python's own numbers and lists in place of NumPy's, at any depth."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return type(value)(map(plain, value)) if type(value) in (list, tuple) else value
+
+
 def checked(what: str, hint: Any, value: Any) -> Any:
+    """Return a value in the one spelling that its type has, or refuse it as the value of `what`."""
     try:
         return _converted(hint, value)
     except ValueError:
@@ -105,7 +124,7 @@ def _converted(hint: Any, value: Any) -> Any:
     elif hint in (bool, str, type(None)):
         fits = type(value) is hint
     else:
-        fits = _is_data(value)
+        fits = is_data(value)
     if not fits:
         raise ValueError(value)
     return value
@@ -124,7 +143,8 @@ def _expected(hint: Any) -> str:
     return "null" if hint is type(None) else _WORDS.get(hint, "a number, text or a list")
 
 
-def _is_data(value: Any) -> bool:
+def is_data(value: Any) -> bool:
+    """Return whether JSON can hold a value."""
     try:
         return value is REQUIRED or bool(json.dumps(value))
     except (TypeError, ValueError):

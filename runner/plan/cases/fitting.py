@@ -1,4 +1,4 @@
-"""Whether an algorithm is installed, and fits a problem and a budget."""
+"""Checks that an algorithm is installed, and fits a problem and a budget."""
 
 import math
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pkgutil import resolve_name
 from typing import Any
 
-from algorithms.core.run.capabilities import capabilities_of
+from algorithms.core.run.capabilities import Capabilities, capabilities_of
 from problems import Problem
 from runner.errors import UsageError
 from runner.plan.config.folders import Configs
@@ -17,10 +17,9 @@ HARMLESS = 100_000  # points, which take little memory whatever the budget
 FAR_PAST = 10  # times the budget
 
 
-def missing_package(name: str, algorithm: object) -> str:
-    """What to install, if it `requires` an absent package. Our extra has that package's name."""
-    package = capabilities_of(algorithm).requires
-    if not isinstance(package, str) or find_spec(package):
+def missing_package(name: str, can: Capabilities) -> str:
+    """Return advice if an algorithm lacks its package. Our extra has that package's name."""
+    if not (package := can.requires) or find_spec(package):
         return ""
     return (
         f"{name} needs the package {package}, which is not installed. "
@@ -28,9 +27,9 @@ def missing_package(name: str, algorithm: object) -> str:
     )
 
 
-def check_bounds(name: str, algorithm: object, problem: Problem) -> None:
+def check_bounds(name: str, can: Capabilities, problem: Problem) -> None:
     """Refuse an open bound for an algorithm that samples the box."""
-    if problem.space.open.any() and not capabilities_of(algorithm).open_bounds:
+    if not can.open_bounds and problem.space.open.any():
         configs = Configs()
         configs.compose(("algorithm", other) for other in configs.files["algorithm"])
         able = [
@@ -47,7 +46,7 @@ def check_bounds(name: str, algorithm: object, problem: Problem) -> None:
 
 
 def check_population(name: str, parameters: Mapping[str, Any], budget: int) -> None:
-    """Refuse one that could fill the memory before its first evaluation, to no purpose."""
+    """Refuse a population that could fill the memory before its first evaluation, to no purpose."""
     sizes = {key: parameters[key] for key in SIZES if type(parameters.get(key)) is int}
     if math.prod(sizes.values()) > max(HARMLESS, FAR_PAST * budget):
         given = " × ".join(f"{key}={size:,}" for key, size in sizes.items())

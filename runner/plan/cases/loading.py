@@ -16,7 +16,7 @@ from runner.plan.usercode.files import run_file
 from runner.plan.usercode.scope import Scope
 
 KEYS = ("x0", "tolerance")  # the fields of a problem that the command line has a key for
-# Those that YAML may set on any problem.
+# The fields that YAML may set on any problem.
 FIELDS = ("budget", "best_known", "maximize", "noisy", *KEYS)
 
 
@@ -34,6 +34,10 @@ class Loader:
             self._objects[origin] = self._load(origin)
         return self._objects[origin]
 
+    def hold(self, origin: Origin, thing: object) -> None:
+        """Give out this very object for an origin, and not a copy of it."""
+        self._objects[origin] = thing
+
     def problem(self, component: Component) -> Problem:
         key = component.origin, component.json
         if key not in self._problems:
@@ -43,7 +47,10 @@ class Loader:
 
     @contextlib.contextmanager
     def inside(self, *origins: Origin) -> Iterator[None]:
-        """For calling their code. Where two have a module of one name, the last one's holds."""
+        """Enter the scopes in which these origins' code is to be called.
+
+        Where two have a module of one name, the last one's holds.
+        """
         for origin in origins:
             self.load(origin)
         with contextlib.ExitStack() as stack:
@@ -57,7 +64,7 @@ class Loader:
             return _member(importlib.import_module(module), name, module)
         roots = [under(self.root, root) for root in origin.roots]
         if origin.pickled:
-            from runner.plan.usercode.live import restore
+            from runner.plan.usercode.copies import restore
 
             self.scopes[origin] = Scope(roots, fresh=False)
             with self.scopes[origin].entered():
@@ -85,7 +92,7 @@ class Loader:
 
 @contextlib.contextmanager
 def callable_problem(component: Component) -> Iterator[Problem]:
-    """A problem to call in this process, inside its scope."""
+    """Load a problem and enter its scope, so that it can be called in this process."""
     loader = Loader()
     problem = loader.problem(component)
     with loader.inside(component.origin):

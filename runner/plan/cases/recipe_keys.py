@@ -13,8 +13,11 @@ from runner.plan.parsing.overrides import Deletion, Merged, merged
 FIELD = Parameter()  # a field of Problem, which checks it
 
 
-class Keys:
-    """`given` are those of its file. It is `of_a_kind` if that declares a simulator or surface."""
+class RecipeKeys:
+    """Lays overrides over the keys that an algorithm's or a problem's YAML file has `given`.
+
+    It is `of_a_kind` if that file declares a simulator or a surface.
+    """
 
     def __init__(
         self, group: str, name: str, given: dict[str, Any], parameters: dict[str, Parameter],
@@ -25,7 +28,7 @@ class Keys:
         self.notes: list[str] = []  # on the overrides that it was given
 
     def overridden(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
-        """Those of its YAML file, after the overrides, which go by their dotted paths."""
+        """Return the file's keys after some overrides, which go by their dotted paths."""
         keys = copy.deepcopy(self._given)
         for path, value in overrides.items():
             *parents, last = path.split(".")
@@ -50,23 +53,23 @@ class Keys:
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
-        """Its function's, and its name: what ${...} finds where there is no such key."""
+        """What ${...} finds where there is no such key: the function's defaults, and `name`."""
         given = {name: p.default for name, p in self.parameters.items()}
         plain = {k: v for k, v in given.items() if v is not REQUIRED and not any(templates(v))}
         return {"name": self.choice} | plain
 
     @property
     def choice(self) -> str:
-        """Its name with no path in it, since that may become a folder's."""
+        """The recipe's name without any path, since it may become the name of a folder."""
         return self.name.rpartition(":")[2]
 
     def alone(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
-        """Its `resolved` keys where it is part of no case."""
+        """Return the keys after some overrides, with each ${...} resolved outside any case."""
         group, keys = self.group, self.overridden(overrides)
         return self.resolved(Config({group: keys}, {group: self.defaults}, {group: self.choice}))
 
     def resolved(self, config: Config) -> dict[str, Any]:
-        """Its keys in a case's config, with no ${...} left."""
+        """Return the recipe's keys in a case's config, with no ${...} left."""
         group = self.group
         keys = dict(config.values[group])
         for name, given in keys.items():
@@ -84,7 +87,7 @@ class Keys:
             )
 
     def _typed(self, parameter: Parameter, found: Any, read: Any) -> Any:
-        """The environment has only text. `read` is that as a number, a boolean or a list."""
+        """Choose between the text that a ${...} gave, and that text `read` as a number or list."""
         if parameter is FIELD or not parameter.takes(found):
             return read
         # A simulator or a surface reads numbers from text by itself.

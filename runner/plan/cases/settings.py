@@ -30,24 +30,24 @@ HINTS: dict[str, Any] = {
     "output": str,
     "shard": str,
 }
-# Those that are the same for all the cases of a plan.
+# The keys that are the same for all the cases of a plan.
 SETTINGS = tuple(key for key in HINTS if key not in ("runs", "seed", "budget", "target"))
 
 
 class Settings(NamedTuple):
-    """The fields of a Plan that those keys set."""
+    """The fields of a Plan that say where and how its cases are run."""
 
     output: Path
-    engine: str
-    workers: int | None
-    address: str | None
-    timeout: float | None
-    max_seconds: float | None
-    explain: bool
-    retries: int
-    parallel: int
-    retry_failed: bool
-    shard: tuple[int, int] | None
+    engine: str = "serial"
+    workers: int | None = None
+    address: str | None = None
+    timeout: float | None = None
+    max_seconds: float | None = None
+    explain: bool = False
+    retries: int = 2
+    parallel: int = 1
+    retry_failed: bool = False
+    shard: tuple[int, int] | None = None
 
 
 def is_parameter(key: str) -> bool:
@@ -55,13 +55,13 @@ def is_parameter(key: str) -> bool:
 
 
 def own_keys(axes: Axes) -> list[str]:
-    """Those that are neither ours nor Hydra's. They are of use only to a ${...}."""
+    """Return the keys that are neither ours nor Hydra's. Only a ${...} can use them."""
     theirs = (key for key in axes if key not in HINTS and key not in defaults())
     return [key for key in theirs if not (is_parameter(key) or re.match("hydra[./]", key))]
 
 
 def check_keys(axes: Axes, mentioned: Container[str] = (), where: str = "") -> None:
-    """`mentioned` has the keys that some ${...} refers to."""
+    """Refuse a key of the user's own, unless it is `mentioned` in some ${...}."""
     valid = [*defaults(), "engine.workers", "engine.address"]
     for key in own_keys(axes):
         if (root := key.partition(".")[0]) not in mentioned or root in (*valid, "hydra"):
@@ -72,7 +72,7 @@ def check_keys(axes: Axes, mentioned: Container[str] = (), where: str = "") -> N
 
 
 def typed(key: str, given: Any, found: Any) -> Any:
-    """`found` is what a key's value resolved to. The environment, for one, has only text."""
+    """Return what a key's `given` ${...} resolved to, with text read as the key's type."""
     if key in VERBATIM:
         return str(found) if isinstance(found, int | float) and isinstance(given, str) else found
     is_ours = key in HINTS or key in defaults()
@@ -80,6 +80,7 @@ def typed(key: str, given: Any, found: Any) -> Any:
 
 
 def single(axes: Axes, key: str, default: Any = None) -> Any:
+    """Return the checked value of a key that cannot be swept."""
     values = axes.get(key, [None])
     if len(values) > 1:
         raise UsageError(f"{key} takes one value: it cannot be swept")
@@ -127,7 +128,7 @@ def usual_engine(axes: Axes, multirun: bool) -> str:
 
 
 def shard_of(text: str | None) -> tuple[int, int] | None:
-    """Shard n is shard 0, so counting from 0 and counting from 1 both cover the grid once."""
+    """Read i/n. Shard n is shard 0, so counting from 0 or from 1 covers the grid once."""
     if text is None:
         return None
     match = re.fullmatch(r"(\d+)/([1-9]\d{0,5})", text)

@@ -25,6 +25,8 @@ def defaults() -> dict[str, Any]:
 
 
 class Configs:
+    """Finds and composes YAML files, in the user's `folders` first and then in ours."""
+
     def __init__(self, folders: Sequence[Path] = ()) -> None:
         for folder in folders:
             if not any((folder / group).is_dir() for group in GROUPS):
@@ -38,7 +40,7 @@ class Configs:
 
     @cached_property
     def files(self) -> dict[str, dict[str, Path]]:
-        """By group and name, in order of name."""
+        """Every YAML file, by its group and then its name, in order of name."""
         return {
             group: dict(sorted({f.stem: f for f in self._yaml_files(group)}.items()))
             for group in (*GROUPS, "engine")
@@ -53,34 +55,34 @@ class Configs:
         raise unknown(group, name, self.usual(group) + self.further(group))
 
     def usual(self, group: str) -> list[str]:
-        """The names of a group, but for our large suites and their problems."""
+        """Return a group's names, but for our large suites and their problems."""
         files = self.files[group]
         return [n for n in files if not (n in LARGE_SUITES and files[n].is_relative_to(CONF))]
 
     def further(self, group: str) -> list[str]:
-        """The names that `usual` leaves out."""
+        """Return the names that `usual` leaves out."""
         if group == "problem":
             return further_names()
         return sorted(self.files[group].keys() - self.usual(group))
 
     def matching(self, group: str, choose: Callable[[list[str]], list[str]]) -> list[str]:
-        """What a pattern chooses. It reaches the large suites only if it matches nothing else."""
+        """Return the names that a pattern chooses: of the large suites only if no other matches."""
         return choose(self.usual(group)) or choose(self.further(group))
 
     def target(self, group: str, name: str) -> str | None:
-        """Where a problem is defined if it has no file, being of a large suite or of CUTEst."""
+        """Return the `_target_` of a problem that has no file, being of a large suite or CUTEst."""
         module = group == "problem" and name not in self.files[group] and further_module(name)
         return f"{module}.{name}" if module else None
 
     def get(self, group: str, name: str) -> dict[str, Any]:
-        """An option's keys, with its `defaults` merged in and interpolations left as they are."""
+        """Return an option's keys, with its `defaults` merged in and each ${...} left as it is."""
         if target := self.target(group, name):
             return {"_target_": target}
         self.compose([(group, name)])
         return copy.deepcopy(self._composed[group, name])
 
     def compose(self, options: Iterable[Option]) -> None:
-        """Most of a Hydra composition is fixed cost, so do many at once, each into its own key."""
+        """Compose many options at once, since most of a Hydra composition is a fixed cost."""
         new = []
         for option in dict.fromkeys(options):
             if option in self._composed or self.target(*option):
@@ -126,13 +128,13 @@ class Configs:
 
 
 def _plain_keys(file: Path) -> dict[str, Any] | None:
-    """Those of an algorithm of ours with no `defaults`, read without Hydra, a slow import."""
+    """Return the keys of one of our algorithms without importing Hydra, if it has no `defaults`."""
     keys = yaml.safe_load(file.read_bytes()) if file.parent == CONF / "algorithm" else None
     return None if keys is None or "defaults" in keys else keys
 
 
 def summary(file: Path) -> str:
-    """A file's first line, or its first under `# @package`, if that is a comment."""
+    """Return the comment on a file's first line, or on its first under `# @package`."""
     first, *rest = unicode_text(file.read_bytes()).split("\n")
     if "@package" in first:
         first = next(filter(str.strip, rest), "")

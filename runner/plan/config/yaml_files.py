@@ -43,7 +43,7 @@ class YamlFiles(FileConfigSource):
 
 
 def read(file: Path) -> tuple[Any, str | None]:
-    """One file's keys, with its `defaults` among them, and what its `# @package` line says."""
+    """Return one file's keys, its `defaults` among them, and what its `# @package` line says."""
     loaded = YamlFiles("feasibly", f"{YamlFiles.scheme()}://{file.parent}").load_config(file.name)
     return OmegaConf.to_container(loaded.config), loaded.header["package"]
 
@@ -88,7 +88,7 @@ def _checked(text: str) -> str:
 
 
 def _check_comma(text: str, key: yaml.Node, value: yaml.Node) -> None:
-    """To YAML, {max: 1,500} is a max of 1 and a key 500."""
+    """Refuse a comma in a number, since YAML reads {max: 1,500} as a max of 1 and a key 500."""
     start = key.start_mark.index
     before = re.search(r"[\d.]+, ?$", text[max(start - 30, 0) : start])
     if before and value.value == "" and str(key.value)[:1].isdigit():

@@ -1,7 +1,6 @@
 """What a plan is made of: plain data, which can go to any worker."""
 
 import copy
-import hashlib
 import json
 import math
 from collections.abc import Sequence
@@ -10,6 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from problems.identity.checksums import digest
+from problems.identity.dependencies import Dependencies
 from problems.start import Start
 from runner.plan.usercode.bundle import Bundle
 
@@ -19,7 +20,9 @@ class Origin:
     """Where an algorithm or a problem comes from."""
 
     target: str = ""  # module.name, or /absolute/file.py:name
-    pickled: bytes = b""  # in place of a target: an object that was handed to `sweep`
+    pickled: bytes = (
+        b""  # in place of a target: a copy of an object that was handed over from Python
+    )
     folder: str = ""  # of the user's YAML file, if there is one
     roots: tuple[str, ...] = ()  # folders, other than the file's own, that it imports from
 
@@ -30,7 +33,7 @@ class Origin:
 
     @property
     def folders(self) -> list[Path]:
-        """Where its data may be: beside its file, if it has one, and in the current folder."""
+        """The folders where its data may be: that of its file, if any, and the current one."""
         file = self.target.rpartition(":")[0]
         return [Path(file).parent, Path.cwd()] if file else [Path.cwd()]
 
@@ -46,19 +49,24 @@ class Component:
     name: str
     origin: Origin
     params: dict[str, Any]
-    code: str  # a digest of the code and data files that it depends on
+    code: str  # the digest of its `dependencies`; empty in a run that is not stored
     islands: bool = False
     blas: bool = False  # whether an algorithm says that it uses BLAS
-    model: str = ""  # of a user's problem: a digest of all that decides its outputs
+    model: str = ""  # the digest under which a problem's evaluations are kept, if they are
     noisy: bool = False
     cpus: float | None = None  # that one evaluation occupies
+    # Only the process that plans has these, since they would add kilobytes to each batch of runs.
+    dependencies: Dependencies | None = field(default=None, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"dependencies": None}
 
     @cached_property
     def json(self) -> str:
         return json.dumps(self.params, sort_keys=True)
 
     def arguments(self) -> dict[str, Any]:
-        """A copy of `params` for one run, which may change a list in it."""
+        """Return a copy of `params` for one run, since the run may change a list in it."""
         return copy.deepcopy(self.params)
 
 
@@ -79,7 +87,7 @@ class Case:
 
     @cached_property
     def columns(self) -> dict[str, Any]:
-        """The case as the store holds it."""
+        """The settings that decide the results of its runs, as the store's columns hold them."""
         slots = self.slots if self.slots > 1 else None
         return {
             "algorithm": self.algorithm.name,
@@ -88,12 +96,13 @@ class Case:
             "problem_params": _json_with(self.problem, "start", self.start and self.start.digest),
             "budget": self.budget,
             "target": self.target,
-            "code": _hash([self.algorithm.code, self.problem.code]),
+            "code": digest({"algorithm": self.algorithm.code, "problem": self.problem.code}),
         }
 
     @cached_property
     def id(self) -> str:
-        return _hash(self.columns)
+        """The digest of its columns. With a dash and a seed after it, this is a run's id."""
+        return digest(self.columns)
 
     @property
     def builtin(self) -> bool:
@@ -105,6 +114,8 @@ class Case:
 
 @dataclass(frozen=True)
 class Plan:
+    """Cases to run into one store, and how to run them."""
+
     cases: tuple[Case, ...]
     output: Path
     engine: str
@@ -131,11 +142,11 @@ class Plan:
 
     @cached_property
     def cpus(self) -> int:
-        """The most that one evaluation occupies."""
+        """The most CPUs that one evaluation of any of its problems occupies."""
         return math.ceil(max((case.problem.cpus or 1 for case in self.cases), default=1))
 
     def runs_on(self, cpus: float) -> int:
-        """How many runs at once fit so many CPUs."""
+        """Return how many runs at once fit on so many CPUs."""
         return max(1, int(cpus // (self.parallel * self.cpus)))
 
 
@@ -144,12 +155,8 @@ def size_of(cases: Sequence[Case]) -> int:
 
 
 def _json_with(part: Component, key: str, value: object) -> str:
-    """A component's parameters, and beside them a key of the command unless that is None."""
+    """Return a component's parameters as JSON, with one more key unless its value is None."""
     if value is None:
         return part.json
     name = f"{key} (key)" if key in part.params else key
     return json.dumps(part.params | {name: value}, sort_keys=True)
-
-
-def _hash(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]

@@ -46,7 +46,9 @@ def thaw(text: str) -> Plan:
 
 
 def _fields(thing: Any) -> dict[str, Any]:
-    return {field.name: getattr(thing, field.name) for field in dataclasses.fields(thing)}
+    """Return a dataclass's fields, but for a component's dependencies, which the plan sums up."""
+    names = (field.name for field in dataclasses.fields(thing))
+    return {name: getattr(thing, name) for name in names if name != "dependencies"}
 
 
 def _plain(thing: Any) -> Any:

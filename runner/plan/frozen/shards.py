@@ -10,7 +10,7 @@ PYTHON_COST = 30  # roughly, an evaluation of a user's problem over one of a bui
 
 
 def distinct(cases: Sequence[Case]) -> list[Case]:
-    """Grids may overlap; this has each run once."""
+    """Return the cases with each run once, since grids may overlap."""
     merged: dict[str, Case] = {}
     for case in cases:
         if case.id in merged and merged[case.id].seeds != case.seeds:
@@ -20,7 +20,7 @@ def distinct(cases: Sequence[Case]) -> list[Case]:
 
 
 def share(plan: Plan) -> list[Case]:
-    """The plan's runs, or its shard of them.
+    """Return the plan's runs, or its shard of them.
 
     Shards must agree without talking, so the deal goes by the plan alone, never by the store or by
     timings. Each case's seeds go round all the shards, and what is left over to the least loaded.

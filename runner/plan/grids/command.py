@@ -11,7 +11,7 @@ from runner.plan.cases.settings import SETTINGS, check_keys, is_parameter, own_k
 from runner.plan.config.folders import GROUPS, Configs, defaults
 from runner.plan.grids import experiments
 from runner.plan.grids.experiments import Experiment
-from runner.plan.grids.grid import Grid, Live, chosen_by, names
+from runner.plan.grids.grid import Grid, Objects, chosen_by, names
 from runner.plan.parsing import hydra_keys
 from runner.plan.parsing.interpolation import (
     Times,
@@ -33,7 +33,7 @@ class Command:
 
     axes: Axes
     configs: Configs
-    live: Live
+    objects: Objects
     multirun: bool
     notes: list[str] = field(default_factory=list)
     times: Times = field(default_factory=dict)
@@ -68,7 +68,7 @@ class Command:
         return grids
 
     def pinned(self, grids: Sequence[Grid]) -> Iterator[str]:
-        """Overrides with the time in the place of ${now:...}, to give the same command later."""
+        """Yield overrides with the time in the place of ${now:...}, to repeat the command later."""
         for key in sorted(self._dated):
             ours = "output" if key in hydra_keys.FOLDERS.values() else key
             first, *others = (grid.axes.get(ours, [None]) for grid in grids)
@@ -87,7 +87,7 @@ class Command:
         return hydra_keys.is_multirun(axes) or not isinstance(suite, Deletion | None)
 
     def _one(self, experiment: Experiment | None) -> Grid:
-        """Of the command alone, or over a `_global_` experiment."""
+        """Return the one grid of the command alone, or of it over a `_global_` experiment."""
         own = experiment.keys if experiment else {}
         both = overlaid(own, self.axes)
         self.notes += hydra_keys.unused(both, self.multirun)
@@ -97,18 +97,18 @@ class Command:
             if self.multirun and isinstance(params, dict):
                 own = _over(own, experiments.sweep_of(params, experiment.file))
             self._check_keys(own, experiment)
-        live = {group for group, objects in self.live.items() if objects}
-        own = {k: v for k, v in own.items() if live.isdisjoint((k, _DISPLACES.get(k)))}
+        given = {group for group, things in self.objects.items() if things}
+        own = {k: v for k, v in own.items() if given.isdisjoint((k, _DISPLACES.get(k)))}
         axes = _settled(_over(own, hydra_keys.in_our_words(self.axes, self.multirun)))
         axes = self._from_outside(axes)
-        chosen = chosen_by(axes, self.configs, self.live)
+        chosen = chosen_by(axes, self.configs, self.objects)
         if not chosen["problem"]:
             raise UsageError("name a problem, as in problem=g06 or suite=cec2006. See `list`")
         chosen["algorithm"] = chosen["algorithm"] or [defaults()["algorithm"]]
         return Grid(experiment.name if experiment else "", chosen, axes, experiment)
 
     def _narrowed(self, experiment: Experiment) -> Iterator[Grid]:
-        """Those of its grids that have the command's algorithms and problems."""
+        """Yield an experiment's grids, each narrowed to the command's algorithms and problems."""
         self.notes += hydra_keys.unused(self.axes, multirun=True)
         given = hydra_keys.in_our_words(self.axes, multirun=True)
         for group in ("algorithm", "problem", "suite"):
@@ -117,7 +117,7 @@ class Command:
                     f"~{group} would leave nothing of {experiment.name}. With an experiment that "
                     "has grids, algorithm= and problem= choose among its own"
                 )
-        chosen = chosen_by(given, self.configs, self.live)
+        chosen = chosen_by(given, self.configs, self.objects)
         for name, grid in experiment.grids.items():
             own = {k: v for k, v in grid.items() if not (k in SETTINGS or k.startswith("hydra"))}
             self.notes += [
@@ -151,7 +151,7 @@ class Command:
         return resolved
 
     def _check_keys(self, axes: Axes, experiment: Experiment | None = None) -> None:
-        """Before anything is loaded, so a key of the user's own passes if any file refers to it."""
+        """Refuse unknown keys. Nothing is loaded yet, so one passes if any file refers to it."""
         texts: list[Any] = [self.axes]
         if own_keys(axes):
             files = (f for folder in self.configs.folders[:-1] for f in folder.glob("*/*.yaml"))
@@ -166,7 +166,7 @@ def _over(lower: Axes, upper: Axes) -> Axes:
 
 
 def _settled(axes: Axes) -> Axes:
-    """Without the keys that ~ deletes, which then have their defaults. A recipe deletes its own."""
+    """Return the axes without the keys that ~ deletes. A recipe deletes its own parameters."""
     settled = {}
     for key, values in axes.items():
         if is_parameter(key):

@@ -6,13 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from algorithms.core.run.solving import slots_of
 from problems import Problem
 from runner.errors import UsageError
 from runner.plan.cases.annotations import checked
-from runner.plan.cases.fitting import check_bounds, check_population
 from runner.plan.cases.loading import KEYS
-from runner.plan.cases.recipes import Recipe
+from runner.plan.cases.planner import case_of, check_size
+from runner.plan.cases.recipes import LoadedAlgorithm, LoadedProblem, Recipe
 from runner.plan.cases.settings import (
     HINTS,
     SETTINGS,
@@ -23,11 +22,12 @@ from runner.plan.cases.settings import (
     typed,
     usual_engine,
 )
-from runner.plan.frozen.cases import Case, Component
+from runner.plan.frozen.cases import Case
 from runner.plan.grids.command import Command
 from runner.plan.grids.grid import Grid, members, names
+from runner.plan.grids.keywords import for_parameter
 from runner.plan.parsing.interpolation import Config, mentioned, templates
-from runner.plan.parsing.overrides import MAX_CASES, MAX_RUNS, Axes
+from runner.plan.parsing.overrides import Axes
 from runner.plan.starts import with_start
 
 Recipes = dict[tuple[str, str], Recipe]
@@ -47,6 +47,8 @@ class Found(NamedTuple):
 
 
 class Expansion:
+    """Makes the cases of one grid."""
+
     def __init__(self, grid: Grid, command: Command, recipes: Recipes) -> None:
         self.grid, self.command, self.recipes = grid, command, recipes
         axes = grid.axes
@@ -63,11 +65,11 @@ class Expansion:
         self._seeds = None if any(templates(self._seeding)) else self._seeds_of(self._seeding)
         self._settings = settings_of(grid, command)
         self.has_target = False  # known once it is expanded
-        self._algorithms: dict[str, Component] = {}
-        self._problems: dict[str, tuple[Component, Problem]] = {}
+        self._algorithms: dict[str, LoadedAlgorithm] = {}
+        self._problems: dict[str, LoadedProblem] = {}
 
     def size(self) -> tuple[int, int]:
-        """Its cases and its runs, without expanding it."""
+        """Count the grid's cases and its runs, without expanding it."""
         count = math.prod(len(self.grid.axes.get(key, [None])) for key in (*self._swept, *KEYS))
         for group, chosen in self.grid.chosen.items():
             own = (self._own_axes(self.recipes[group, name]) for name in chosen)
@@ -78,7 +80,7 @@ class Expansion:
     def cases(self) -> Iterator[tuple[Settings, Case]]:
         algorithms, seen = list(self._variants("algorithm")), set()
         for problem, fields in itertools.product(self._variants("problem"), self._fields()):
-            # Those on one problem share a start.
+            # The cases on one problem share a start.
             alike: dict[tuple[object, ...], list[Found]] = defaultdict(list)
             for found in self._on(problem, fields, algorithms):
                 case, start = found.case, isinstance(found.start, str) and found.start
@@ -122,41 +124,33 @@ class Expansion:
     def _case(
         self, config: Config, algorithm: Recipe, recipe: Recipe, seeds: Sequence[int]
     ) -> Found:
-        """The problem comes first, since the rest may refer to its budget."""
-        component, problem = self._problem(recipe, config)
-        config.set_budget(int(problem.budget))
+        """Build one case. The problem comes first, since the rest may refer to its budget."""
+        loaded = self._problem(recipe, config)
+        config.set_budget(int(loaded.problem.budget))
         method = self._algorithm(algorithm, config)
         budget, target = (single({key: [_value(config, key)]}, key) for key in ("budget", "target"))
-        best = None if problem.best_known is None else problem.sign * float(problem.best_known)
-        if best is None and target is not None:
+        if target is not None and loaded.problem.best_known is None:
             self.command.notes.append(
                 f"{recipe.name} has no best known value, so no target: it uses its budget"
             )
-        limits = budget or int(problem.budget), None if best is None else target
-        check_population(method.name, method.params, limits[0])
-        settings = self._settings or self._settings_of(config)
-        slots = slots_of(algorithm.loaded, settings.parallel)
-        case = Case(
-            method, component, *limits, best, seeds, self.grid.name, bool(problem.maximize), slots
-        )
         self.has_target |= target is not None
-        return Found(case, settings, problem, _value(config, "start"))
+        settings = self._settings or self._settings_of(config)
+        case = case_of(method, loaded, seeds, budget, target, settings.parallel, self.grid.name)
+        return Found(case, settings, loaded.problem, _value(config, "start"))
 
-    def _problem(self, recipe: Recipe, config: Config) -> tuple[Component, Problem]:
+    def _problem(self, recipe: Recipe, config: Config) -> LoadedProblem:
         keys = recipe.keys.resolved(config) if self._interpolated else config.values["problem"]
         fields = {key: value for key in KEYS if (value := _value(config, key)) is not None}
         if (known := repr((recipe.name, keys, fields))) not in self._problems:
-            if not isinstance(fields.get("x0"), list | None):
+            if not isinstance(fields.get("x0"), list | tuple | None):
                 raise UsageError(
                     "x0 is a list, or a list of lists. Write it in quotes, as in 'x0=[1,2]'"
                 )
-            _, problem = self._problems[known] = recipe.as_problem(keys, fields)
-            for name in self.grid.chosen["algorithm"]:
-                check_bounds(name, self.recipes["algorithm", name].loaded, problem)
-            self.command.notes += problem.notes
+            self._problems[known] = recipe.as_problem(keys, fields)
+            self.command.notes += self._problems[known].problem.notes
         return self._problems[known]
 
-    def _algorithm(self, recipe: Recipe, config: Config) -> Component:
+    def _algorithm(self, recipe: Recipe, config: Config) -> LoadedAlgorithm:
         keys = recipe.keys.resolved(config) if self._interpolated else config.values["algorithm"]
         if (known := repr((recipe.name, keys))) not in self._algorithms:
             self._algorithms[known] = recipe.as_algorithm(keys)
@@ -169,7 +163,7 @@ class Expansion:
     def _own_seeds(
         self, values: dict[str, Any], recipes: Sequence[Recipe], suite: Any
     ) -> Sequence[int]:
-        """Where `seed` or `runs` refers to other keys."""
+        """Return one case's seeds, where `seed` or `runs` refers to other keys."""
         values = values | {key: given[0] for key, given in self._seeding.items()}
         axes = {
             key: [_value(self._config(values | {key: one}, recipes, suite), key) for one in given]
@@ -192,11 +186,16 @@ class Expansion:
         return tuple(dict.fromkeys(checked("seed", HINTS["seed"], seed) for seed in seeds))
 
     def _own_axes(self, recipe: Recipe) -> Axes:
+        """Return the grid's values for the parameters that a recipe has, by their paths."""
         prefix = f"{recipe.group}."
         paths = {
             k.removeprefix(prefix): v for k, v in self.grid.axes.items() if k.startswith(prefix)
         }
-        return {path: v for path, v in paths.items() if path.partition(".")[0] in recipe.parameters}
+        return {
+            path: for_parameter(prefix + path, values, recipe.parameters.get(path))
+            for path, values in paths.items()
+            if path.partition(".")[0] in recipe.parameters
+        }
 
     def _variants(self, group: str) -> Iterator[Variant]:
         for name in self.grid.chosen[group]:
@@ -205,12 +204,12 @@ class Expansion:
                 yield Variant(recipe, recipe.keys.overridden(dict(zip(axes, values, strict=True))))
 
     def _fields(self) -> Iterator[dict[str, Any]]:
-        """Each setting of the keys that change a problem."""
+        """Yield each combination of `x0` and `tolerance`, the keys that change a problem."""
         for values in itertools.product(*(self.grid.axes.get(key, [None]) for key in KEYS)):
             yield dict(zip(KEYS, values, strict=True))
 
     def _suites(self, problem: str) -> Sequence[str | None]:
-        """What ${suite} is for a problem: each of the grid's suites that has it."""
+        """Return what ${suite} is for a problem: each of the grid's suites that has it."""
         if "suite" not in self.mentioned:
             return [None]
         configs = self.command.configs
@@ -218,16 +217,8 @@ class Expansion:
         return [suite for suite in suites if problem in members(suite, configs)] or [None]
 
 
-def check_size(cases: int, runs: int) -> None:
-    if runs > MAX_RUNS or cases > MAX_CASES:
-        raise UsageError(
-            f"the grid has {runs:,} runs of {cases:,} settings, past the limit of {MAX_RUNS:,} "
-            f"runs or {MAX_CASES:,} settings. Sweep fewer values, or split it into several commands"
-        )
-
-
 def settings_of(grid: Grid, command: Command) -> Settings | None:
-    """None if each case has to resolve its own."""
+    """Return a grid's settings, or None if each of its cases has to resolve its own."""
     axes = {key: grid.axes[key] for key in SETTINGS if key in grid.axes}
     known = {k: v for k, v in axes.items() if len(v) > 1 or not any(templates(v))}
     if known.keys() == axes.keys():

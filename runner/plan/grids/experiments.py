@@ -16,7 +16,7 @@ _SELF = "_self_"
 
 
 class Experiment(NamedTuple):
-    """It has `grids`, or else `keys`, which the command line's overrides then change."""
+    """An experiment's file: named `grids`, or else `keys` that the command's overrides change."""
 
     name: str
     file: Path
@@ -43,7 +43,7 @@ def read(name: str, configs: Configs) -> Experiment:
 
 
 def sweep_of(params: dict[str, Any] | None, file: Path) -> Axes:
-    """The overrides of `hydra.sweeper.params`."""
+    """Return the overrides of `hydra.sweeper.params`."""
     words = [f"{k}={'null' if v is None else v}" for k, v in (params or {}).items()]
     try:
         axes = parse(words)
@@ -78,7 +78,7 @@ def _global(file: Path, configs: Configs) -> Axes:
 def _composed(
     file: Path, configs: Configs, choices: dict[str, Any], above: Sequence[Path]
 ) -> dict[str, Any]:
-    """Its keys, merged with those of the files in its `defaults`. Adds to `choices`."""
+    """Return a file's keys merged with those of its `defaults`, and add to `choices`."""
     if file in above:
         raise UsageError(f"{file} is among its own defaults")
     keys, package = _load(file)
@@ -88,7 +88,7 @@ def _composed(
     if not isinstance(entries, list):
         raise UsageError(f"{file}: defaults must be a list, as in `- override /algorithm: de`")
     tree: dict[str, Any] = {}
-    for entry in entries + [_SELF] * (_SELF not in entries):
+    for entry in entries if _SELF in entries else [*entries, _SELF]:
         if entry == _SELF:
             tree = merged(tree, keys)
         elif isinstance(entry, str):
@@ -117,7 +117,7 @@ def _choice(entry: Any, file: Path) -> tuple[str, Any]:
 
 
 def _file(entry: str, beside: Path, configs: Configs) -> Path:
-    """An entry of `defaults` starts at the file's own group, or with a slash at the top."""
+    """Return the file of an entry of `defaults`: in the same group, or with a slash at the top."""
     home = next(folder for folder in configs.folders if beside.is_relative_to(folder))
     path = os.path.join(beside.parent.relative_to(home), entry.removesuffix(".yaml")).lstrip("/")
     for folder in configs.folders:
@@ -140,7 +140,7 @@ def _load(file: Path) -> tuple[dict[str, Any], str | None]:
 
 
 def _flat(tree: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each value with its key, as the command line would spell that."""
+    """Yield each value with its key, as the command line would spell that."""
     for name, value in tree.items():
         key = f"{prefix}{name}"
         if not isinstance(value, dict) or key == PARAMS:

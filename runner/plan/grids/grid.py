@@ -8,13 +8,13 @@ from functools import partial
 from typing import Any
 
 from runner.errors import UsageError
-from runner.plan.cases.recipes import is_file
+from runner.plan.cases.origins import is_file
 from runner.plan.config.folders import Configs
 from runner.plan.grids.experiments import Experiment
 from runner.plan.parsing.interpolation import alone
 from runner.plan.parsing.overrides import Axes, Pattern
 
-Live = Mapping[str, Mapping[str, object]]  # by group and name: objects handed to `sweep`
+Objects = Mapping[str, Mapping[str, object]]  # by group and name: objects handed to `sweep`
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Grid:
 
 
 def names(group: str, values: Sequence[Any], configs: Configs) -> list[str]:
-    """Checked names, with each glob(...) spelt out."""
+    """Return the checked names that some values choose, with each glob(...) spelt out."""
     found: list[str] = []
     for value in values:
         if isinstance(value, Pattern):
@@ -49,7 +49,7 @@ def names(group: str, values: Sequence[Any], configs: Configs) -> list[str]:
 
 
 def members(suite: str, configs: Configs) -> dict[str, str]:
-    """A suite's problems, each with its title if the suite gives one."""
+    """Return a suite's problems, each with its title if the suite gives one."""
     problems = alone(f"{suite}.problems", configs.get("suite", suite).get("problems"))
     if not isinstance(problems, list | dict) or not problems:
         raise UsageError(f"{configs.file('suite', suite)} needs a list `problems: [...]`")
@@ -65,13 +65,13 @@ def namesakes(group: str, name: str) -> UsageError:
     return UsageError(f"two {group}s are called {name}. Name yours: {group}={{'mine': …}}")
 
 
-def chosen_by(axes: Axes, configs: Configs, live: Live) -> dict[str, list[str]]:
+def chosen_by(axes: Axes, configs: Configs, objects: Objects) -> dict[str, list[str]]:
     listed = {group: list(axes.get(group, ())) for group in ("algorithm", "problem")}
     for suite in names("suite", axes.get("suite", ()), configs):
         listed["problem"] += members(suite, configs)
     chosen = {group: names(group, values, configs) for group, values in listed.items()}
-    for group, objects in live.items():
-        if shared := objects.keys() & chosen[group]:
+    for group, things in objects.items():
+        if shared := things.keys() & chosen[group]:
             raise namesakes(group, min(shared))
-        chosen[group] += objects
+        chosen[group] += things
     return chosen

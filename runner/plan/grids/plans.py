@@ -1,29 +1,29 @@
 """From overrides to plans: the grids that they ask for, their recipes, and then their cases."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from runner.errors import UsageError, unknown
 from runner.plan.cases.fitting import missing_package
-from runner.plan.cases.recipes import Recipe, is_file
+from runner.plan.cases.origins import is_file
+from runner.plan.cases.planner import check_size, plan_of
+from runner.plan.cases.recipes import Recipe
 from runner.plan.cases.settings import Settings, check_keys
 from runner.plan.config.folders import Configs
-from runner.plan.frozen.cases import Case, Plan, size_of
+from runner.plan.frozen.cases import Case, Plan
 from runner.plan.grids.command import Command
-from runner.plan.grids.expansion import Expansion, Recipes, check_size, settings_of
-from runner.plan.grids.grid import Grid, Live
+from runner.plan.grids.expansion import Expansion, Recipes, settings_of
+from runner.plan.grids.grid import Grid
+from runner.plan.grids.keywords import read_keywords, texts_with_commas
 from runner.plan.parsing.overrides import Axes, Deletion, parse, take_config_dirs
-from runner.plan.usercode.bundle import Bundle
-from runner.plan.usercode.files import is_users
 
 
-def make_plan(
-    overrides: Sequence[str], multirun: bool = True, live: Live | None = None, start: Any = None
-) -> Plan:
-    """As `make_plans`, for a command that has one store."""
-    first, *others = make_plans(overrides, multirun, live, start)
+def make_plan(overrides: Sequence[str], multirun: bool = True) -> Plan:
+    """Return the plan of a command that must have just one store."""
+    first, *others = make_plans(overrides, multirun)
     if others:
         field = next(f for f in Settings._fields if getattr(first, f) != getattr(others[0], f))
         raise UsageError(
@@ -35,16 +35,15 @@ def make_plan(
 
 
 def make_plans(
-    overrides: Sequence[str], multirun: bool = True, live: Live | None = None, start: Any = None
+    overrides: Sequence[str], multirun: bool = True, keywords: Mapping[str, Any] | None = None
 ) -> list[Plan]:
-    """One for each store, or other setting, that the cases' ${...} resolve to.
+    """Return a plan for each store, or other setting, that the cases' ${...} resolve to.
 
-    `overrides` may hold --config-dir too. `live` adds objects to the algorithms and problems.
-    `start` is the value of that key as Python gives it, which may be a DataFrame.
+    `overrides` may hold --config-dir too. `keywords` are those of `sweep`, with Python's values.
     """
     folders, rest = take_config_dirs(overrides)
-    axes = parse(rest) | ({} if start is None else {"start": [start]})
-    command = Command(axes, Configs(folders), live or {}, multirun)
+    given = read_keywords(keywords or {}, parse(rest))
+    command = Command(given.axes, Configs([*folders, *given.folders]), given.objects, multirun)
     grids = command.grids()
     for grid in grids:  # a wrong one need not wait for the problems to load
         settings_of(grid, command)
@@ -57,29 +56,19 @@ def make_plans(
         for settings, case in expansion.cases():
             cases[settings].append(case)
     every = [case for some in cases.values() for case in some]
-    check_size(len(every), size_of(every))
     aimed = command.axes.get("target", [None])[0] is not None or not all(g.listed for g in grids)
     if aimed and any(e.has_target for e in expansions) and all(c.best_known is None for c in every):
         raise UsageError("target needs a problem with a best known value: set its best_known")
-    notes = command.notes + [note for recipe in recipes.values() for note in recipe.keys.notes]
-    if any(settings.parallel > 1 for settings in cases) and not _use_actors(every):
-        notes.append(_without_actors(every))
-    shared: dict[str, Any] = {
+    about = {
         "experiments": tuple(experiment.name for experiment in command.experiments),
-        "overrides": tuple(overrides),
+        "overrides": (*overrides, *given.noted),
         "pinned": tuple(dict.fromkeys(command.pinned(grids))),
-        "bundle": Bundle.of({f for r in recipes.values() for f in r.files if is_users(f)}),
-        "sources": {code: parts for r in recipes.values() for code, parts in r.sources.items()},
     }
-    return [
-        Plan(
-            tuple(some),
-            notes=() if place else tuple(dict.fromkeys(notes)),
-            **settings._replace(parallel=settings.parallel if _use_actors(some) else 1)._asdict(),
-            **shared,
-        )
-        for place, (settings, some) in enumerate(cases.items())
-    ]
+    plans = [plan_of(some, settings, **about) for settings, some in cases.items()]
+    notes = command.notes + [note for recipe in recipes.values() for note in recipe.keys.notes]
+    notes += [note for plan in plans for note in plan.notes]
+    first, *others = (replace(plan, notes=()) for plan in plans)
+    return [replace(first, notes=tuple(dict.fromkeys(notes))), *others]
 
 
 def _recipes(grids: Sequence[Grid], command: Command) -> Recipes:
@@ -87,11 +76,12 @@ def _recipes(grids: Sequence[Grid], command: Command) -> Recipes:
     configs, axes = command.configs, command.axes
     for group in ("algorithm", "problem"):  # so that a typo need not wait for 42 problems to load
         used = dict.fromkeys(name for grid in grids for name in grid.chosen[group])
-        objects = command.live.get(group, {})
+        objects = command.objects.get(group, {})
         configs.compose((group, name) for name in used if not (is_file(name) or name in objects))
         loaded = [Recipe(group, name, configs, objects.get(name)) for name in used]
         recipes |= {(group, recipe.name): recipe for recipe in loaded}
         command.notes += _reach_of_overrides(_given(grids, command), loaded)
+        command.notes += texts_with_commas(axes, loaded)
     for grid in grids:
         command.notes += _drop_uninstalled(grid, recipes)
         own = {key: values for key, values in grid.axes.items() if key not in axes}
@@ -105,31 +95,19 @@ def _recipes(grids: Sequence[Grid], command: Command) -> Recipes:
 
 
 def _given(grids: Sequence[Grid], command: Command) -> Axes:
-    """The command's own keys, as they stand over its experiments."""
+    """Return the command's own keys, as they stand over its experiments."""
     return {key: grid.axes[key] for grid in grids for key in command.axes if key in grid.axes}
-
-
-def _use_actors(cases: Sequence[Case]) -> bool:
-    return any(case.problem.model for case in cases)
 
 
 def _drop_uninstalled(grid: Grid, recipes: Recipes) -> Iterator[str]:
     """Leave out an algorithm that lacks its package if only a glob chose it, or else refuse."""
     chosen = grid.chosen["algorithm"]
     for name in list(chosen):
-        if missing := missing_package(name, recipes["algorithm", name].loaded):
+        if missing := missing_package(name, recipes["algorithm", name].capabilities):
             if name in grid.axes.get("algorithm", ()) or len(chosen) == 1:
                 raise UsageError(missing)
             chosen.remove(name)
             yield f"{name} is left out: {missing.replace(name, 'it', 1)}"
-
-
-def _without_actors(cases: Sequence[Case]) -> str:
-    """What becomes of `parallel` where every problem is built in."""
-    why = "a built-in problem is quicker than a call to an actor"
-    if filling := dict.fromkeys(case.algorithm.name for case in cases if case.slots > 1):
-        return f"parallel only sets the points a round of {', '.join(filling)}: {why}"
-    return f"parallel is not used: {why}"
 
 
 def _reach_of_overrides(

@@ -47,7 +47,10 @@ _OUR_WAY = {
 
 
 def check_hydra_keys(axes: Axes, where: str = "") -> None:
-    """`where` names an experiment's file, which alone may have a sweep's params."""
+    """Refuse the keys of Hydra that we lack, and say what to write instead.
+
+    `where` names an experiment's file, which alone may have a sweep's params.
+    """
     for key, (value, *more) in ((k, v[:2]) for k, v in axes.items() if _is_hydras(k)):
         if more:
             raise UsageError(f"{key} takes one value: it cannot be swept")
@@ -72,7 +75,7 @@ def is_multirun(axes: Axes) -> bool:
 
 
 def in_our_words(axes: Axes, multirun: bool) -> Axes:
-    """With our keys in the place of Hydra's."""
+    """Return the axes with our keys in the place of Hydra's."""
     ours = {key: values for key, values in axes.items() if not _is_hydras(key)}
     for theirs, key in (FOLDERS[multirun], "output"), (LAUNCHER, "engine"):
         if theirs in axes:
@@ -84,7 +87,7 @@ def in_our_words(axes: Axes, multirun: bool) -> Axes:
 
 
 def unused(axes: Axes, multirun: bool) -> Iterator[str]:
-    """Notes on what Hydra would pass over without a word."""
+    """Yield notes on the keys that Hydra would pass over without a word."""
     if FOLDERS[not multirun] in axes and FOLDERS[multirun] not in axes:
         kind = "a single run" if multirun else "a sweep"
         yield f"{FOLDERS[not multirun]} is not used: it is for {kind}. output= is for both"

@@ -23,7 +23,9 @@ _OF_HYDRA = "runtime.choices.GROUP, runtime.cwd, runtime.output_dir and job.name
 
 
 class Config:
-    """`values` has the keys as they were given, with those of a group in a dict under its name.
+    """The keys of one case, against which a ${...} is resolved.
+
+    `values` has the keys as they were given, with those of a group in a dict under its name.
 
     `beneath` has, likewise, what ${...} finds where nothing was given. `choices` has the name that
     was chosen of each group.
@@ -41,7 +43,7 @@ class Config:
         self._budget: int | str = MISSING
 
     def resolved(self, key: str, given: Any, called: str = "") -> Any:
-        """`given` is what stands at `key`. OmegaConf is slow, so it gets only what needs it."""
+        """Resolve the value that is `given` at `key`. OmegaConf is slow, so plain ones skip it."""
         if not any(templates(given)):
             return given
         from omegaconf import OmegaConf
@@ -55,12 +57,11 @@ class Config:
         except (OmegaConfBaseException, RecursionError) as error:
             owner = self._choices.get(key.partition(".")[0])
             what = f"{called or key}={given}" if isinstance(given, str) else called or key
-            raise UsageError(
-                f"cannot resolve {what}{f' of {owner}' * bool(owner)}: {self._why(error)}"
-            ) from None
+            whose = f" of {owner}" if owner else ""
+            raise UsageError(f"cannot resolve {what}{whose}: {self._why(error)}") from None
 
     def set_budget(self, budget: int) -> None:
-        """The problem's own, which is known only once its parameters are."""
+        """Give ${budget} the problem's own, which is known only once its parameters are."""
         self._budget = budget
         if "_root" in vars(self) and self.values.get("budget") is None:
             self._root.budget = budget
@@ -123,7 +124,7 @@ class Config:
 
 
 def templates(value: Any) -> Iterator[str]:
-    """The texts in it that hold ${...}."""
+    """Yield the texts in a value that hold ${...}."""
     if isinstance(value, str):
         if "${" in value:
             yield value
@@ -133,7 +134,7 @@ def templates(value: Any) -> Iterator[str]:
 
 
 def mentioned(value: Any) -> set[str]:
-    """The top-level keys that the ${...} in it refer to."""
+    """Return the top-level keys that the ${...} in a value refer to."""
     found = set()
     for text in templates(value):
         found |= {*_KEY.findall(text), *re.findall(r"runtime\.choices\.(\w+)", text)}
@@ -141,7 +142,7 @@ def mentioned(value: Any) -> set[str]:
 
 
 def needs_a_case(value: Any) -> bool:
-    """Whether it refers to more than the environment and the time."""
+    """Return whether a value refers to more than the environment and the time."""
     return any(map(_NEEDS_A_CASE.search, templates(value)))
 
 
@@ -156,12 +157,12 @@ def alone(key: str, given: Any, times: Times | None = None) -> Any:
 
 
 def dated(text: str, times: Times) -> str:
-    """With the time in place of each ${now:...}."""
+    """Return a text with the time in place of each ${now:...}."""
     return _NOW.sub(lambda now: alone("output", now[0], times), text)
 
 
 def parsed(given: Any, found: Any) -> Any:
-    """`found` is what `given` resolved to. Text from ${...} is read as on the command line."""
+    """Return what `given` resolved to, with text from a ${...} read as on the command line."""
     if isinstance(given, list) and isinstance(found, list):
         return list(map(parsed, given, found))
     if isinstance(found, list) and any(templates(given)):
@@ -177,12 +178,12 @@ def parsed(given: Any, found: Any) -> Any:
 
 
 def _place(key: str) -> str:
-    """`engine` is a name and has keys too."""
+    """Return a key's path in the tree. `engine` needs its own, being a name that has keys too."""
     return "engine.name" if key == "engine" else key
 
 
 def _respelt(value: Any, ours: bool) -> Any:
-    """${algorithm} is the name that was chosen, where OmegaConf would give all of its keys."""
+    """Rewrite ${algorithm} and its like to give the chosen name, and not all of its keys."""
     if isinstance(value, dict):
         return {key: _respelt(item, ours) for key, item in value.items()}
     if isinstance(value, list):

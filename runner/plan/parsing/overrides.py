@@ -45,7 +45,7 @@ class Deletion:
     covers: bool = False  # it deletes what an experiment or an earlier override gave
 
     def check(self, values: Sequence[Any]) -> None:
-        """`values` are what the key has."""
+        """Refuse ~key=value if the key's present `values` are not just that one."""
         if self.expected is not None and (len(values) > 1 or values[0] != self.expected):
             has = "several values" if len(values) > 1 else f"the value {values[0]!r}"
             key = self.text.partition("=")[0]
@@ -63,7 +63,7 @@ def merged(lower: Any, upper: Any) -> Any:
 
 
 def overlaid(lower: Axes, upper: Axes) -> Axes:
-    """Where both have a key, the upper one holds."""
+    """Return the keys of both axes. Where both have a key, the upper one holds."""
     axes = lower | upper
     for key in lower.keys() & upper.keys():
         if isinstance(deletion := upper[key][0], Deletion):
@@ -73,7 +73,7 @@ def overlaid(lower: Axes, upper: Axes) -> Axes:
 
 
 def take_config_dirs(arguments: Sequence[str]) -> tuple[list[Path], list[str]]:
-    """The folders given with --config-dir, and the other arguments."""
+    """Return the folders given with --config-dir, and the other arguments."""
     folders, rest = [], []
     words = iter(arguments)
     for word in words:
@@ -89,7 +89,7 @@ def take_config_dirs(arguments: Sequence[str]) -> tuple[list[Path], list[str]]:
 
 
 def parse(overrides: Sequence[str]) -> Axes:
-    """Where a key is given twice, the later one holds."""
+    """Return each key's values. Where a key is given twice, the later one holds."""
     axes: Axes = {}
     for text in overrides:
         spelt, equals, value = text.partition("=")
@@ -107,10 +107,10 @@ def parse(overrides: Sequence[str]) -> Axes:
 
 def _values(key: str, value: str) -> Sequence[Any]:
     if key in VERBATIM:
-        value = _unquoted(value)
+        value = unquoted(value)
         return [None if value == "null" else value]
     if key in GROUPS and _BEYOND_HYDRA.search(value) and "(" not in value:
-        return [_unquoted(name.strip()) for name in _COMMA.split(value)]
+        return [unquoted(name.strip()) for name in _COMMA.split(value)]
     return values_of(key, value)
 
 
@@ -152,7 +152,7 @@ def _range(text: str, sweep: Any) -> Sequence[Any]:
     return values if isinstance(values, range) else list(values)
 
 
-def _unquoted(text: str) -> str:
+def unquoted(text: str) -> str:
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
 
 

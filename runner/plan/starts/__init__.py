@@ -1,4 +1,4 @@
-"""`start`: from a table or a store of earlier simulations to plain data in a plan's cases."""
+"""Reads `start`, a table or a store of earlier simulations, into plain data for a plan's cases."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -9,17 +9,19 @@ from typing import Any
 from problems import Problem
 from problems.start import Start
 from runner.errors import UsageError
-from runner.plan.cases.recipes import KINDS
+from runner.plan.cases.origins import KINDS
 from runner.plan.frozen.cases import Case
 from runner.plan.starts import pins
 from runner.plan.starts.table import read_start
 
 
 def start_of(given: Any, problem: Problem, model: Callable[[], str]) -> Start:
-    """`given` is a path or a DataFrame. `model` gives the digest of the problem's own model."""
+    """Read the earlier simulations in a DataFrame, a table's file or a store.
+
+    `model` is called if the digest of the problem's own model is needed.
+    """
     if hasattr(given, "to_csv") and hasattr(given, "columns"):
-        content = given.to_csv(index=any(given.index.names)).encode(errors="replace")
-        return read_start(content, "the DataFrame", problem, model)
+        return read_start(given, "the DataFrame", problem, model)
     if (path := _path(given)).is_dir():
         from runner.plan.starts.stored import stored_table  # pyarrow is slow to import
 
@@ -33,7 +35,7 @@ def start_of(given: Any, problem: Problem, model: Callable[[], str]) -> Start:
 
 
 def with_start(cases: Sequence[Case], given: Any, problem: Problem, output: Path) -> list[Case]:
-    """Of cases on one problem.
+    """Return some cases on one problem, each with the earlier simulations that were `given`.
 
     A run that starts from its own store adds to that. So it keeps the start that it first had,
     and the cases beside it share that one.

@@ -1,12 +1,12 @@
 """Keeps in a store what runs took from it as their start, so that they resume with the same."""
 
-import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from problems.identity.checksums import digest
 from problems.start import Start
 from runner.errors import UsageError
 from runner.plan.frozen.cases import Case
@@ -19,7 +19,10 @@ AS_BEFORE = (
 
 
 def pin(cases: Sequence[Case], store: Path) -> None:
-    """A file has one start, and the seeds of each case that has it, by its id without a start."""
+    """Write the starts that these cases took from the store that they run into.
+
+    A file holds one start, and the seeds of each case that has it, by that case's id without it.
+    """
     from runner.store import files  # pyarrow is slow to import
 
     seeds: dict[Start, dict[str, list[int]]] = defaultdict(dict)
@@ -27,7 +30,7 @@ def pin(cases: Sequence[Case], store: Path) -> None:
         if case.start and case.start.in_output:
             seeds[case.start].setdefault(replace(case, start=None).id, []).extend(case.seeds)
     for start, runs in seeds.items():
-        tag = hashlib.sha256(repr((start.digest, runs)).encode()).hexdigest()[:16]
+        tag = digest({"start": start.digest, "runs": runs})
         if not any(store.glob(f"{FOLDER}/*-{tag}.json")):
             file = (store / FOLDER / files.new_name(tag)).with_suffix(".json")
             with files.writing(store):
@@ -36,7 +39,7 @@ def pin(cases: Sequence[Case], store: Path) -> None:
 
 
 def found(cases: Sequence[Case], store: Path) -> dict[str, Start]:
-    """By the id of each case, which has no start yet: the first that any of its runs had."""
+    """Return by case id the first start that the store has for any run of each of these cases."""
     starts: dict[str, Start] = {}
     for file in sorted(store.glob(f"{FOLDER}/[0-9]*.json")):
         try:

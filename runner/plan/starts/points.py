@@ -17,7 +17,7 @@ NEAR_SHARE = 0.01  # if it is also within this share of the least gap between th
 
 
 def points_of(problem: Problem, columns: Sequence[Any]) -> tuple[Array, np.ndarray]:
-    """The points, and for each why it cannot be one of this problem, or an empty string."""
+    """Return the points, and for each why it cannot be one of this problem, or else ""."""
     space, labels = problem.space, Keys(problem).labels
     given = np.column_stack(
         [_places(column, labels[j]) if j in labels else column for j, column in enumerate(columns)]
@@ -37,7 +37,7 @@ def points_of(problem: Problem, columns: Sequence[Any]) -> tuple[Array, np.ndarr
 
 
 def _places(cells: Sequence[Any], labels: Sequence[str]) -> Array:
-    """Each cell's place among the labels, by its spelling or failing that loosely; else NaN."""
+    """Return each cell's place among the labels, by its spelling or else loosely; NaN if none."""
     exact = {tidy(label): j for j, label in enumerate(labels)}
     loose = list(map(_loosely, labels))
 
@@ -50,7 +50,7 @@ def _places(cells: Sequence[Any], labels: Sequence[str]) -> Array:
 
 
 def _loosely(text: str) -> str:
-    """A spreadsheet may change a label's case, or write 6061 as 6061.0."""
+    """Return a label in a form that outlasts a spreadsheet, which may write 6061 as 6061.0."""
     with suppress(ValueError):
         return repr(float(text))
     return fold(text)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from pandas import DataFrame
+
 from problems import Problem
 from problems.model import Fault
 from runner.errors import UsageError
@@ -14,7 +16,7 @@ from runner.terminal.phrases import listing
 BY_CHANCE = (Fault.MACHINE, Fault.EXCEPTION)  # such a failure may say nothing of its design
 
 
-def stored_table(store: Path, problem: Problem) -> bytes:
+def stored_table(store: Path, problem: Problem) -> DataFrame:
     try:
         rows = [row for row in reader.evaluations([store]) if row["fault"] not in BY_CHANCE]
     except UsageError as error:
@@ -32,7 +34,7 @@ def stored_table(store: Path, problem: Problem) -> bytes:
             f"only with {listing(list(others))}. Give another store, or rename the columns of "
             "feasibly.history's table and give that"
         )
-    return frame_of(matching, {}, {}).to_csv(index=False).encode()
+    return frame_of(matching, {}, {})
 
 
 def _in_brackets(names: Iterable[str]) -> str:

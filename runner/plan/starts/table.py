@@ -11,6 +11,7 @@ from problems import Problem, ProblemError
 from problems.start import Start
 from problems.tables.cells import Unclear, to_numbers
 from problems.tables.reading import Cells, column_test, read_cells, row_numbers
+from problems.tables.sheets import Table
 from problems.types import Array
 from runner.errors import UsageError
 from runner.plan.starts.points import points_of
@@ -31,8 +32,11 @@ class _Titles(NamedTuple):
     history: tuple[str, ...]
 
 
-def read_start(table: Path | bytes, name: str, problem: Problem, model: Callable[[], str]) -> Start:
-    """`name` is for messages. `model` gives the digest of the problem's own model."""
+def read_start(table: Table, name: str, problem: Problem, model: Callable[[], str]) -> Start:
+    """Return the earlier simulations in a table, which messages call `name`.
+
+    `model` is called if the digest of the problem's own model is needed.
+    """
     try:
         return _read(table, name, problem, model)
     except ProblemError as error:
@@ -41,7 +45,7 @@ def read_start(table: Path | bytes, name: str, problem: Problem, model: Callable
         ) from None
 
 
-def _read(table: Path | bytes, name: str, problem: Problem, model: Callable[[], str]) -> Start:
+def _read(table: Table, name: str, problem: Problem, model: Callable[[], str]) -> Start:
     titles = _titles(table, problem)
     variables = list(titles.variables.values())
     results = list(dict.fromkeys([*titles.outputs.values(), *titles.constraints.values()]))
@@ -65,7 +69,7 @@ def _read(table: Path | bytes, name: str, problem: Problem, model: Callable[[], 
         kept &= sound | (_texts(cells, "error") != "")
     for fault in dict.fromkeys(filter(None, faults[kept])):
         places = np.array(cells.rows)[kept & (faults == fault)]
-        which = counted(len(places), "row") if isinstance(table, bytes) else row_numbers(places)
+        which = row_numbers(places) if isinstance(table, Path) else counted(len(places), "row")
         doubts.append(f"left out {which} of {name}, where {fault}")
     kept &= faults == ""
     if not kept.any() and faults.all():
@@ -96,8 +100,8 @@ def _read(table: Path | bytes, name: str, problem: Problem, model: Callable[[], 
     return Start(points[kept], outputs, titled, name, summary, tuple(doubts))
 
 
-def _titles(table: Path | bytes, problem: Problem) -> _Titles:
-    """As in a history, a name that is taken has (variable) or (output) after it."""
+def _titles(table: Table, problem: Problem) -> _Titles:
+    """Return the columns to read. As in a history, a name that is taken ends in (variable)."""
     has, names, model = column_test(table, problem.names), problem.names, problem.model()
     history = HISTORY if all(map(has, HISTORY)) else ()
     taken = [*BEFORE, *AFTER] if history else []
@@ -120,7 +124,7 @@ def _titles(table: Path | bytes, problem: Problem) -> _Titles:
 def _numbers(
     cells: Cells, variables: Sequence[str], results: Sequence[str], texts: Sequence[str]
 ) -> dict[str, Array]:
-    """A result such as `failed` or `inf` is NaN."""
+    """Return the numeric columns by title. A result such as `failed` or `inf` becomes NaN."""
     columns: dict[str, dict[int, Any]] = {t: cells.columns[t] for t in variables if t not in texts}
     for title in results:
         column = cells.columns[title].items()
@@ -129,7 +133,7 @@ def _numbers(
 
 
 def _sound(titles: _Titles, numbers: dict[str, Array]) -> np.ndarray:
-    """Which rows have every result. A function's constraints may go by letter or by name."""
+    """Return which rows have every result. Constraints may go by letter or by name."""
     first, *others = titles.outputs.values()
     ways = [way for way in (others, list(titles.constraints.values())) if way] or [[]]
     whole = [np.isfinite([numbers[t] for t in (first, *way)]).all(axis=0) for way in ways]
@@ -137,7 +141,7 @@ def _sound(titles: _Titles, numbers: dict[str, Array]) -> np.ndarray:
 
 
 def _without_empty(titles: _Titles, numbers: dict[str, Array]) -> _Titles:
-    """A history has columns for the constraints of all its models, and these rows have fewer."""
+    """Drop the empty columns, which a history has for the constraints of its other models."""
     outputs, constraints = (
         {name: t for name, t in part.items() if name == "f" or np.isfinite(numbers[t]).any()}
         for part in (titles.outputs, titles.constraints)
@@ -150,14 +154,15 @@ def _texts(cells: Cells, title: str) -> np.ndarray:
 
 
 def _of_models(cells: Cells, usable: np.ndarray, own: str) -> tuple[np.ndarray, str, list[str]]:
-    """Which rows of a history to take, words for their model, and doubts about that."""
+    """Return which rows of a history to take, words for their model, and doubts about that."""
     models = _texts(cells, "model")
     problems = dict(zip(models[usable], _texts(cells, "problem")[usable], strict=True))
     problems.pop("", None)  # rows that were added by hand, which are taken in any case
     if not problems:
         return np.ones(len(models), bool), "", []
     if own in problems:
-        return np.isin(models, [own, ""]), ", of the problem's own model" * (len(problems) > 1), []
+        origin = ", of the problem's own model" if len(problems) > 1 else ""
+        return np.isin(models, [own, ""]), origin, []
     kept = np.isin(models, [*problems, ""])
     named = listing([f"{model} of {problem}" for model, problem in problems.items()])
     if len(problems) == 1:

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from problems.identity.sources import is_users
 from runner.errors import UsageError
 
 MAX_BYTES = 100_000_000
@@ -31,8 +32,9 @@ class Bundle:
 
     @classmethod
     def of(cls, paths: Iterable[Path]) -> "Bundle":
+        """Return a bundle of those of the files that are the user's."""
         files, room = [], MAX_BYTES
-        for path in sorted(paths, key=lambda path: (path.stat().st_size, path)):
+        for path in sorted(filter(is_users, paths), key=lambda path: (path.stat().st_size, path)):
             room -= path.stat().st_size
             content = path.read_bytes() if room >= 0 else None
             files.append(Packed(str(path), _sha256(path), path.stat().st_mode & 0o777, content))

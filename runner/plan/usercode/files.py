@@ -2,29 +2,14 @@
 
 import hashlib
 import sys
-import sysconfig
 import traceback
-from functools import cache
 from pathlib import Path
 from types import ModuleType
 
 from problems import ProblemError
-from problems.identity.sources import is_ours
+from problems.identity.sources import is_ours, is_users
 
 ELSEWHERE = "In a parallel evaluation:"  # starts the note with the frames of another process
-
-
-@cache
-def is_users(path: Path) -> bool:
-    """Whether a path belongs neither to feasibly, nor Python, nor an installed package."""
-    python = (Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "scripts"))
-    installed = {"site-packages", "dist-packages"} & set(path.parts)
-    return not (installed or is_ours(path) or any(map(path.is_relative_to, python)))
-
-
-def file_of(module: object) -> Path | None:
-    file = getattr(module, "__dict__", {}).get("__file__")
-    return Path(file).resolve() if isinstance(file, str) and Path(file).is_file() else None
 
 
 def run_file(file: Path, identity: str) -> ModuleType:
@@ -39,7 +24,7 @@ def run_file(file: Path, identity: str) -> ModuleType:
 
 
 def explain(error: BaseException) -> str:
-    """An exception's traceback from the user's first frame on, with the point if it has one."""
+    """Return an error's traceback from the user's first frame on, with the point if it has one."""
     report = traceback.TracebackException.from_exception(error)
     frames = [frame for frame in report.stack if not frame.filename.startswith("<frozen")]
     first = next((i for i, f in enumerate(frames) if is_users(Path(f.filename))), None)

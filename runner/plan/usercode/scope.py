@@ -13,14 +13,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
 
-from runner.plan.usercode.files import file_of, is_users
+from problems.identity.sources import file_of, is_users
 
 _entered: list["Scope"] = []
 _libraries = {"__main__"}  # names in sys.modules that need no second look
 
 
 class Scope:
-    """Imports from `folders` first.
+    """The modules, import path and folder of one user's file. It imports from `folders` first.
 
     If `fresh`, it does not share the modules that the process has from the first of them or from
     the current folder, since their files may have been edited.
@@ -46,7 +46,7 @@ class Scope:
 
     @contextlib.contextmanager
     def on_path(self) -> Iterator[None]:
-        """Only its folders, with any that its code has added."""
+        """Put its folders on the import path, with any that its code has added, and no more."""
         before = sys.path.copy()
         sys.path[:0] = self._path
         # Bytecode is checked by size and whole seconds, which a quick edit can leave the same.
@@ -82,13 +82,13 @@ class Scope:
 
 
 def _owner(place: Path) -> Scope:
-    """A run is inside its algorithm's scope and its problem's, and either may have imported."""
+    """Return the scope that a new module belongs to: its algorithm's, or its problem's."""
     holders = (s for s in reversed(_entered) if any(map(place.is_relative_to, s.own_folders)))
     return next(holders, _entered[-1])
 
 
 def _users_modules() -> dict[str, Path]:
-    """The Python files and plain folders that the process has imported, other than libraries'."""
+    """Return the file or folder of each imported module that is the user's, by its name."""
     found = {}
     for name in sys.modules.keys() - _libraries:
         place = _place(sys.modules[name])

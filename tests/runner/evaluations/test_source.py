@@ -15,7 +15,7 @@ from feasibly import Integer, Problem, Real
 from runner.engines.evaluating.executors import complete, evaluate
 from runner.engines.evaluating.memory import Memory, Recalled, Replay
 from runner.engines.evaluating.source import ConcurrentSource
-from runner.single.arguments import method_of
+from runner.plan import resolve_algorithm
 
 
 class Erratic:
@@ -49,8 +49,8 @@ def function(x):
 )
 def test_any_timing_gives_the_serial_run(random, algorithm, budget, fields, target, watched):
     problem = Problem(function, [Real(0, 2), Integer(0, 4)], best_known=0, **fields)
-    method, shared = method_of(algorithm, None, problem, budget), {}
-    arguments = method.function, method.parameters, problem, budget, 1, target
+    shared = {}
+    arguments = *resolve_algorithm(algorithm), problem, budget, 1, target
     serial = solve(*arguments)
     model = problem.model()
     memories = [

@@ -1,4 +1,4 @@
-"""Finds the code and data that a result depends on, so that an edit makes just its runs stale."""
+"""Notes the data files that a user's code opens, by listening to Python's audit events."""
 
 import os
 import sys
@@ -9,28 +9,17 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from problems.identity.sources import ROOT, closure, is_ours
-from runner.plan.usercode.files import is_users
+from problems.identity.sources import is_users
 
 _opened: list[list[tuple[str, bool]]] = []
 
 
-def sources(files: Iterable[Path]) -> set[Path]:
-    """These Python files and all that they import, but for Python's own and installed packages."""
-    found: set[Path] = set()
-    for file in files:
-        found |= closure(file, [] if is_ours(file) else [file.parent, *import_folders()])
-    return {file for file in found if not file.is_relative_to(ROOT / "runner")}
-
-
-def import_folders() -> list[Path]:
-    folders = dict.fromkeys(Path(entry).resolve() for entry in sys.path)
-    return [folder for folder in folders if is_users(folder) and folder.is_dir()]
-
-
 @contextmanager
 def data_files(folders: Iterable[Path]) -> Iterator[set[Path]]:
-    """Yields a set, filled at the end: the files below `folders` that were read and not written."""
+    """Watch for files below `folders` that are read and not written.
+
+    The set that this yields is filled with them when the block ends.
+    """
     _listen()
     _opened.append([])
     files: set[Path] = set()
@@ -52,7 +41,10 @@ def data_files(folders: Iterable[Path]) -> Iterator[set[Path]]:
 def unlisted_data(
     folders: Iterable[Path], listed: Iterable[Path], ours: Path | None = None
 ) -> Iterator[list[str]]:
-    """Yields a list, filled at the end: a warning for each older file that was read unlisted."""
+    """Watch for files that are read, are older than the block, and are not `listed` or in `ours`.
+
+    The list that this yields is filled with a warning for each when the block ends.
+    """
     began, warnings = time.time(), list[str]()
     with data_files(folders) as read:
         yield warnings
@@ -65,7 +57,7 @@ def unlisted_data(
 
 
 def _is_below(path: Path, folders: Iterable[Path]) -> bool:
-    """Whether it is inside one of them, and not in a hidden folder or Python's cache."""
+    """Return whether a path is in one of the folders, and not hidden or in Python's cache."""
     below = [path.relative_to(folder).parts for folder in folders if path.is_relative_to(folder)]
     return any(not any(part.startswith((".", "__py")) for part in parts) for parts in below)
 

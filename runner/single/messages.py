@@ -15,7 +15,7 @@ def stopped_early(reason: str) -> str:
 
 
 def warn_caller(message: str) -> None:
-    """A RuntimeWarning at the line that called feasibly, however deep this call is."""
+    """Raise a RuntimeWarning at the line that called feasibly, however deep this call is."""
     level, frame = 1, inspect.currentframe()
     while frame and (
         is_ours(Path(file := frame.f_code.co_filename)) or file == contextlib.__file__

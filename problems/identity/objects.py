@@ -1,107 +1,103 @@
-"""Objects that were handed to `sweep`: a digest of each as it is now, and a copy for workers."""
+"""Fingerprints an object in memory: a digest of its code and of the values that it names now.
+
+Where the code was typed does not count, so running a notebook's cell again changes nothing. Stores
+find a function's evaluations by its fingerprint, so a change to a description here loses them.
+"""
 
 import contextlib
+import copyreg
 import dataclasses
 import dis
 import enum
 import functools
 import hashlib
-import importlib
 import io
-import os
 import pickle
 import sys
 import types
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import cloudpickle
 import numpy as np
 
-from problems import Problem
-from problems.identity.sources import files_behind, is_ours
-from runner.plan.usercode.dependencies import import_folders
-from runner.plan.usercode.files import file_of, is_users
+from problems.identity.sources import file_of, files_behind, import_folders, is_ours, is_users
+from problems.problem import Problem
 
-_MEMOISED = type(functools.cache(int))
+MEMOISED = type(functools.cache(int))
 _GLOBAL_GENERATOR = np.random.rand.__self__  # type: ignore[attr-defined]  # scipy.stats holds it
+_STATELESS = ("_io", "_thread", "_queue", "_socket", "builtins")  # modules of locks, files and such
+
+# By the name of a user's module, and by a class in it or else None: some of its attributes.
+Attributes = dict[tuple[str, type | None], dict[str, Any]]
 
 
-class Snapshot(NamedTuple):
+class Fingerprint(NamedTuple):
     digest: str
-    files: set[Path]  # of the modules that it refers to
-    pickled: bytes
+    files: set[Path]  # of the modules that the object refers to, if they are ours or the user's
+    opaque: set[str]  # the classes of objects whose state could not be seen, and may matter
+    attributes: Attributes  # those of the user's modules and classes that its code uses
 
 
-def snapshot(thing: object) -> Snapshot:
-    """The digest covers functions' code and the values that they name, but not where they were
-    typed, so running a notebook's cell again changes nothing.
-
-    A worker imports the user's modules for itself, so their values, which a program may have set
-    since, go along with the copy.
-    """
-    described, copied = io.BytesIO(), io.BytesIO()
-    describer = Describer(described)
+def fingerprint(thing: object, leaving_out: Iterable[object] = ()) -> Fingerprint:
+    """Return an object's fingerprint. What it holds of `leaving_out` is not looked into."""
+    described = io.BytesIO()
+    describer = _Describer(described, leaving_out)
     describer.dump(thing)
-    _Copier(copied).dump((thing, dict(describer.values)))
     digest = hashlib.sha256(described.getvalue()).hexdigest()[:16]
-    return Snapshot(digest, describer.files, copied.getvalue())
+    return Fingerprint(digest, describer.files, describer.opaque, dict(describer.attributes))
 
 
-def restore(pickled: bytes) -> Any:
-    """The copy. A module that this process had already is the user's own, and is left alone."""
-    had = set(sys.modules)
-    thing, values = pickle.loads(pickled)
-    for (module, owner), attributes in values.items():
-        if module not in had:
-            for name, value in attributes.items():
-                setattr(owner or importlib.import_module(module), name, value)
-    return thing
+class _Describer(pickle.Pickler):
+    """A pickler whose output describes an object, though it could not rebuild the object."""
 
-
-class _Copier(cloudpickle.Pickler):
-    def reducer_override(self, thing: Any) -> Any:
-        if type(thing) is _MEMOISED and not _is_importable(thing):
-            return _memoise, (thing.__wrapped__, thing.cache_parameters())
-        if type(thing) is functools.cached_property:  # in Python 3.11 it holds a lock
-            return type(thing), (thing.func,), {"attrname": thing.attrname}
-        reduced = super().reducer_override(thing)
-        if isinstance(thing, type) and reduced is not NotImplemented and len(reduced) > 2:
-            # With its tracking id, loading it here would overwrite the methods of the user's class.
-            make, (*arguments, _tracking_id, extra), *rest = reduced
-            return make, (*arguments, None, extra), *rest
-        return reduced
-
-
-def _memoise(function: Any, settings: dict[str, Any]) -> Any:
-    return functools.lru_cache(**settings)(function)
-
-
-class Describer(pickle.Pickler):
-    """values: by module, and by class in it or else None, the attributes that the code uses."""
-
-    def __init__(self, stream: io.BytesIO) -> None:
+    def __init__(self, stream: io.BytesIO, leaving_out: Iterable[object]) -> None:
         super().__init__(stream)
         self.dispatch_table = cloudpickle.Pickler.dispatch_table
         self.files: set[Path] = set()
-        self.values: dict[tuple[str, type | None], dict[str, Any]] = defaultdict(dict)
-
-    def reducer_override(self, thing: Any) -> Any:
-        """Describe, as pickle's `state`, which may refer back to the thing itself."""
-        description = self._describe(thing)
-        return NotImplemented if description is None else (object, (), description)
+        self.opaque: set[str] = set()
+        self.attributes: Attributes = defaultdict(dict)
+        self._left_out = set(map(id, leaving_out))
 
     def persistent_id(self, thing: Any) -> Any:
-        """A stand-in for what would differ from one process to the next."""
+        """Return a stand-in for what would pickle differently from one process to the next."""
+        if type(thing) is str:  # equal text is equal, whether or not it is one object
+            return thing.encode(errors="replace")
         if type(thing) in (set, frozenset):
             return sorted(thing, key=repr)
         if isinstance(thing, TypeVar):
             return thing.__name__
+        if id(thing) in self._left_out:
+            return "left out"
         return "NumPy's global generator" if thing is _GLOBAL_GENERATOR else None
 
+    def reducer_override(self, thing: Any) -> Any:
+        """Give a description as pickle's `state`, which may refer back to the thing itself."""
+        description = self._describe(thing)
+        if description is None and isinstance(thing, type):
+            return NotImplemented
+        return object, (), self._state(thing) if description is None else description
+
+    def _state(self, thing: Any) -> list[Any]:
+        """Return what pickle would keep of an instance, or its class's name if pickle cannot."""
+        kind = type(thing)
+        if isinstance(thing, io.IOBase):
+            return [kind.__qualname__]
+        reduce = copyreg.dispatch_table.get(kind) or cloudpickle.Pickler.dispatch_table.get(kind)
+        try:
+            reduced = reduce(thing) if reduce else thing.__reduce_ex__(4)
+        except Exception:
+            if kind.__module__ not in _STATELESS:
+                self.opaque.add(kind.__qualname__)
+            return [kind.__qualname__]
+        if isinstance(reduced, str):  # the name of a global
+            return [reduced]
+        return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+
     def _describe(self, thing: Any) -> Any:
+        """Return what stands for a Problem, a module, a function or a class; else None."""
         if isinstance(thing, Problem):
             return [getattr(thing, field.name) for field in dataclasses.fields(thing)]
         if isinstance(thing, types.ModuleType):
@@ -111,7 +107,7 @@ class Describer(pickle.Pickler):
             return thing.co_code, thing.co_names, thing.co_consts
         if isinstance(thing, functools.cached_property):
             return [thing.func]
-        wrapper = type(thing) is _MEMOISED or hasattr(type(thing), "_numba_type_")
+        wrapper = type(thing) is MEMOISED or hasattr(type(thing), "_numba_type_")
         if wrapper and not isinstance(thing, type):
             return [getattr(thing, "__wrapped__", None)]
         if isinstance(thing, types.FunctionType):
@@ -125,20 +121,20 @@ class Describer(pickle.Pickler):
         if isinstance(thing, type) and thing is not object:
             if self._note(thing.__module__):
                 return thing.__module__, thing.__qualname__
-            if _is_importable(thing) and not issubclass(thing, enum.Enum):
+            if is_importable(thing) and not issubclass(thing, enum.Enum):
                 data = {k: v for k, v in vars(thing).items() if not hasattr(v, "__get__")}
-                self._carry(thing.__module__, thing, data)
+                self.attributes[thing.__module__, thing] |= data
             skipped = ("_abc_impl", "__dict__", "__weakref__", "__slotnames__", "__firstlineno__")
             return thing.__bases__, {k: v for k, v in vars(thing).items() if k not in skipped}
         return None
 
     def _named(self, names: list[str], scope: dict[str, Any], cells: Iterable[Any]) -> list[Any]:
-        """What these names mean in `scope`, and in the user's modules that can be reached."""
+        """Return these names' values in `scope`, and in the user's modules that it reaches."""
         scopes, found = [scope], []
         for scope in scopes:
             values = {name: scope[name] for name in names if name in scope}
             if _is_users_module(sys.modules.get(scope.get("__name__", ""))):
-                values = self._carry(scope["__name__"], None, values)
+                self.attributes[scope["__name__"], None] |= values
             found.append(list(values.values()))
             for module in filter(_is_users_module, [*values.values(), *cells]):
                 if not any(vars(module) is known for known in scopes):
@@ -146,7 +142,7 @@ class Describer(pickle.Pickler):
         return found
 
     def _imported_late(self, code: Iterable[types.CodeType]) -> list[Any]:
-        """Keep the files that a function imports as it runs, and return those modules loaded."""
+        """Note the files that a function imports as it runs. Return those modules, if loaded."""
         module, names = "", []
         for step in (step for part in code for step in dis.get_instructions(part)):
             if step.opname == "IMPORT_NAME":
@@ -157,21 +153,11 @@ class Describer(pickle.Pickler):
             self.files.update(files_behind(name.split("."), import_folders()))
         return [sys.modules.get(name) for name in names]
 
-    def _carry(self, module: str, owner: type | None, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Note those that go to workers, and return those that can be described.
-
-        A worker keeps its own of what cannot be copied, such as an open file, and of absolute
-        paths, which may lead to its own copy of the user's folder.
-        """
-        copiable = {name: value for name, value in values.items() if _can_copy(value)}
-        for name, value in copiable.items():
-            path = isinstance(value, str | Path) and os.path.isabs(value)
-            if not (path or name.startswith("__")):
-                self.values[module, owner][name] = value
-        return copiable
-
     def _note(self, name: str | None) -> bool:
-        """Keep the file of a module of ours or the user's. Returns whether it is not the user's."""
+        """Note a module's file, if it is ours or the user's. Return whether it is a library.
+
+        Our own modules count as libraries here: their functions go by name, and not by code.
+        """
         if name in (None, "__main__") or name not in sys.modules:
             return False
         file = file_of(sys.modules[name])
@@ -194,23 +180,15 @@ def _contents(cell: types.CellType) -> list[Any]:
 
 
 def _is_users_module(thing: object) -> bool:
-    """Whether it is one that workers import from the user's files."""
+    """Return whether a thing is a module that workers import from the user's files."""
     if not isinstance(thing, types.ModuleType) or thing.__name__ == "__main__":
         return False
     file = file_of(thing)
     return bool(file and file.suffix == ".py" and is_users(file))
 
 
-def _is_importable(thing: Any) -> bool:
-    """Whether a class or function is copied as its name."""
+def is_importable(thing: Any) -> bool:
+    """Return whether a class or function can be found by its module and name."""
     module = None if thing.__module__ == "__main__" else sys.modules.get(thing.__module__)
     path = thing.__qualname__.split(".")
     return functools.reduce(lambda owner, name: getattr(owner, name, None), path, module) is thing
-
-
-def _can_copy(value: object) -> bool:
-    try:
-        _Copier(io.BytesIO()).dump(value)
-    except Exception:
-        return False
-    return True

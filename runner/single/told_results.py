@@ -25,7 +25,10 @@ def matched(
     waiting: list[PointRequest],
     known: Callable[[], list[PointRequest]],
 ) -> dict[PointRequest, Evaluation]:
-    """What was told before may be told again, as a script may do after a restart."""
+    """Return the waiting points that were told, each with its evaluation.
+
+    A result that was told before may be told again, as a script may do after a restart.
+    """
     told: dict[PointRequest, Evaluation] = {}
     for design, result in _pairs(points, results):
         point, evaluation = problem.space.point(design, problem.names), _read(result)
@@ -46,7 +49,7 @@ def matched(
 
 
 def _nearest(point: Array, orders: Sequence[PointRequest], problem: Problem) -> PointRequest | None:
-    """The first order at this point, or else the one that is plainly the nearest, if near."""
+    """Return the first order at this point, or else a near one that is plainly nearest."""
     if not orders:
         return None
     points, space = np.array([order.point for order in orders]), problem.space

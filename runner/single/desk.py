@@ -1,31 +1,22 @@
-"""Turns a run inside out: it waits in a thread of its own until it is told what it asked for."""
+"""An Optimizer's run, which waits in a thread of its own until its user tells it results."""
 
-import contextlib
 import dataclasses
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import chain, islice
 from queue import SimpleQueue
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from algorithms.core.run.evaluator import Evaluator
 from algorithms.core.run.outcome import outcome
-from problems import Problem
 from problems.model import Evaluation
 from problems.problem import check_tolerance
-from problems.start import Start
-from runner.engines.assembly import Assembly
 from runner.engines.evaluating.executors import PointRequest
 from runner.engines.evaluating.source import ConcurrentSource
-from runner.engines.runs import Seed, Solved
-from runner.single.arguments import Method
-from runner.single.performing import unstored_run
-
-if TYPE_CHECKING:
-    from runner.single.keeping import Keeping
+from runner.engines.runs import Solved
+from runner.single.single_run import SingleRun
 
 
 class _Abandoned(BaseException):
@@ -65,7 +56,7 @@ class Desk:
         self.wait()
 
     def wait(self) -> None:
-        """Until the run needs more, or is over. Raises whatever ended it."""
+        """Wait until the run needs more results or is over, and raise any error that ended it."""
         self._turn.wait()
         if self._error:
             raise self._error
@@ -87,33 +78,27 @@ class Desk:
 
 
 class WaitingRun:
-    """All that the run's thread holds. The Optimizer is not among it, so that it can be dropped."""
+    """All that the run's thread holds. The Optimizer is left out, so that it can be dropped."""
 
-    def __init__(self, problem: Problem, keeping: "Keeping | None") -> None:
-        self.desk, self._problem, self._keeping = Desk(), problem, keeping
+    def __init__(self, single: SingleRun) -> None:
+        self.desk, self._single, self._problem = Desk(), single, single.problem
         self.solved: Solved | None = None
         self.alerts: list[str] = []  # the warnings that need not wait for the outcome
 
-    def perform(
-        self, method: Method, budget: int, seed: Seed, parallel: int, start: Start | None
-    ) -> None:
-        problem, keeping, storage = self._problem, self._keeping, None
-        run = keeping.run if keeping else unstored_run(budget, seed, parallel, start)
-        with contextlib.ExitStack() as stack:
-            if keeping:
-                storage = stack.enter_context(keeping.local.storage(run, concurrent=True))
-            assembly = Assembly(run, method.function, problem, storage, self.desk, remember=True)
-            source = stack.enter_context(assembly).source
+    def perform(self) -> None:
+        """Make the run, in its own thread."""
+        with self._single.assembled(self.desk) as assembly:
+            source = assembly.source
             assert isinstance(source, ConcurrentSource)
             self._source, source.delivered = source, []
-            solved = assembly.solve(method.parameters, alert=self.alerts.append)
+            solved = assembly.solve(self._single.parameters, alert=self.alerts.append)
         solved = solved._replace(seconds=0.0)  # nearly all of its time was spent waiting
-        if keeping:
-            keeping.local.add(run, problem, solved, parallel)
+        if self._single.stored:
+            self._single.stored.add(solved)
         self.solved = solved
 
     def known(self) -> list[PointRequest]:
-        """Those with outputs first."""
+        """Return the points that have been told, those with outputs first."""
         orders = [*(self._source.delivered or ()), *self._source.ahead()]
         return sorted(orders, key=lambda order: not (order.evaluation and order.evaluation.outputs))
 

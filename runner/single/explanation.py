@@ -15,6 +15,6 @@ NOISY = (
 def explained(
     problem: Problem, x: Array, ignored: int = 0, source: ValueSource | None = None
 ) -> Explanation:
-    """As `explanation`, with a caution if the problem is noisy."""
+    """Return a design's active limits and multipliers, with a caution if the problem is noisy."""
     found = explanation(problem, x, ignored, source)
     return replace(found, note=f"{found.note} {NOISY}".lstrip()) if problem.noisy else found
