@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from problems.identity import models
 from problems.identity.checksums import digest
 from problems.identity.dependencies import Dependencies
 from problems.identity.objects import Fingerprint, fingerprint
-from problems.problem import Problem
 from problems.returns import ProblemError
-from problems.variables import Variable
+
+Problem: TypeAlias = Any  # that class imports this package, so this one cannot import it
 
 # A Problem's fields that change nothing in a run. A case has a budget of its own.
 _ONLY_SHOWN = ("budget", "source", "describe", "notes")
@@ -47,7 +47,7 @@ def of_problem(
         modules, data, outputs = rest.files, set(), model
     elif own.external:
         modules = rest.files
-        outputs = model = models.of_program(problem)
+        outputs = model = models.of_program(own.identity)
     else:
         function = _fingerprint(own.identity)
         modules, outputs = (
@@ -92,6 +92,7 @@ def _statement(problem: Problem) -> dict[str, Any]:
     """Return the fields of a Problem that a run depends on, each in one spelling."""
     names = (field.name for field in dataclasses.fields(problem))
     fields = {n: getattr(problem, n) for n in names if n not in _ONLY_SHOWN + _IN_THE_MODEL}
+    fields["variables"] = [[type(one), *vars(one).items()] for one in problem.variables]
     return {name: _one_spelling(value) for name, value in fields.items()} | {
         "kind": type(problem),
         "x0": problem.x0_points().tolist(),
@@ -103,8 +104,6 @@ def _one_spelling(value: Any) -> Any:
 
     A pickle notes which parts are one object, so `[Real(0, 1)] * 2` would differ from two Reals.
     """
-    if isinstance(value, Variable):
-        return [type(value), *map(_one_spelling, vars(value).items())]
     if type(value) in (list, tuple):
         return list(map(_one_spelling, value))
     return float(value) if isinstance(value, Real) else value

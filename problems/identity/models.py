@@ -12,12 +12,11 @@ from typing import Any
 
 from problems.identity.checksums import OURS, Checksums, checksums, digest
 from problems.identity.sources import is_users, with_imports
-from problems.problem import Problem
 
 
-def of_program(problem: Problem) -> str:
-    """Return the digest of an external program, which lists its own checksums."""
-    return digest(problem.model().identity)
+def of_program(parts: Checksums) -> str:
+    """Return the digest of an external program, from the checksums that it lists itself."""
+    return digest(parts)
 
 
 def of_file(parts: Checksums, target: str, parameters: Mapping[str, Any]) -> str:

@@ -24,7 +24,6 @@ import cloudpickle
 import numpy as np
 
 from problems.identity.sources import file_of, files_behind, import_folders, is_ours, is_users
-from problems.problem import Problem
 
 MEMOISED = type(functools.cache(int))
 _GLOBAL_GENERATOR = np.random.rand.__self__  # type: ignore[attr-defined]  # scipy.stats holds it
@@ -98,7 +97,7 @@ class _Describer(pickle.Pickler):
 
     def _describe(self, thing: Any) -> Any:
         """Return what stands for a Problem, a module, a function or a class; else None."""
-        if isinstance(thing, Problem):
+        if _is_problem(thing):
             return [getattr(thing, field.name) for field in dataclasses.fields(thing)]
         if isinstance(thing, types.ModuleType):
             self._note(thing.__name__)
@@ -164,6 +163,11 @@ class _Describer(pickle.Pickler):
         if file and file.suffix == ".py" and (is_ours(file) or is_users(file)):
             self.files.add(file)
         return not (file and is_users(file))
+
+
+def _is_problem(thing: object) -> bool:
+    """Return whether a thing is a Problem. That class imports this package, so it goes by name."""
+    return any(kind.__module__ == "problems.problem" for kind in type(thing).__mro__)
 
 
 def _with_inner(code: types.CodeType) -> Iterator[types.CodeType]:

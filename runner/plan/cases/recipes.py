@@ -181,7 +181,7 @@ class Recipe:
         if self.origin.builtin:
             return dependencies, ""
         if problem.model().external:
-            model = models.of_program(problem)
+            model = models.of_program(problem.model().identity)
         else:
             takes = () if isinstance(self.loaded, Problem) else declared(self.loaded)
             made_with = {k: v for k, v in params.items() if k not in FIELDS or k in takes}
