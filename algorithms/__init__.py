@@ -36,7 +36,7 @@ INTERNAL = {
     "algorithms.core.run.outcome": ("Outcome", "outcome"),
     "algorithms.core.run.parameters": ("Count", "Positive"),
     "algorithms.core.run.sensitivity": ("Explanation", "explanation"),
-    "algorithms.core.run.solving": ("solve"),
+    "algorithms.core.run.solving": ("solve",),
     "algorithms.core.run.trace": ("CHECKPOINTS", "ERROR_LEVELS", "TENTHS", "steps"),
     "algorithms.core.run.watch": ("Moment", "Watch"),
 }
