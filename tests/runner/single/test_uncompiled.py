@@ -69,10 +69,10 @@ def test_every_point_is_the_same_whenever_machine_code_takes_over(tmp_path):
 def compiled_functions():
     for module in MODULES:
         place = ROOT / module.strip(".").replace(".", "/")
-        for file in place.glob("*.py") if place.is_dir() else [place.with_suffix(".py")]:
+        for file in place.rglob("*.py") if place.is_dir() else [place.with_suffix(".py")]:
             for node in ast.parse(file.read_text()).body:
-                marks = ast.unparse(getattr(node, "decorator_list", []))
-                if "compiled" in marks or "stochastic" in marks:
+                marks = map(ast.unparse, getattr(node, "decorator_list", []))
+                if any(mark.startswith(("compiled", "stochastic")) for mark in marks):
                     yield node
 
 

@@ -122,7 +122,7 @@ def needs_a_feasible_point(evaluate, rng):
 
 
 def moves_the_bounds(evaluate, rng):
-    evaluate._most += 1
+    evaluate._referee._most += 1
     evaluate.upper += 1
     random_search(evaluate, rng)
 
