@@ -1,8 +1,11 @@
-"""A chart of stacked panels whose limits and ticks are known, drawn without matplotlib's Axes.
+"""Draws each problem's convergence curves and box plots quickly, without matplotlib's Axes.
 
-A report has two such charts for each problem. An Axes makes five artists for each tick, and
-measures every label again in each layout pass and each format, which is most of a small figure's
-cost. These charts have the same look and layout. Lengths are in points.
+Do not extend this layout, and do not use it for another figure. Draw a new figure on plain Axes, as
+`document.Figure` shows.
+
+It exists because a report has these two charts for every problem. An Axes makes five artists for
+each tick, and measures every label again in each layout pass and each format, which is most of a
+small figure's cost. These charts have the same look and layout as Axes. Lengths are in points.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -37,7 +40,11 @@ _Ruler = Callable[[Label], Array]  # gives its left, bottom, right and top
 
 
 class Scale(NamedTuple):
-    """One axis. `ticks` has a label for each place. Without `grid`, it has the labels alone."""
+    """One axis of a chart.
+
+    `ticks` maps each place to its label. Without `grid`, the axis has labels but no tick marks or
+    grid lines.
+    """
 
     title: str
     limits: tuple[float, float]
@@ -55,7 +62,7 @@ class Line(NamedTuple):
 
 
 class Area(NamedTuple):
-    """`x` and `y` go round its outline."""
+    """A filled polygon. `x` and `y` go round its outline."""
 
     x: ArrayLike
     y: ArrayLike
@@ -67,7 +74,9 @@ class Area(NamedTuple):
 
 @dataclass(frozen=True)
 class Panel:
-    """shapes: in the units of the data.
+    """One plot of a chart, with its own y axis.
+
+    shapes: what is drawn, in the units of the data.
     height: relative to the other panels.
     headings: text above the panel, by its x.
     """
@@ -80,7 +89,10 @@ class Panel:
 
 @dataclass(frozen=True)
 class Chart:
-    """A Figure's `draw`. The panels go from top to bottom and share `x`, beside the legend."""
+    """Panels stacked from top to bottom on one x axis, with a legend beside them.
+
+    Calling it draws it, so it serves as a Figure's `draw`.
+    """
 
     x: Scale
     panels: Sequence[Panel]
@@ -104,7 +116,7 @@ class Chart:
             canvas.add_artist(artist)
 
     def _frames(self, size: Array, box: _Ruler) -> list[Bbox]:
-        """The largest rectangles for the panels that leave room for the labels and the legend."""
+        """Return the largest rectangles for the panels that leave room for labels and legend."""
         frames = self._stacked(size, np.tile(size, (len(self.panels), 2)) * _FIRST_MARGINS)
         if self.legend:
             size = size - (_legend_width(self.legend, box) + 2 * (_LEGEND_BORDER + _EDGE), 0)
@@ -114,7 +126,7 @@ class Chart:
         return frames
 
     def _stacked(self, size: Array, margins: Array) -> list[Bbox]:
-        """`margins` has a row for each panel: left, bottom, right and top."""
+        """Return the panels' rectangles, given each one's left, bottom, right and top margins."""
         left, right = margins[:, 0].max(), size[0] - margins[:, 2].max()
         unit = (size[1] - margins[:, 1::2].sum()) / sum(panel.height for panel in self.panels)
         frames, ceiling = [], size[1]
@@ -125,7 +137,7 @@ class Chart:
         return frames
 
     def _labels(self, frames: Sequence[Bbox], box: _Ruler) -> list[list[Label]]:
-        """Of each panel. The titles of the y axes line up, and only the last has the x axis's."""
+        """Return each panel's labels. The y titles line up, and the last panel has the x axis."""
         panels = list(zip(self.panels, frames, strict=True))
         labels = [_y_labels(panel.y, frame) for panel, frame in panels]
         left = min((box(label)[0] for label in chain(*labels)), default=frames[0].x0 - _TICK)
@@ -164,13 +176,13 @@ def _above(frame: Bbox) -> float:
 
 
 def _place(value: float, scale: Scale, ends: Array) -> float:
-    """Where a value lies between the `ends` of its axis."""
+    """Return where a value lies between the `ends` of its axis."""
     first, last = scale.limits
     return ends[0] + (value - first) / (last - first) * (ends[1] - ends[0])
 
 
 def _margins(frame: Bbox, labels: Sequence[Label], box: _Ruler) -> Array:
-    """The room that a panel's labels and ticks need: left, bottom, right and top."""
+    """Return the room that a panel's labels and ticks need: left, bottom, right and top."""
     beyond = (np.reshape(list(map(box, labels)), (-1, 4)) - frame.extents) * (-1, -1, 1, 1)
     # A y title may be longer than its panel, and a shorter panel would not help.
     beyond[[bool(label.rotation) for label in labels], 1::2] = 0
@@ -178,7 +190,7 @@ def _margins(frame: Bbox, labels: Sequence[Label], box: _Ruler) -> Array:
 
 
 def _strokes(segments: Iterable[tuple[float, float, float, float]], **style: Any) -> Line2D:
-    """Several straight lines as one artist."""
+    """Return several straight lines as one artist."""
     xy = np.array([(*segment, np.nan, np.nan) for segment in segments]).reshape(-1, 2)
     return Line2D(*xy.T, **style)
 
@@ -192,7 +204,7 @@ def _grid(x: Scale, y: Scale) -> Line2D:
 
 
 def _edges(x: Scale, y: Scale, frame: Bbox) -> list[Artist]:
-    """The tick marks, and the lines of the two axes."""
+    """Return the tick marks, and the lines of the two axes."""
     left, bottom, right, top = frame.extents
     across = [_place(tick, x, frame.intervalx) for tick in x.ticks if x.grid]
     down = [_place(tick, y, frame.intervaly) for tick in y.ticks if y.grid]
@@ -214,7 +226,7 @@ def _legend_width(names: Iterable[str], box: _Ruler) -> float:
 def _legend(
     looks: Mapping[str, Look], corner: Array, box: _Ruler
 ) -> tuple[list[Artist], list[Label]]:
-    """A sample of each line and its name, down from the top right `corner`."""
+    """Return the legend's keys and their names, placed down from the top right `corner`."""
     left, top = corner - (_legend_width(looks, box), 0) - _LEGEND_INSET - _LEGEND_BORDER
     xs = left + np.linspace(0, _KEY_LENGTH, 3)
     middle = box(Label(0, 0, "x", "left", "baseline"))[1::2].mean()  # above a line's baseline

@@ -1,4 +1,4 @@
-"""What a report is made of, whatever the format. Every string here is plain text, never markup.
+"""Defines the parts of a report, whatever the format. Every string is plain text, never markup.
 
 `terminal.show(page)` prints a page, and `files.write(page, folder)` writes it in every format.
 """
@@ -50,7 +50,7 @@ class Table:
         return [[c if isinstance(c, Cell) else Cell(c) for c in row] for row in self.rows]
 
     def groups(self) -> list[list[list[Cell]]]:
-        """The rows by group, with the repeated first cells blank."""
+        """Return the rows in groups, with the repeated first cells blank."""
         groups: list[list[list[Cell]]] = []
         for row in self.cells():
             if groups and self.labels < 2:
@@ -62,7 +62,7 @@ class Table:
         return groups
 
     def flat_header(self) -> list[str]:
-        """The header for formats that have a single line for it."""
+        """Return the header with its spans joined in, for formats that have one line for it."""
         spans = self.spans or [""] * len(self.header)
         return [f"{span} {name}".strip() for span, name in zip(spans, self.header, strict=True)]
 
@@ -72,7 +72,19 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """A figure, written to figures/NAME.*. `draw` fills an empty matplotlib figure."""
+    """A figure, written to figures/NAME.svg and .pdf, and shown in HTML, Markdown and LaTeX.
+
+    `draw` is a plain function. It gets an empty matplotlib figure, and draws on ordinary Axes:
+
+        def draw(canvas: Canvas) -> None:
+            axes = canvas.subplots()
+            axes.plot(evaluations, values, label="de")
+            axes.set(xscale="log", xlabel="evaluations")
+            axes.legend()
+
+    The report's style is in force while it runs. The Axes are laid out afterwards, and the figure
+    grows beyond `size` if a label or a legend would be cut off.
+    """
 
     name: str
     title: str
@@ -86,7 +98,10 @@ Block: TypeAlias = Table | Figure | str  # a string is a paragraph
 
 @dataclass(frozen=True)
 class Section:
-    """A `folded` section is detail: closed at first in HTML, with `gist` beside its title."""
+    """A titled part of a page.
+
+    A `folded` section is detail: HTML shows it closed at first, with `gist` beside its title.
+    """
 
     title: str
     blocks: Sequence[Block]
@@ -96,7 +111,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """`lead` is the conclusion, its first sentence the headline; `warnings` qualify it."""
+    """A whole report.
+
+    `lead` is the conclusion, whose first sentence is the headline. `warnings` qualify it.
+    """
 
     title: str
     lead: Sequence[str]
@@ -108,7 +126,7 @@ class Page:
 
 
 def printable(text: str) -> str:
-    """One line of text, with control characters spelt out so that they control nothing."""
+    """Return text as one line, with control characters spelt out so that they have no effect."""
     if text.isprintable():
         return text
     return "".join(
@@ -118,7 +136,7 @@ def printable(text: str) -> str:
 
 
 def slug(name: str) -> str:
-    """A file name that is safe everywhere, and differs for different names."""
+    """Return a file name that is safe on every system, and differs for different names."""
     plain = re.sub(r"[^a-z0-9_]+", "-", name.lower()).strip("-")[:60]
     if plain == name and not re.fullmatch(r"|con|prn|aux|nul|(com|lpt)\d", name):
         return name

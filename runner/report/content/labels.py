@@ -1,4 +1,7 @@
-"""A chart's text. The same few labels recur in every chart, so each is set and measured once."""
+"""Sets and measures the text of a `Chart`, once for each label, since the same few recur.
+
+Like chart.py, this is not to be extended.
+"""
 
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
@@ -27,11 +30,11 @@ class Label(NamedTuple):
     rotation: float = 0
 
     def box(self, font: FontProperties) -> Array:
-        """Its left, bottom, right and top in print."""
+        """Return the label's left, bottom, right and top in print."""
         return _typeset(self._replace(x=0, y=0), font).box + (self.x, self.y) * 2
 
     def room(self, font: FontProperties) -> Array:
-        """Its box on a screen, where letters are rounded to whole pixels."""
+        """Return the label's box on a screen, where letters are rounded to whole pixels."""
         return _typeset(self._replace(x=0, y=0), font).room + (self.x, self.y) * 2
 
 
@@ -59,7 +62,7 @@ class LabelArtist(Text):
 
 
 class _Typeset(NamedTuple):
-    """Of a label at the origin. Each line comes with the start of its baseline."""
+    """A label as it is set at the origin. Each line comes with the left end of its baseline."""
 
     lines: list[tuple[float, float, str]]
     box: Array

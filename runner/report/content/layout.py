@@ -1,4 +1,9 @@
-"""Puts a study's page together: the conclusion, the overview, then each problem."""
+"""Puts a study's page together: the conclusion, the overview, then each problem.
+
+This module orders sections, and lays out no figure. Draw a new figure on plain matplotlib Axes, as
+`document.Figure` shows, and add it to a section here. Do not extend the home-made layout of
+chart.py and labels.py.
+"""
 
 from dataclasses import replace
 
@@ -36,7 +41,7 @@ def page(comparisons: Comparisons) -> Page:
 
 
 def summaries(comparisons: Comparisons) -> list[Section]:
-    """The sections that span the problems."""
+    """Return the sections that cover all the problems together."""
     study, sections = comparisons.study, []
     several = len(study.contests) > 1 and study.runs > 0
     overall: list[Block] = [_capped(overview.overall_table(comparisons))] if several else []

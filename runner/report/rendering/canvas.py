@@ -7,6 +7,7 @@ import matplotlib
 from matplotlib.figure import Figure as Canvas
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
+from matplotlib.transforms import Bbox
 
 from runner.report.content.document import Figure, slug
 from runner.report.content.style import COLOURS, power
@@ -33,6 +34,7 @@ _STYLE = {
     "text.parse_math": False,  # a name may hold dollar signs
     "text.usetex": False,
 }
+_EDGE = 3 / 72  # inches, the margin that matplotlib's layout leaves
 
 
 def save(figure: Figure, folder: Path) -> bytes:
@@ -44,16 +46,25 @@ def save(figure: Figure, folder: Path) -> bytes:
         canvas = Canvas(figsize=figure.size, layout="constrained")
         figure.draw(canvas)
         _label_log_axes(canvas)
-        if canvas.axes and (engine := canvas.get_layout_engine()):
-            engine.execute(canvas)  # once, where each save would do it and redraw
+        area = _lay_out(canvas) if canvas.axes else None  # a Chart has laid itself out
         canvas.set_layout_engine(None)
-        canvas.savefig(svg, metadata={"Date": None})
-        canvas.savefig(svg.with_suffix(".pdf"), metadata={"CreationDate": None})
+        canvas.savefig(svg, bbox_inches=area, metadata={"Date": None})
+        canvas.savefig(svg.with_suffix(".pdf"), bbox_inches=area, metadata={"CreationDate": None})
     return svg.read_bytes()
 
 
+def _lay_out(canvas: Canvas) -> Bbox | None:
+    """Place the Axes. If something still sticks out, return the larger area to save, in inches."""
+    if engine := canvas.get_layout_engine():
+        engine.execute(canvas)  # once here, or else each save would do it again and redraw
+    drawn = canvas.get_tightbbox()
+    if all(canvas.bbox_inches.contains(*corner) for corner in drawn.corners()):
+        return None
+    return Bbox.union([canvas.bbox_inches, drawn.padded(_EDGE)])
+
+
 def _label_log_axes(canvas: Canvas) -> None:
-    """Matplotlib's own labels for log axes are maths, which is off here."""
+    """Give log axes plain labels, since matplotlib's own need its maths text, which is off."""
     for axes in canvas.axes:
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(axis.get_major_formatter(), LogFormatter):

@@ -9,10 +9,12 @@ from hypothesis import strategies as st
 from matplotlib import rc_context
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
+from matplotlib.textpath import TextPath
 
 from runner.report.content import plots, problem_figures
 from runner.report.content.chart import Chart, Line, Panel, Scale
-from runner.report.rendering import canvas
+from runner.report.content.document import Figure, Page, Section
+from runner.report.rendering import canvas, files
 
 
 def figures(result):
@@ -109,3 +111,41 @@ def test_a_name_in_another_alphabet_keeps_its_letters_in_a_pdf(runs, compare, tm
     canvas.save(figures(compare(runs("Жук", "p", [1.0])))[1], tmp_path)
     pdf = (tmp_path / "boxes-p.pdf").read_bytes()
     assert pdf.count(b"/CIDFontType2") == 2 and b"LastResort" not in pdf
+
+
+def test_a_plain_function_on_axes_comes_out_in_every_format_with_the_style(tmp_path):
+    def draw(paper):
+        axes = paper.subplots()
+        axes.plot([100, 10_000], [0.5, 0.9], label="de")
+        axes.set(xscale="log", xlabel="evaluations")
+        axes.legend()
+
+    figure = Figure("rates", "Rates", draw, size=(4, 2))
+    files.write(Page("Title", ["Lead."], [Section("Section", [figure])]), tmp_path)
+    svg = (tmp_path / "figures/rates.svg").read_text()
+    assert 'width="288pt" height="144pt"' in svg and "#0077bb" in svg and ">10³<" in svg
+    assert b"/CIDFontType2" in (tmp_path / "figures/rates.pdf").read_bytes()
+    assert "figures/rates.svg" in (tmp_path / "report.md").read_text()
+    assert "figures/rates.pdf" in (tmp_path / "report.tex").read_text()
+    assert 'id="figure-rates"' in (tmp_path / "index.html").read_text()
+
+
+def test_a_figure_grows_to_hold_a_long_label_and_a_long_legend(tmp_path):
+    label = "a label that is a good deal wider than the two inches that its figure was given"
+
+    def draw(paper):
+        axes = paper.subplots()
+        for n in range(20):
+            axes.plot([0, 1], [0, n], label=f"m{n}")
+        axes.set_xlabel(label)
+        paper.legend(loc="outside right upper")
+
+    svg = canvas.save(Figure("full", "Full", draw, size=(2, 2)), tmp_path).decode()
+    width, height = map(float, re.search(r'viewBox="0 0 (\S+) (\S+)"', svg).groups())
+    found = re.findall(r'<text[^>]* x="(\S+)" y="(\S+)"[^>]*>([^<]*)', svg)
+    places = {text: (float(x), float(y)) for x, y, text in found}
+    half = TextPath((0, 0), label, size=8).get_extents().width / 2
+    assert half < places[label][0] < width - half
+    assert 0 < places["m0"][1] < places["m19"][1] < height
+    box = re.search(rb"/MediaBox \[ 0 0 (\S+) (\S+)", (tmp_path / "full.pdf").read_bytes())
+    assert list(map(float, box.groups())) == pytest.approx([width, height])
