@@ -54,7 +54,7 @@ def main(argv: Sequence[str]) -> int:
 
 @contextlib.contextmanager
 def _loading() -> Iterator[None]:
-    """Spares the garbage collector its passes over libraries, which live as long as the process."""
+    """Keep the garbage collector off the libraries loaded here, which are never garbage."""
     gc.disable()
     try:
         yield
@@ -127,7 +127,7 @@ def _path(text: str) -> Path:
 
 
 def _as_option(word: str) -> str:
-    """key=value is --key=value, unless it is a folder's name."""
+    """Turn key=value into --key=value, unless it is a folder's name."""
     match = re.match(r"(--)?(\w+)=", word)
     if not match or match[1] or Path(word).is_dir():
         return word

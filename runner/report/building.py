@@ -31,9 +31,12 @@ def build(
     against: str | None = None,
     at: float = 1.0,
 ) -> None:
-    """`algorithms` and `problems` are names or patterns, with commas between them.
+    """Print a report on some stores, and write its files to `output`.
 
-    With `against`, a competition, it is their standings there after the share `at` of the budget.
+    `algorithms` and `problems` are names or patterns, with commas between them.
+
+    With `against`, a competition, the report is the standings in it after the share `at` of the
+    budget.
     """
     check_output(stores, output)
     if against is not None:
@@ -43,7 +46,7 @@ def build(
     variants = designs.variants(results)
     designed = [d for v in variants[:MOST_DESIGNS] if len(d := designs.Designs.of(v, stores))]
     comparisons = page = None
-    if not designed or len(results.frame):  # else its first run is not over yet
+    if not designed or len(results.frame):  # a design's first run may not be over yet
         results.require_runs()
         comparisons = Comparisons(Study(results, tolerance), baseline, family)
         page = layout.page(comparisons)
@@ -66,6 +69,7 @@ def build(
 
 
 def check_output(stores: Sequence[Path], output: Path) -> None:
+    """Raise a UsageError if `output` is inside a folder that belongs to one of the stores."""
     ours = "runs", "plans", "sources", "evaluations", "declarations"
     for part in (folder / name for folder in stores for name in ours):
         if output.resolve().is_relative_to(part.resolve()):
@@ -75,6 +79,7 @@ def check_output(stores: Sequence[Path], output: Path) -> None:
 def standings(
     stores: Sequence[Path], against: str, at: float, algorithms: str | None, problems: str | None
 ) -> Report:
+    """Return the report that places the stored runs among a competition's entrants."""
     protocol = protocols.named(against)
     tenth = placing.tenth_of(protocol, at)
     results = Results.read(stores, algorithms, problems, constraints=True)
@@ -91,7 +96,7 @@ def _export(comparisons: Comparisons, folder: Path) -> None:
 
 
 def _show(comparisons: Comparisons, page: Page) -> None:
-    """Several problems get the compact summary in place of a table each."""
+    """Print the report. Several problems get one compact summary in place of a table each."""
     contests = comparisons.study.contests
     if len(contests) > 1:
         summary.show_samples({contest.name: contest.samples for contest in contests})

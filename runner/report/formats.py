@@ -1,4 +1,4 @@
-"""How figures are written."""
+"""Formats numbers and names as text for tables and sentences."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,10 @@ WIDTH = 11  # of an objective: enough to show a difference of 1e-4 in -30665.538
 
 
 def objective(value: float, width: int = WIDTH) -> str:
-    """Up to nine significant digits, and trailing zeros, so that a column's digits line up."""
+    """Format an objective with up to nine significant digits.
+
+    Trailing zeros are kept, so that the digits of a column line up.
+    """
     if not math.isfinite(value):
         return NONE if math.isnan(value) else "infeasible"
     if value == 0:
@@ -21,7 +24,7 @@ def objective(value: float, width: int = WIDTH) -> str:
 
 
 def brief(value: float) -> str:
-    """Two significant digits."""
+    """Format a number with two significant digits, or as a whole number from 10 to 99,999."""
     if math.isnan(value):
         return NONE
     if 10 <= abs(value) < 99_999:
@@ -30,12 +33,12 @@ def brief(value: float) -> str:
 
 
 def known(value: float, digits: int = 12) -> str:
-    """Up to so many significant digits, with no trailing zeros."""
+    """Format a number with up to `digits` significant digits, and no trailing zeros."""
     return _tidy(f"{value:.{digits}g}")
 
 
 def short(value: float) -> str:
-    """A setting, such as 1e-4 or 0.05."""
+    """Format a setting in its usual form, such as 1e-4 or 0.05."""
     return "1e-4" if value == 1e-4 else _tidy(f"{value:g}")
 
 
@@ -44,12 +47,12 @@ def p_value(p: float) -> str:
 
 
 def clipped(text: str, width: int) -> str:
-    """Without its middle if it is too long, since names differ most at their ends."""
+    """Shorten text to `width` by cutting out its middle, since names differ most at their ends."""
     return text if len(text) <= width else f"{text[: width // 2]}…{text[1 - width // 2 :]}"
 
 
 def percent(share: float) -> str:
-    """Never 100% unless it is all, nor 0% unless it is none."""
+    """Format a share as a percentage. Only exactly 1 gives 100%, and only exactly 0 gives 0%."""
     if math.isnan(share):
         return NONE
     return f"{min(max(share, 0.01), 0.99) if 0 < share < 1 else share:.0%}"
@@ -60,7 +63,7 @@ def count(value: float) -> str:
 
 
 def span(ordered: Sequence[str]) -> str:
-    """Such as "3 to 25", or "3" if the first and the last are the same."""
+    """Return the range of a list, such as "3 to 25", or "3" if its ends are the same."""
     return " to ".join(dict.fromkeys([ordered[0], ordered[-1]]))
 
 

@@ -1,4 +1,4 @@
-"""From the stored runs of a competition's protocol to its standings and result files."""
+"""Turns the stored runs of a competition's protocol into its standings and result files."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -32,7 +32,7 @@ def conclude(plan: Plan, protocol: Protocol) -> int:
 
 
 def _report(admission: Admission, has_entrants: bool) -> Report:
-    """The standings, if there are entrants' results at this size, and each entry's outcomes."""
+    """Return a report of each entry's outcomes, after the standings if there are entrants."""
     tables = [submission.outcomes(entry) for entry in admission.entries]
     section = Section("Outcomes", tables)
     if has_entrants:
@@ -51,5 +51,5 @@ def _submit(admission: Admission, folder: Path) -> None:
         target = folder / slug(entry.name)
         with files.replacing(target) as draft:
             submission.write(admission.protocol, entry, draft)
-        short = f" They are not a full entry: {entry.departures}." * bool(entry.departures)
+        short = f" They are not a full entry: {entry.departures}." if entry.departures else ""
         say(printable(f"The result files of {entry.name} are in {target}.{short}"))

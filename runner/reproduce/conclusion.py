@@ -1,4 +1,4 @@
-"""From a plan's stored runs to the report, the exit status and new expectations."""
+"""Turns a plan's stored runs into the report, the exit status and new expectations."""
 
 import importlib
 from collections.abc import Iterator
@@ -26,6 +26,7 @@ class Rebuilt(NamedTuple):
 
 
 def conclude(plan: Plan) -> int:
+    """Print and write the report on a plan's stored runs, and return the exit status."""
     stored, expectations = Results(results(plan, traces=True)), expected.read()
     undone = plan.size - len(stored.finished)
     papers = list(rebuild(plan, stored))
@@ -71,7 +72,7 @@ def accept(plan: Plan, repeated: Plan) -> None:
 
 
 def repeats(plan: Plan, repeated: Plan) -> Iterator[list[Comparison]]:
-    """The comparisons of each independent repeat, from the stored runs of `repeated`."""
+    """Yield the comparisons of each independent repeat, from the stored runs of `repeated`."""
     frame = results(repeated, traces=True)
     sizes = {case.grid: len(case.seeds) for case in plan.cases}
     for _, repeat in frame.groupby(frame["seed"] // frame["grid"].map(sizes)):
@@ -80,7 +81,7 @@ def repeats(plan: Plan, repeated: Plan) -> Iterator[list[Comparison]]:
 
 
 def rebuild(plan: Plan, stored: Results) -> Iterator[Rebuilt]:
-    """The tables of each paper that has finished runs."""
+    """Yield the rebuilt tables of each paper that has finished runs."""
     finished, altered = stored.finished, _altered(plan)
     explain = not any(key.startswith("algorithm.") for key in _keys(plan))
     for name in plan.experiments:
@@ -98,7 +99,7 @@ def _keys(plan: Plan) -> list[str]:
 
 
 def _altered(plan: Plan) -> dict[tuple[str, str], str]:
-    """By grid and problem: how the overrides have made it another experiment than the paper's."""
+    """Return how the overrides changed the paper's experiment, by grid and problem."""
     if not any(key.startswith(("budget", "target", "problem.")) for key in _keys(plan)):
         return {}
     ours = _conditions(plan.cases)
@@ -111,7 +112,7 @@ def _altered(plan: Plan) -> dict[tuple[str, str], str]:
 
 
 def _conditions(cases: tuple[Case, ...]) -> dict[tuple[str, str, str], set[object]]:
-    """By grid and problem: the values of its target, its budget and the problem's parameters."""
+    """Return the values of the target, budget and problem's parameters, by grid and problem."""
     found: dict[tuple[str, str, str], set[object]] = {}
     for c in cases:
         values = {"target": c.target, "budget": c.budget, "problem": c.problem.json}

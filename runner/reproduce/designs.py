@@ -40,7 +40,7 @@ class Audit:
 
     @property
     def fault(self) -> str:
-        """Why the design is infeasible, whichever way its digits were rounded."""
+        """Return why the design is infeasible however its digits were rounded, or ""."""
         g = self.values[1:]
         faults = [f"has {name} out of bounds" for name in self.outside]
         faults += [
@@ -57,13 +57,16 @@ class Audit:
 
 
 def corrected(column: Column, name: str) -> list[float]:
-    """A design's x or g, with its misprints put right."""
+    """Return a published design's x or g, with its misprints put right."""
     fixes = column.get("corrected", {})
     return [fixes.get(f"{name}{j}", value) for j, value in enumerate(column.get(name, ()), 1)]
 
 
 def audit(name: str, x: Sequence[float], exact: bool = False) -> Audit:
-    """`exact` says that the printed digits are the whole design, as in a fixed-point GA."""
+    """Evaluate a published design on our problem, and measure what its rounding can change.
+
+    `exact` says that the printed digits are the whole design, as in a fixed-point GA.
+    """
     problem, point = problems.get(name), np.array(x, dtype=float)
 
     def at(point: Array) -> Array:
@@ -81,7 +84,7 @@ def audit(name: str, x: Sequence[float], exact: bool = False) -> Audit:
 
 
 def as_printed(layout: Layout, g: Array) -> Array:
-    """Our constraints, in the order, sign and units of a table's rows."""
+    """Return our constraint values in the order, sign and units of a table's rows."""
     chosen = g[np.array(layout["rows"]) - 1] if "rows" in layout else g
     return chosen * np.array(layout.get("scale", 1.0)) + np.array(layout.get("offset", 0.0))
 
@@ -89,7 +92,7 @@ def as_printed(layout: Layout, g: Array) -> Array:
 def judge(
     reproduction: Reproduction, number: str, label: str, x: Sequence[float]
 ) -> tuple[Cell, Cell, str]:
-    """A published design's f on our problem, its state, and a note on what is amiss with it."""
+    """Return cells for a published design's f and state on our problem, and a note on misprints."""
     layout = reproduction.tables[number]
     column, name = layout["columns"][label], layout["problem"]
     found = audit(name, x, layout.get("exact", False))
@@ -128,7 +131,9 @@ def table(
     at_most: bool = False,
     theirs: Mapping[str, Column] | None = None,
 ) -> Table:
-    """The paper's designs, then the best of our runs of each method in `ours`, then `more` rows.
+    """Return a table of the paper's designs, beside our best for each method in `ours`.
+
+    `more` adds rows.
 
     `theirs` holds the statistics of the paper's runs, if another of its tables has them.
     """
@@ -166,7 +171,7 @@ def table(
 
 
 def state_of(runs: Runs) -> Cell:
-    """Of the best of our runs."""
+    """Return a cell that says whether the best of our runs is feasible."""
     if not len(runs):
         return BLANK
     return Cell("feasible") if runs.feasible.any() else Cell("infeasible", "warn")

@@ -1,4 +1,4 @@
-"""The plan of a competition's protocol, for any algorithm."""
+"""Plans the runs of a competition's protocol, for any algorithm."""
 
 from dataclasses import replace
 
@@ -13,15 +13,17 @@ from runner.terminal.phrases import listing
 
 
 def plan_for(request: Request) -> tuple[Plan, Protocol]:
-    """Runs that could not be ranked are refused before any is made."""
+    """Return a competition's plan and protocol. Runs that could not be ranked are refused."""
     name = next(name for name in request.names if name in COMPETITIONS)
     if others := [other for other in request.names if other != name]:
         raise UsageError(f"{name} has a report of its own. Reproduce {listing(others)} apart")
     axes = parse(request.overrides)
     protocol, share = _protocol(name, axes), _share(axes)
     words = [word for word in request.overrides if word.lstrip("+").partition("=")[0] != "share"]
-    words += [f"suite={name}"] * axes.keys().isdisjoint({"problem", "suite"})
-    words += [f"runs={RUNS}"] * axes.keys().isdisjoint({"runs", "seed"})
+    if axes.keys().isdisjoint({"problem", "suite"}):
+        words.append(f"suite={name}")
+    if axes.keys().isdisjoint({"runs", "seed"}):
+        words.append(f"runs={RUNS}")
     plan = make_plan([*request.options, *words])
     for case in plan.cases:
         _check(protocol, case)

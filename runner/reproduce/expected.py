@@ -1,4 +1,4 @@
-"""The committed expectations, and the check of whether a figure has fallen behind its own.
+"""Keeps the committed expectations, and checks whether a figure has fallen behind its own.
 
 A verdict can change with the seeds, or with another CPU's rounding. So an expectation is the least
 that several independent repeats gave, and a figure must miss it by more than chance can explain.
@@ -58,7 +58,7 @@ def regressed(now: Comparison, before: Expectation) -> bool:
 
 
 def merge(repeats: Iterable[Comparison]) -> dict[Key, Expectation]:
-    """Expectations from the comparisons of several repeats of the same experiments."""
+    """Return expectations made from the comparisons of several repeats of the experiments."""
     groups: dict[Key, list[Comparison]] = defaultdict(list)
     for comparison in repeats:
         groups[comparison.paper, comparison.place].append(comparison)
@@ -93,7 +93,10 @@ def read() -> dict[Key, Expectation]:
 
 
 def update(new: Mapping[Key, Expectation], whole: bool) -> None:
-    """If `new` is `whole` papers, their other expectations are out of date, and go."""
+    """Write the `new` expectations into the file, and keep the others.
+
+    If `whole`, then `new` covers whole papers, whose other expectations are removed.
+    """
     replaced = {paper for paper, _ in new if whole}
     kept = {key: value for key, value in read().items() if key[0] not in replaced}
     rows = sorted((kept | dict(new)).items(), key=lambda item: item[0][0])
@@ -105,5 +108,5 @@ def update(new: Mapping[Key, Expectation], whole: bool) -> None:
 
 
 def _resolution(low: float, high: float) -> float:
-    """The width of the published range: what is finer than the paper prints is no regression."""
+    """Return the width of the published range. A change finer than that is no regression."""
     return high - low if math.isfinite(high - low) else 0.0

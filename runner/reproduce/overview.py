@@ -1,4 +1,4 @@
-"""The top of a reproduction's report: the count of verdicts, and what has fallen behind."""
+"""Makes the top of a reproduction's report: the count of verdicts, and what has fallen behind."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -27,7 +27,10 @@ _NOTES = (
 
 
 def headline(comparisons: Sequence[Comparison]) -> list[str]:
-    """Optimisers' results come first, and apart: they alone say something of the algorithms."""
+    """Return the sentences that count the verdicts.
+
+    Optimisers' results come first and apart, since they alone say something of the algorithms.
+    """
     results, facts = tallies(comparisons)
     sentences = []
     if results:
@@ -45,7 +48,7 @@ def headline(comparisons: Sequence[Comparison]) -> list[str]:
 
 
 def tallies(comparisons: Sequence[Comparison]) -> tuple[Counter[str], Counter[str]]:
-    """The verdicts on optimisers' results, and those on problems and printed designs."""
+    """Count the verdicts on optimisers' results, and those on problems and printed designs."""
     facts = Counter[str](c.verdict for c in comparisons if _is_fact(c))
     return Counter[str](c.verdict for c in comparisons) - facts, facts
 
@@ -58,7 +61,7 @@ def check_summary(behind: int, checked: int) -> str:
 
 def regression(now: Comparison, before: Expectation) -> str:
     table, row, column = now.place
-    published = f", published {now.published.text}" * bool(now.published.text)
+    published = f", published {now.published.text}" if now.published.text else ""
     return (
         f"{now.paper} table {table}, {row}, {column}: ours {now.shown}{published}, {now.verdict}. "
         f"Expected {before.verdict}, with ours no poorer than about {before.ours:.9g}"
@@ -96,12 +99,12 @@ def verdicts(comparisons: Sequence[Comparison]) -> Table:
 
 
 def _is_fact(comparison: Comparison) -> bool:
-    """Whether it tests our problem, whatever the algorithms do."""
+    """Return whether a comparison tests our problem, and so involves no algorithm."""
     return comparison.ours.sense == NEITHER and bool(comparison.shown)
 
 
 def _ours(comparison: Comparison) -> Cell:
-    """In full, unless it is a count such as 28/30, which is written as the paper's is."""
+    """Return a cell with our figure unrounded. A count such as 28/30 stays as it is written."""
     if comparison.shown == formats.NONE:
         return Cell("")
     return Cell(comparison.shown, value=None if "/" in comparison.shown else comparison.ours.value)
@@ -120,15 +123,15 @@ def _behind(behind: Sequence[tuple[Comparison, Expectation]]) -> Table:
 def _bars(rows: Mapping[tuple[str, str], Counter[str]], canvas: Canvas) -> None:
     axes = canvas.subplots()
     labels = [f"{title}: {kind}" for title, kind in rows]
-    starts = [0] * len(rows)
+    lefts = [0] * len(rows)
     longest = max(tally.total() for tally in rows.values())
     for verdict in VERDICTS:
         counts = [tally[verdict] for tally in rows.values()]
-        bars = axes.barh(labels, counts, 0.7, starts, color=_COLOURS[verdict], label=verdict)
+        bars = axes.barh(labels, counts, 0.7, lefts, color=_COLOURS[verdict], label=verdict)
         texts = [str(count) if count > longest / 100 else "" for count in counts]
         ink = "black" if verdict == "not comparable" else "white"
         axes.bar_label(bars, texts, label_type="center", color=ink, fontsize=7)
-        starts = [start + count for start, count in zip(starts, counts, strict=True)]
+        lefts = [left + count for left, count in zip(lefts, counts, strict=True)]
     axes.invert_yaxis()
     axes.set(xlabel="published figures and claims", xlim=(0, longest * 1.01))
     axes.tick_params(axis="y", length=0)

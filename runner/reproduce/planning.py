@@ -1,4 +1,4 @@
-"""The plan of a reproduction: the papers' experiments, with the overrides that make sense."""
+"""Plans a reproduction: the papers' experiments, with the overrides that make sense."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,7 +26,7 @@ class Request(NamedTuple):
 
 
 def request_of(argv: Sequence[str]) -> Request:
-    """`argv` is names, overrides and --config-dir."""
+    """Sort a command's words into names, overrides and --config-dir options."""
     folders, words = take_config_dirs([word for word in argv if word not in ("-m", "--multirun")])
     overrides = [word for word in words if ("=" in word or word[:1] == "~") and word[:1] != "-"]
     papers = [word for word in words if word not in overrides]
@@ -42,7 +42,7 @@ def request_of(argv: Sequence[str]) -> Request:
 
 
 def plan_for(argv: Sequence[str]) -> Plan:
-    """Of papers. `argv` is as for `request_of`."""
+    """Return the plan of the papers that a command's words name, with its overrides."""
     papers, overrides, options = request_of(argv)
     _check_overrides(parse(overrides))
     plan = make_plan([*options, f"experiment={','.join(papers or DEFAULT)}", *overrides])
@@ -65,14 +65,16 @@ def _check_overrides(axes: Axes) -> None:
 def check_acceptable(plan: Plan) -> None:
     folders, overrides = take_config_dirs(plan.overrides)
     keys = [key for key in parse(overrides) if key not in _LOGISTICS + _CHOICES]
-    if keys := keys + ["--config-dir"] * bool(folders):
+    if folders:
+        keys.append("--config-dir")
+    if keys:
         raise UsageError(
             f"expectations are for the papers' own settings: with --accept, leave out {keys[0]}"
         )
 
 
 def with_repeats(plan: Plan, count: int | None = None) -> Plan:
-    """The plan with seeds for `count` independent repeats: by default, as many as in PAPERS."""
+    """Return the plan with seeds for `count` independent repeats, by default as in PAPERS."""
     cases = [
         replace(case, seeds=range(len(case.seeds) * (count or PAPERS[case.grid.partition(".")[0]])))
         for case in plan.cases

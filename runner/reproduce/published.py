@@ -33,23 +33,23 @@ def load(name: str) -> dict[str, Any]:
 
 
 def rounding(number: float) -> float:
-    """Half a unit of the last printed digit."""
+    """Return half a unit of a number's last printed digit."""
     return 0.5 * 10.0 ** int(Decimal(str(number)).as_tuple().exponent)
 
 
 def noise(number: float) -> float:
-    """How far floating-point arithmetic alone may move a figure of this size."""
+    """Return how far floating-point arithmetic alone may move a figure of this size."""
     return max(RELATIVE * abs(number), ABSOLUTE)
 
 
 def figure(number: float, runs: int = 1, sd: float | None = None) -> Published:
-    """A whole number is exact: a count, or as good as one."""
+    """Return the range that a printed number stands for. A whole number is taken as exact."""
     reach = max(0 if isinstance(number, int) else rounding(number), noise(number))
     return Published(str(number), number - reach, number + reach, runs, sd)
 
 
 def share(count: int, runs: int) -> Published:
-    """So many of the paper's runs had some property."""
+    """Return the published figure that `count` of the paper's `runs` had some property."""
     part = count / runs
     return Published(f"{count}/{runs}", part, part, runs, math.sqrt(part * (1 - part)))
 
@@ -59,14 +59,15 @@ def missing(why: str, runs: int = 1) -> Published:
 
 
 def statistic(column: Column, name: str, runs: int, best_known: float | None) -> Published:
-    """One statistic of a method's objectives, with a flaw if it cannot be true."""
+    """Return a printed statistic of a method's objectives, with a flaw if it cannot be true."""
     runs = column.get("feasible", runs)
     number, sd, (least, most) = column[name], column.get("sd"), _possible_sd(column, runs)
     misprinted = sd is not None and not least - rounding(sd) <= sd <= most + rounding(sd)
     published = figure(number, runs, most if misprinted else sd)
     if name == "sd":
         reach = max(rounding(number), rounding(column["mean"]))  # no finer than its objectives
-        flaw = "no runs with the printed best and worst have the printed deviation" * misprinted
+        why = "no runs with the printed best and worst have the printed deviation"
+        flaw = why if misprinted else ""
         return replace(published, low=number - reach, high=number + reach, flaw=flaw)
     if best_known is not None and published.high < best_known - noise(best_known):
         return replace(
@@ -76,7 +77,10 @@ def statistic(column: Column, name: str, runs: int, best_known: float | None) ->
 
 
 def _possible_sd(column: Column, runs: int) -> tuple[float, float]:
-    """The least and greatest deviation, by n or by n - 1, of runs with the printed extremes."""
+    """Return the least and greatest deviation that runs with the printed extremes can have.
+
+    The paper may have divided by n or by n - 1.
+    """
     if "worst" not in column:
         return 0.0, math.inf
     span = column["worst"] - column["best"]

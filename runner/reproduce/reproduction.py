@@ -1,4 +1,4 @@
-"""One paper's reproduction: gives its tables their runs, and judges and records each figure."""
+"""Reproduces one paper: gives its tables their runs, and judges and records each figure."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -36,8 +36,10 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    """`fair` is false if our runs differ from the paper's in a way that moves this figure.
-    `remark` is the part of the note that is worth a line under the table.
+    """One published figure beside ours, with the verdict.
+
+    remark: the part of the note that is worth a line under the table.
+    fair: false if our runs differ from the paper's in a way that moves this figure.
     """
 
     paper: str
@@ -52,8 +54,10 @@ class Comparison:
 
 
 class Reproduction:
-    """frame: the paper's finished runs, with their `grid`.
-    altered: by grid and problem, how the runs differ from the paper's.
+    """One paper's data and our runs of it, with the comparisons that were made so far.
+
+    runs: the finished runs of the paper's experiment, with their `grid`.
+    altered: how the runs differ from the paper's, by grid and problem.
     explain: whether to give the known causes of differences, which hold for the paper's settings.
     """
 
@@ -74,7 +78,10 @@ class Reproduction:
     def runs(
         self, problem: str, algorithm: str, grid: str = "", target: bool | None = None
     ) -> Runs:
-        """`grid` and `target`, whether a run had one, narrow them further."""
+        """Return the runs of an algorithm on a problem.
+
+        `grid` keeps those of one grid, and `target` those that had a target, or that had none.
+        """
         runs = self._runs
         keep = (runs["problem"] == problem) & (runs["algorithm"] == algorithm)
         if grid:
@@ -117,7 +124,10 @@ class Reproduction:
         theirs: Column | Published,
         at_most: bool = False,
     ) -> Cell:
-        """A statistic of the feasible runs. With `at_most`, to do as well or better is to match."""
+        """Judge a statistic of the feasible runs against the paper's, and return its cell.
+
+        With `at_most`, a result as good as the paper's or better counts as a match.
+        """
         if not len(runs):
             return BLANK
         if not isinstance(theirs, Published):
@@ -133,14 +143,14 @@ class Reproduction:
         return self.compare(place, theirs, ours, written(ours.value, name), unfair)
 
     def share(self, place: Place, runs: Runs, mask: Array, theirs: Published) -> Cell:
-        """How many runs have a good property."""
+        """Judge the share of runs that `mask` marks as good, and return its cell."""
         if not len(runs):
             return BLANK
         ours = rule.estimate(mask.astype(float), rule.STATISTICS["mean"], theirs, rule.LARGER)
         return self.compare(place, theirs, ours, f"{mask.sum()}/{len(mask)}", self.altered(runs))
 
     def evaluations(self, place: Place, runs: Runs, theirs: Published) -> Cell:
-        """The mean of the runs that reached their target."""
+        """Judge the mean evaluations of the runs that reached their target, and return its cell."""
         if not len(runs):
             return BLANK
         ours = rule.estimate(
@@ -158,7 +168,7 @@ class Reproduction:
         labels: int = 1,
         spans: Sequence[str] = (),
     ) -> Table:
-        """A table, with the reasons for its verdicts under it."""
+        """Return a table, with the reasons for its verdicts under it."""
         remarks = dict.fromkeys(
             f"({MARKS[c.verdict][0]}) {c.remark[0].upper()}{c.remark[1:]}."
             for c in self.comparisons
@@ -177,12 +187,12 @@ class Reproduction:
 
 
 def quoted(column: Column, name: str) -> Cell:
-    """A figure as the paper prints it."""
+    """Return a cell with a figure as the paper prints it."""
     return Cell(str(column[name]), value=float(column[name])) if name in column else BLANK
 
 
 def unjudged(runs: Runs, name: str) -> Cell:
-    """A statistic of the feasible runs that the paper has nothing to set beside."""
+    """Return a cell with a statistic of the feasible runs, for which the paper has no figure."""
     if not len(runs.objectives):
         return BLANK
     value = float(rule.STATISTICS[name](runs.objectives))
@@ -190,12 +200,12 @@ def unjudged(runs: Runs, name: str) -> Cell:
 
 
 def heading(name: str) -> str:
-    """A statistic's name in a table."""
+    """Return a statistic's name in a table."""
     return "st. dev." if name == "sd" else name
 
 
 def written(value: float, name: str = "") -> str:
-    """An objective, or the statistic of objectives that has this name."""
+    """Format an objective, or the statistic of objectives that has this name."""
     if not math.isfinite(value):
         return formats.NONE
     if name == "sd":

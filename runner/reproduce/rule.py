@@ -1,4 +1,4 @@
-"""The one rule that gives every verdict.
+"""Holds the one rule that gives every verdict.
 
 A published figure stands for a range: all that rounds to it, or all that a claim allows. Ours
 matches if it is within three standard errors of that range, and is otherwise better or worse.
@@ -36,9 +36,13 @@ STATISTICS: dict[str, Statistic] = {
 
 @dataclass(frozen=True)
 class Published:
-    """text: the figure or claim, as printed. low, high: the range that it stands for.
-    runs: how many runs it sums up. sd: their standard deviation, if the paper gives it.
-    flaw: why it cannot be compared with anything.
+    """A figure or a claim from a paper.
+
+    text: as it is printed.
+    low, high: the range that it stands for.
+    runs: how many runs it sums up.
+    sd: their standard deviation, if the paper gives it.
+    flaw: why it cannot be compared with anything, if it cannot.
     """
 
     text: str
@@ -81,7 +85,7 @@ def verdict(ours: Estimate, published: Published) -> Verdict:
 def estimate(
     runs: Array, statistic: Statistic, published: Published, sense: Sense = SMALLER
 ) -> Estimate:
-    """A statistic of our runs, with its sampling error.
+    """Return a statistic of our runs, with its sampling error.
 
     Where the paper gives the spread of its runs, the margin goes by that spread and not by ours,
     so that erratic runs cannot buy a match. Otherwise it goes by the bootstrap.
@@ -98,7 +102,7 @@ def estimate(
 
 
 def resampled(runs: Array, statistic: Statistic, size: int, seed: int = 0) -> Array:
-    """The statistic of many experiments of `size` runs, drawn from ours with replacement."""
+    """Return the statistic of many samples of `size` runs, drawn from ours with replacement."""
     return statistic(np.random.default_rng(seed).choice(np.sort(runs), (RESAMPLES, size)))
 
 
@@ -108,15 +112,16 @@ def luck(value: float, draws: Array, sense: Sense) -> float:
 
 
 def _error(experiments: Sequence[Array]) -> float:
-    """The standard error of the difference between two experiments, from draws of each."""
+    """Return the standard error of the difference between two experiments, from draws of each."""
     finite = (draws[np.isfinite(draws)] for draws in experiments)
     return math.hypot(*(float(STATISTICS["sd"](draws)) for draws in finite if len(draws)))
 
 
 def _typical(size: int) -> Array:
-    """Experiments whose runs have a deviation of 1 and the skew of an optimiser's results.
+    """Return made-up experiments, whose runs have a deviation of 1 and an optimiser's skew.
 
-    Those have a floor and a long tail. In the MDDE paper the best of 30 is about 1.3 deviations
-    below the mean, and the worst about 2.7 above: so it is for a gamma distribution of shape 2.
+    An optimiser's results have a floor and a long tail. In the MDDE paper the best of 30 is about
+    1.3 deviations below the mean, and the worst about 2.7 above, as in a gamma distribution of
+    shape 2.
     """
     return np.random.default_rng(0).gamma(2, math.sqrt(1 / 2), (RESAMPLES, size))

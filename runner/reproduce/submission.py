@@ -41,7 +41,7 @@ max(0, g) and of max(0, |h| - 1e-4).
 
 
 def why_not_written(entry: Entry) -> str:
-    """Why the entry's files would not hold what the organisers define, if they would not."""
+    """Return why the entry's files would not hold what the organisers define, or ""."""
     if any(readings.share < 1 for readings in entry.readings.values()):
         return "its budget is not the official one"
     if any(readings.tenths.bounded.any() for readings in entry.readings.values()):
@@ -69,7 +69,7 @@ def write(protocol: Protocol, entry: Entry, folder: Path) -> None:
 
 
 def outcomes(entry: Entry) -> Table:
-    """Table 1 of CEC 2020's guidelines, with a pair of rows for each problem."""
+    """Return Table 1 of CEC 2020's guidelines, with a pair of rows for each problem."""
     rows: list[Row] = []
     for problem, readings in entry.readings.items():
         results = readings.finals()

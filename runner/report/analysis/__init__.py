@@ -1,1 +1,1 @@
-"""From stored runs to numbers: samples, ranks and statistical tests."""
+"""Turns stored runs into numbers: samples, ranks and statistical tests."""

@@ -34,7 +34,7 @@ class Test:
 
 @dataclass(frozen=True)
 class Ranking:
-    """Friedman's test of algorithms that all have runs on the same problems."""
+    """The result of Friedman's test of algorithms that all have runs on the same problems."""
 
     contests: list[Contest]
     ranks: dict[str, float]  # best first
@@ -48,11 +48,12 @@ class Ranking:
 
 
 class Comparisons:
-    """tests: by (problem, algorithm), against the baseline.
+    """The tests and the ranking of all the algorithms in a study.
 
+    tests: the tests against the baseline, by (problem, algorithm).
     records: each algorithm's count of wins, ties and losses.
     order: every algorithm, best first.
-    shown: those that figures and wide tables have room for.
+    shown: the algorithms that figures and wide tables have room for.
     """
 
     def __init__(self, study: Study, baseline: str | None = None, family: Family = "all") -> None:
@@ -67,11 +68,11 @@ class Comparisons:
         self.shown = self._shortlist([name for name in self.order if study.entries[name]])
 
     def shown_on(self, contest: Contest) -> list[str]:
-        """The algorithms of one problem's figures."""
+        """Return the algorithms that one problem's figures show."""
         return self._shortlist([name for name in self.order if name in contest.finished])
 
     def too_few_runs(self) -> bool:
-        """Whether even samples that do not overlap would fail to differ significantly."""
+        """Return whether even samples that do not overlap would fail to differ significantly."""
         if not self.tests or any(test.decision != "tie" for test in self.tests.values()):
             return False
         runs = {(s.problem, s.name): s.runs for s in self.study.samples}
@@ -85,21 +86,25 @@ class Comparisons:
         return ranks.get(name, math.inf), sum(places) / len(places) if places else math.inf
 
     def _shortlist(self, names: list[str]) -> list[str]:
-        """As many of the first as are shown, always with the baseline."""
+        """Return the first MOST_SHOWN names. The baseline replaces the last if it comes later."""
         if self.baseline in names[MOST_SHOWN:]:
             return [*names[: MOST_SHOWN - 1], self.baseline]
         return names[:MOST_SHOWN]
 
 
 def corrected(family: Mapping[Name, statistics.RankSum]) -> dict[Name, Test]:
-    """One family of tests, with Holm's correction."""
+    """Apply Holm's correction to one family of tests."""
     adjusted = statistics.holm([result.p for result in family.values()]).tolist()
     pairs = zip(family.items(), adjusted, strict=True)
     return {name: Test(result.p, p, result.effect) for (name, result), p in pairs}
 
 
 def _baseline(study: Study, wanted: str | None) -> str:
-    """By default the algorithm that ran on the most problems: `de`, or else the first by name."""
+    """Return the name of the algorithm that the others are tested against.
+
+    By default it is the one that ran on the most problems. A tie goes to `de`, or else to the first
+    by name.
+    """
     if wanted is None:
         return max(study.names, key=lambda name: (study.entries[name], name == "de"))
     if wanted not in study.names:
@@ -118,7 +123,7 @@ def _baseline(study: Study, wanted: str | None) -> str:
 
 
 def _tests(study: Study, baseline: str, family: Family) -> tuple[dict[tuple[str, str], Test], int]:
-    """The tests, and the size of their largest family."""
+    """Return the tests against the baseline, and the size of their largest family."""
     families: dict[str, dict[tuple[str, str], statistics.RankSum]] = defaultdict(dict)
     for contest, base in study.of(baseline):
         for name, sample in contest.finished.items():
@@ -149,7 +154,9 @@ def _ranking(study: Study) -> Ranking | None:
 
 
 def _complete_block(study: Study) -> tuple[list[str], list[Contest]]:
-    """Algorithms and problems with no gap between them, as many as a quick search finds.
+    """Return algorithms and problems such that each algorithm has runs on each problem.
+
+    The block is the largest that a quick search finds.
 
     One trial run of another algorithm must not shrink the ranking to a single problem.
     """

@@ -1,4 +1,4 @@
-"""One design problem as its stored evaluations show it, under the limits that were declared."""
+"""Works out a design problem's best design, margins and failures from its stored evaluations."""
 
 import re
 from collections import defaultdict
@@ -21,7 +21,7 @@ from runner.store.declared import Declared, folder_name, key_of
 from runner.store.schema import Row
 
 MOST_EVALUATIONS = 100_000  # a problem with more is not an expensive one, and gets no design page
-EXACT = 1e-9  # of an equality's usual size: its band, if it has no tolerance and no run gave one
+EXACT = 1e-9  # an equality with no known tolerance gets this share of its largest |h| as its band
 EARLY = 20  # the first evaluations, which show a limit's usual size
 # A boundary explains the failures if this share of them lie beyond it, and this share of the
 # evaluations beyond it failed.
@@ -49,7 +49,10 @@ class Boundary(NamedTuple):
 
 
 def variants(results: Results) -> list[Variant]:
-    """The most recently used first, and only those of each problem's latest model."""
+    """Return the design problems that have stored evaluations, the most recently used first.
+
+    Only the variants of each problem's latest model are included.
+    """
     declared = reader.declarations(results.stores)
     if declared.empty:
         return []
@@ -79,7 +82,10 @@ def variants(results: Results) -> list[Variant]:
 
 @dataclass
 class Designs:
-    """Every array has a row for each evaluation, oldest first."""
+    """The stored evaluations of one variant, judged by its declared objective and limits.
+
+    Every array has a row for each evaluation, oldest first.
+    """
 
     variant: Variant
     rows: list[Row]
@@ -93,7 +99,7 @@ class Designs:
     def __post_init__(self) -> None:
         self.declared = self.variant.declared
         self.declaration = declaration = self.declared.declaration
-        # One that was made before a limit was added may lack that output, and says nothing now.
+        # An evaluation from before a limit was added may lack that output, and is left out.
         self.rows = [row for row in self.rows if not declaration.lacks(dict(row["outputs"]))]
         self.keys = list(map(key_of, self.rows))
         self.x = np.array([self._point(key) for key in self.keys]).reshape(
@@ -123,7 +129,10 @@ class Designs:
         return np.broadcast_to(self.declaration.value(text, self._named), len(self))
 
     def limited(self, j: int) -> Array:
-        """The quantity that limit j is about, with the estimate in place of a draw."""
+        """Return the values of the quantity that limit j bounds.
+
+        On a noisy problem, the best design has its run's estimate in place of a single draw.
+        """
         limit = self.declaration.limits[j]
         y, bound = self.quantity(limit.quantity).copy(), self.quantity(limit.value)
         if self.estimated:
@@ -141,19 +150,22 @@ class Designs:
 
     @cached_property
     def best_run(self) -> Any:
-        """A lucky draw would beat an honest estimate, so runs with estimates go first."""
+        """Return the row of the best run, or None if there is no run.
+
+        Runs with estimates go first, since a lucky draw would beat an honest estimate.
+        """
         runs = self.variant.runs
         runs = runs.assign(drawn=[not is_estimated(text) for text in runs["provenance"]])
         return next(runs.sort_values(["violation", "drawn", "objective"]).itertuples(), None)
 
     @cached_property
     def estimated(self) -> bool:
-        """Whether the best design's `values` are its run's estimates, and not one draw."""
+        """Return whether the best design's `values` are its run's estimates, and not one draw."""
         return self._reported is not None
 
     @cached_property
     def _reported(self) -> int | None:
-        """An evaluation of the design for which the best run has estimates."""
+        """Return the index of an evaluation of the design that the best run has estimates for."""
         if not self.best_run or self.best_run.drawn:
             return None
         places = np.flatnonzero((self.x == self.best_run.x).all(axis=1) & ~self.failed)
@@ -161,13 +173,16 @@ class Designs:
 
     @cached_property
     def sizes(self) -> Array:
-        """The usual size of each limit's excess. Most evaluations may lie on the limit itself."""
+        """Return the usual size of each limit's excess.
+
+        It is taken from the early evaluations, since most later ones may lie on the limit itself.
+        """
         sound = np.abs(self.values[~self.failed, 1:])
         return np.median(sound[:EARLY], axis=0).clip(sound[0]) if len(sound) else sound.sum(axis=0)
 
     @cached_property
     def bands(self) -> Array:
-        """Of each limit: 0 for an inequality."""
+        """Return the tolerance of each limit, which is 0 for an inequality."""
         m, limits = self.declaration.inequalities, self.declaration.limits
         bands = np.array([limit.tolerance for limit in limits], float)
         if self.best_run and len(self.best_run.tolerance) == len(limits) - m:
@@ -179,7 +194,7 @@ class Designs:
 
     @cached_property
     def margins(self) -> Array:
-        """By how much each limit is met, shape (k, limits); below 0 where it is broken."""
+        """Return by how much each limit is met, in shape (k, limits). A broken one is below 0."""
         m, excess = self.declaration.inequalities, self.values[:, 1:]
         return np.hstack([-excess[:, :m], self.bands[m:] - np.abs(excess[:, m:])])
 
@@ -189,25 +204,30 @@ class Designs:
 
     @cached_property
     def inside(self) -> np.ndarray:
-        """Which are within today's bounds."""
+        """Return a mask of the evaluations that are within the current bounds."""
         lower, upper = np.array([(v.lower, v.upper) for v in self.declaration.variables]).T
         return ((lower <= self.x) & (self.x <= upper)).all(axis=1)
 
     @cached_property
     def unfinished(self) -> np.ndarray:
-        """Which belong to a run of these cases that has no result in the store."""
+        """Return a mask of the evaluations made by a run of these cases that has no result yet."""
         stored, cases = set(self.variant.runs["run_id"]), self.variant.cases
         ids = (row["run_id"] for row in self.rows)
         return np.array([reader.case_of(run) in cases and run not in stored for run in ids], bool)
 
     @cached_property
-    def start(self) -> int | None:
-        start = self.declaration.x0
-        return self.keys.index(tuple(start)) if start and tuple(start) in self.keys else None
+    def x0(self) -> int | None:
+        """Return the index of the evaluation of x0, if there is an x0 and it was evaluated."""
+        x0 = self.declaration.x0
+        return self.keys.index(tuple(x0)) if x0 and tuple(x0) in self.keys else None
 
     @cached_property
     def best(self) -> int | None:
-        """A run's own result if there is one, since only a run knows the steps and the precheck."""
+        """Return the index of the best design, or None if every candidate failed.
+
+        It is a run's own result if there is one, since only a run knows the variables' steps and
+        the precheck.
+        """
         if self.estimated:
             return self._reported
         candidates = self.unfinished.copy()
@@ -215,14 +235,17 @@ class Designs:
             same = (self.x == self.best_run.x).all(axis=1)
             drawn = same & (self.sign * self.values[:, 0] == self.best_run.objective)
             candidates |= drawn if drawn.any() else same
-        if self.start is not None and not self.best_run:
-            candidates[self.start] = True
+        if self.x0 is not None and not self.best_run:
+            candidates[self.x0] = True
         places = np.flatnonzero((candidates if candidates.any() else self.inside) & ~self.failed)
         order = np.lexsort((self.sign * self.values[places, 0], self.violation[places]))
         return int(places[order[0]]) if len(places) else None
 
     def causes(self) -> dict[str, list[int]]:
-        """The failures by their cause, whatever figures it gives; the commonest first."""
+        """Return the indices of the failed evaluations by their cause, the commonest first.
+
+        Errors that differ only in their numbers are one cause.
+        """
         errors = {
             i: self.rows[i]["error"] or "the objective or a limit is not finite"
             for i in np.flatnonzero(self.failed).tolist()
@@ -235,7 +258,7 @@ class Designs:
 
     @cached_property
     def boundaries(self) -> list[Boundary]:
-        """For each variable, the part of it that best holds the failures; the best first."""
+        """Return the part of each variable's range that best holds the failures, best first."""
         found = [self._boundary(j) for j in range(self.x.shape[1]) if self.failed.any()]
         return sorted(found, key=lambda b: -b.failed / (b.there + self.failed.sum()))
 
@@ -244,7 +267,7 @@ class Designs:
         return boundary.failed >= max(enough, 3) and boundary.there < len(self)
 
     def _spare_outputs(self) -> dict[str, Array]:
-        """The outputs that neither the objective nor a limit uses, if they vary."""
+        """Return the outputs that neither the objective nor a limit uses, if they vary."""
         found: dict[str, Array] = defaultdict(lambda: np.full(len(self), np.nan))
         for i, row in enumerate(self.rows):
             for name, value in row["outputs"]:
@@ -274,7 +297,10 @@ class Designs:
         return max(best, key=lambda b: b.failed / (b.there + len(failures)))
 
     def _point(self, key: tuple[Any, ...]) -> list[float]:
-        """A label is its place in today's list, or NaN if it is no longer there."""
+        """Return a stored point as numbers.
+
+        A label becomes its index in the current list of labels, or NaN if it is no longer there.
+        """
         point = []
         for variable, value in zip(self.declaration.variables, key, strict=True):
             if labels := labels_of(variable):

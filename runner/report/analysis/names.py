@@ -1,4 +1,4 @@
-"""Short names that keep swept settings apart, and are the same from problem to problem."""
+"""Gives samples short names, which tell swept settings apart and hold from problem to problem."""
 
 import json
 import re
@@ -10,7 +10,7 @@ Settings: TypeAlias = dict[str, str]
 
 
 class Key(NamedTuple):
-    """What the runs of one table cell share."""
+    """The settings that all the runs of one sample share."""
 
     algorithm: str
     problem: str
@@ -25,20 +25,20 @@ def label(name: str, settings: Settings) -> str:
 
 
 def natural(name: str) -> list[Any]:
-    """A sort key that puts n=9 before n=10."""
+    """Return a sort key that puts n=9 before n=10."""
     parts = re.split(r"((?<==)-?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?|[0-9]+)", name)
     return [float(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def problem_names(keys: Sequence[Key]) -> list[str]:
-    """Each key's problem, with the parameters that differ among the problems of that name."""
+    """Return each key's problem, with the parameters that differ among problems of that name."""
     parsed = {text: _parse(text) for text in {key.problem_params for key in keys}}
     varying = _varying((key.problem, parsed[key.problem_params]) for key in keys)
     return [label(k.problem, _pick(parsed[k.problem_params], varying[k.problem])) for k in keys]
 
 
 def swept_settings(keys: Sequence[Key], problems: Sequence[str]) -> list[Settings]:
-    """For each key, the settings that its algorithm has several values of on some problem.
+    """Return, for each key, the settings that its algorithm has several values of on a problem.
 
     A setting that differs only between problems is left out, so that one name spans them all.
     """
@@ -84,13 +84,16 @@ def _parse(text: str) -> Settings:
 
 
 def _spell(value: object) -> str:
-    """A string goes without quotes only if it cannot be taken for another value, or for two."""
+    """Return a setting's value as text.
+
+    A string goes without quotes only if it cannot be taken for another value, or for two.
+    """
     word = isinstance(value, str) and re.fullmatch(r"(?!(true|false|null)$)[^\W\d][\w./:-]*", value)
     return str(value) if word else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
 
 def _varying(items: Iterable[tuple[Hashable, Settings]]) -> dict[Any, set[str]]:
-    """By group, the names whose value is not the same throughout it."""
+    """Return, for each group, the names of the settings that have several values in it."""
     first: dict[Hashable, Settings] = {}
     varying: dict[Hashable, set[str]] = defaultdict(set)
     for group, settings in items:

@@ -1,4 +1,4 @@
-"""The order of runs: feasible ones by objective, then the others by violation."""
+"""Ranks runs: the feasible ones by objective, and then the others by violation."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ RELATIVE, ABSOLUTE = 1e-10, 1e-12
 
 
 def levels(values: ArrayLike, scale: float = 1.0) -> NDArray[np.int64]:
-    """Dense ranks from 0, equal for values that differ by rounding alone. NaN ranks last.
+    """Return dense ranks from 0. Values that differ by rounding alone tie, and NaN is last.
 
     A `scale` below 1, the usual size of the values, shrinks the absolute tolerance with it.
     """
@@ -19,7 +19,7 @@ def levels(values: ArrayLike, scale: float = 1.0) -> NDArray[np.int64]:
 
 
 def tied_ranks(values: ArrayLike, reach: Callable[[float], float]) -> NDArray[np.int64]:
-    """Dense ranks from 0, equal for values within the `reach` of another. NaN ranks last.
+    """Return dense ranks from 0. Values within `reach` of each other tie, and NaN is last.
 
     A tie is measured from its smallest value, so that many small steps never add up to one.
     """
@@ -34,7 +34,7 @@ def tied_ranks(values: ArrayLike, reach: Callable[[float], float]) -> NDArray[np
 
 
 def run_ranks(objective: ArrayLike, violation: ArrayLike, scale: float = 1.0) -> NDArray[np.int64]:
-    """Dense ranks of runs from 0, the best. A run is feasible if its violation is zero."""
+    """Return dense ranks of runs, 0 being the best. A run is feasible if its violation is 0."""
     f, v = np.asarray(objective, dtype=float), np.asarray(violation, dtype=float)
     feasible = v == 0
     ranks = np.empty(len(f), dtype=np.int64)

@@ -31,10 +31,10 @@ class Sample:
     failures: Runs
     missing: int
     outdated: int  # runs made by other versions of the code, and left out
-    sign: float = 1.0  # -1 if maximised: times `objective` or `best_known`, the user's own figure
-    stopped: Array = field(default_factory=lambda: np.empty(0))  # the objectives of such runs
-    warnings: list[str] = field(default_factory=list)  # the first of each run that has any
-    machines: set[str] = field(default_factory=set)  # of its runs, if its problem has several
+    sign: float = 1.0  # -1 if maximised. Multiply an objective by it to get the user's own value
+    stopped: Array = field(default_factory=lambda: np.empty(0))  # stopped runs' objectives
+    warnings: list[str] = field(default_factory=list)  # each run's first warning, if it has one
+    machines: set[str] = field(default_factory=set)  # empty unless its problem ran on several
 
     @property
     def runs(self) -> int:
@@ -42,11 +42,11 @@ class Sample:
 
     @property
     def feasible(self) -> Array:
-        """The objectives of the feasible runs."""
+        """Return the objectives of the feasible runs."""
         return self.objective[self.violation == 0]
 
     def middle(self) -> tuple[float, float]:
-        """The violation and objective of the median run, which is also a key to sort by."""
+        """Return the violation and objective of the median run, which also serve as a sort key."""
         if not self.runs:
             return math.inf, math.inf
         low, high = (self.runs - 1) // 2, self.runs // 2
@@ -54,13 +54,16 @@ class Sample:
         return v.item(high), f.item(low) / 2 + f.item(high) / 2
 
     def statistics(self) -> dict[str, float]:
-        """Infinite where the run in that place is infeasible, and NaN where there is no value."""
+        """Return the best, median, mean, worst and standard deviation of the objectives.
+
+        A statistic is infinite where the run in that place is infeasible, and NaN where there is no
+        value.
+        """
         f = self.feasible
         with np.errstate(over="ignore", invalid="ignore"):
             spread = f - f[:1]  # equal values then have exactly their mean, and no deviation
-            size = (
-                float(spread.max(initial=0)) or 1.0
-            )  # so that squares neither overflow nor vanish
+            # Dividing by this keeps the squares from overflowing or vanishing.
+            size = float(spread.max(initial=0)) or 1.0
             return {
                 "best": self.objective.item(0) if self.runs else math.nan,
                 "median": self.middle()[1] if self.runs else math.nan,
@@ -70,7 +73,7 @@ class Sample:
             }
 
     def shown_statistics(self) -> dict[str, float]:
-        """With the objective's own sign."""
+        """Return `statistics` with the user's own sign, which differs on a maximised problem."""
         return {
             name: value if name == "std" or math.isinf(value) else self.sign * value + 0.0
             for name, value in self.statistics().items()
@@ -82,7 +85,10 @@ class Sample:
 
 
 def margin(best_known: float) -> float:
-    """How far rounding may have moved a best-known value: its last digit, within reason."""
+    """Return how far rounding may have moved a best known value.
+
+    That is a unit of its last digit, kept between 1e-9 and 1e-6 of the value.
+    """
     digit = 10.0 ** int(Decimal(repr(best_known)).as_tuple().exponent)
     return min(max(digit, 1e-9 * abs(best_known)), 1e-6 * abs(best_known)) + ABSOLUTE
 
@@ -92,5 +98,5 @@ def best_known(samples: list[Sample]) -> float | None:
 
 
 def leading(samples: list[Sample], count: int) -> list[Sample]:
-    """All the samples if there are few enough, or else those with the best medians."""
+    """Return all the samples, or the `count` with the best medians if there are more."""
     return samples if len(samples) <= count else sorted(samples, key=Sample.middle)[:count]

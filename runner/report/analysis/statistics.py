@@ -1,4 +1,4 @@
-"""Tests of whether algorithms differ. Smaller is better throughout.
+"""Tests whether algorithms differ. Smaller is better throughout.
 
 The methods are those of Demšar (2006), Statistical Comparisons of Classifiers over Multiple Data
 Sets, and the effect size is Vargha and Delaney's (2000).
@@ -37,7 +37,7 @@ def rank_sum(
     violation_b: ArrayLike = 0.0,
     scale: float = 1.0,
 ) -> RankSum:
-    """The two-sided Wilcoxon rank-sum test of two samples of objectives, ordered by `run_ranks`."""
+    """Run the two-sided Wilcoxon rank-sum test on two sets of runs, ordered by `run_ranks`."""
     a, violation_a = np.broadcast_arrays(a, violation_a)
     b, violation_b = np.broadcast_arrays(b, violation_b)
     ranks = run_ranks(np.concatenate([a, b]), np.concatenate([violation_a, violation_b]), scale)
@@ -48,7 +48,7 @@ def rank_sum(
 
 
 def holm(p_values: ArrayLike) -> Array:
-    """Holm's step-down adjustment of one family of p-values, in the order given."""
+    """Return one family of p-values after Holm's step-down adjustment, in the order given."""
     p = np.asarray(p_values, dtype=float)
     order = np.argsort(p)
     adjusted = np.empty(len(p))
@@ -57,7 +57,7 @@ def holm(p_values: ArrayLike) -> Array:
 
 
 def friedman(scores: ArrayLike) -> Friedman:
-    """Friedman's test, corrected for ties, of scores of shape (problems, algorithms).
+    """Run Friedman's test, corrected for ties, on scores of shape (problems, algorithms).
 
     Two algorithms get the exact sign test, which is what Friedman's reduces to.
     """
@@ -74,13 +74,16 @@ def friedman(scores: ArrayLike) -> Friedman:
 
 
 def critical_difference(algorithms: int, problems: int, alpha: float = ALPHA) -> float:
-    """Nemenyi's: two mean ranks differ significantly if they are at least this far apart."""
+    """Return Nemenyi's critical difference, the least significant gap between two mean ranks."""
     q = stats.studentized_range.ppf(1 - alpha, algorithms, np.inf) / math.sqrt(2)
     return float(q * math.sqrt(algorithms * (algorithms + 1) / (6 * problems)))
 
 
 def decisive_lead(problems: int, alpha: float = ALPHA) -> float:
-    """The least wins minus losses that the sign test finds significant, on untied problems."""
+    """Return the least lead of wins over losses that the sign test finds significant.
+
+    `problems` counts those that are not tied.
+    """
     losses = np.arange(problems // 2 + 1)
     allowed = losses[2 * stats.binom.cdf(losses, problems, 0.5) < alpha]
     return float(problems - 2 * allowed[-1]) if len(allowed) else math.inf

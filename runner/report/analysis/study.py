@@ -1,4 +1,4 @@
-"""The stored runs that a report is about, with what it needs to know of each problem."""
+"""Measures samples against each other on each problem: errors, places and success rates."""
 
 import math
 from collections import Counter
@@ -14,12 +14,15 @@ from runner.report.analysis.ranking import ABSOLUTE, RELATIVE, run_ranks
 from runner.report.analysis.results import Results
 from runner.report.analysis.samples import Sample, best_known, margin
 
-TOLERANCE = 1e-4  # of CEC 2006
+TOLERANCE = 1e-4  # how close to the best known a success is, as in CEC 2006
 
 
 @dataclass(frozen=True)
 class Success:
-    """NaN where there is no figure: no best known value, no finished run, or no success."""
+    """How often and how soon a sample's runs got close to the best known value.
+
+    A field is NaN if there is no best known value, no finished run, or no success.
+    """
 
     rate: float = math.nan
     evaluations: float = math.nan  # the mean, over the successful runs
@@ -28,10 +31,10 @@ class Success:
 class Contest:
     """The samples of one problem.
 
-    finished: those with a finished run, by name.
-    best_sample: the one that holds the best run.
+    finished: the samples with a finished run, by name.
+    best_sample: the sample that holds the best run.
     reference: what errors are measured from: the best known value, or else the best found.
-    scale: the size of the objective, from the feasible points on the way.
+    scale: the size of the objective, as the largest of any feasible point in the traces.
     places: dense ranks of the median runs by name, from 0.
     """
 
@@ -70,17 +73,23 @@ class Contest:
 
     @cached_property
     def fastest(self) -> list[str]:
-        """Of several, those that spend the fewest evaluations for each success."""
+        """Return the algorithms that spend the fewest evaluations for each success.
+
+        The list is empty if only one algorithm has finished runs.
+        """
         costs = {name: s.evaluations / s.rate for name, s in self.success.items() if s.rate > 0}
         least = min(costs.values(), default=0)
         return [name for name in costs if costs[name] == least and len(self.finished) > 1]
 
     def leads(self, name: str) -> bool:
-        """Whether it has rivals, and none with a better median."""
+        """Return whether this algorithm has rivals here, and none with a better median."""
         return len(self.places) > 1 and self.places.get(name) == 0
 
     def comparable(self, objective: Array, *samples: Sample) -> Array:
-        """The objectives, made equal where they round to the best known or are within a target."""
+        """Return the objectives, with those that should tie made equal.
+
+        They tie if they round to the best known value, or are within a target of the samples.
+        """
         if self.best_known is None:
             return objective
         objective = np.where(
@@ -90,7 +99,7 @@ class Contest:
         return np.maximum(objective, self.best_known + max(targets, default=-math.inf))
 
     def error(self, objective: float) -> float:
-        """How far above the reference, or zero if rounding accounts for that."""
+        """Return how far an objective is above the reference, or 0 if that is only rounding."""
         if self.reference is None:
             return objective  # infinite, as no run is feasible
         error = objective - self.reference
@@ -103,7 +112,10 @@ class Contest:
 
 
 class Study:
-    """`names` are the algorithms at their swept settings, in order of name."""
+    """The contests of all the problems in a report.
+
+    `names` are the algorithms with their swept settings, in order of name.
+    """
 
     def __init__(self, results: Results, tolerance: float = TOLERANCE) -> None:
         self.samples, self.tolerance = results.samples, tolerance
@@ -117,14 +129,14 @@ class Study:
                 self._by_name[name].append((contest, sample))
 
     def of(self, name: str) -> list[tuple[Contest, Sample]]:
-        """Where this algorithm has finished runs."""
+        """Return each contest in which this algorithm has finished runs, with its sample there."""
         return self._by_name[name]
 
     def feasible_rate(self, name: str) -> float:
         return _mean([len(sample.feasible) / sample.runs for _, sample in self.of(name)])
 
     def success_rates(self, name: str) -> list[float]:
-        """On each of its problems that has a best known value."""
+        """Return an algorithm's success rate on each problem that has a best known value."""
         return [c.success[name].rate for c, _ in self.of(name) if c.best_known is not None]
 
     def success_rate(self, name: str) -> float:

@@ -1,4 +1,4 @@
-"""The anytime traces of a sample's runs, end to end, so that they can be read all at once."""
+"""Reads the anytime traces of many runs at once."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +8,10 @@ from problems.types import Array
 
 
 class Traces:
-    """Of one or more finished runs. The objective is infinite while a run is infeasible."""
+    """The traces of one or more finished runs, joined end to end.
+
+    The objective is infinite while a run is infeasible.
+    """
 
     def __init__(
         self, evaluations: np.ndarray, objective: np.ndarray, violation: np.ndarray
@@ -16,14 +19,17 @@ class Traces:
         """Join the store's three columns of traces, each of which has an array for each run."""
         columns = evaluations, objective, violation
         self.evaluations, self.objective, self.violation = map(np.concatenate, columns)
-        self._objectives = objective  # of each run, as stored
+        self._objectives = objective  # as stored, with those of infeasible points
         self.objective[self.violation != 0] = np.inf
         self.lengths = np.fromiter(map(len, evaluations), np.intp, len(evaluations))
         self.ends = np.cumsum(self.lengths)
         self.firsts = self.ends - self.lengths
 
     def at(self, evaluations: Array) -> NDArray[np.intp]:
-        """Where each run's best point so far is, of shape (runs, len(evaluations))."""
+        """Return the index of each run's best point after each count of evaluations.
+
+        The shape is (runs, len(evaluations)).
+        """
         runs, width = len(self.firsts), len(evaluations) + 1
         slots = evaluations.searchsorted(self.evaluations)
         slots += np.repeat(np.arange(runs) * width, self.lengths)
@@ -31,28 +37,34 @@ class Traces:
         return seen[:, :-1] - 1
 
     def best_so_far(self, evaluations: Array) -> tuple[Array, Array]:
-        """The objective, even where it is infeasible, and the violation of the points of `at`."""
+        """Return the objective and violation of each run's best point after each count.
+
+        Here an infeasible point keeps its own objective.
+        """
         rows = self.at(evaluations)
         return np.concatenate(self._objectives)[rows], self.violation[rows]
 
     def first_within(self, tolerance: float, best_known: float) -> Array:
-        """The evaluations that each run took to get that close, or infinity."""
+        """Return the evaluations that each run took to get within `tolerance`, or infinity."""
         close = self.objective - best_known <= tolerance
         return np.minimum.reduceat(np.where(close, self.evaluations, np.inf), self.firsts)
 
     def targets_reached(self, evaluations: Array, reference: float) -> Array:
-        """The share of (run, error level) pairs that are reached within so many evaluations."""
+        """Return the share of (run, error level) pairs reached after each count of evaluations."""
         missed = ERROR_LEVELS.searchsorted(self.objective - reference)
         return 1 - missed[self.at(evaluations)].mean(axis=0) / len(ERROR_LEVELS)
 
 
 def checkpoints(budget: int) -> Array:
-    """The evaluation counts at which a trace is exact."""
+    """Return the evaluation counts, up to the budget, at which a trace is exact."""
     return np.append(CHECKPOINTS[: CHECKPOINTS.searchsorted(budget)], budget)
 
 
 def quartiles(values: Array) -> Array:
-    """NumPy's linear quartiles along the first axis, but infinite next to an infinite value."""
+    """Return the three quartiles along the first axis.
+
+    They are NumPy's linear ones, except that one next to an infinite value is infinite.
+    """
     ordered = np.sort(values, axis=0)
     result = []
     for place in np.array([0.25, 0.5, 0.75]) * (len(values) - 1):

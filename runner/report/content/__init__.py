@@ -1,1 +1,1 @@
-"""From numbers to what a report says: sentences, tables and figures, in no file format yet."""
+"""Turns numbers into what a report says: sentences, tables and figures, in no file format yet."""

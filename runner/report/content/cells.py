@@ -1,4 +1,4 @@
-"""The cells that many tables have. Each keeps its figure in full, for CSV."""
+"""Makes the cells that many tables have. Each keeps its unrounded value, for CSV."""
 
 import math
 from typing import TypeAlias
@@ -16,7 +16,7 @@ EMPHASES: dict[Decision, Emphasis] = {"win": "good", "tie": "", "loss": "bad"}
 
 
 def number(value: float, style: str = "") -> Cell:
-    """`style` is a format specification, such as ".2f"."""
+    """Return a cell for a number. `style` is a format specification, such as ".2f"."""
     return Cell(format(value, style), value=value)
 
 
@@ -33,5 +33,5 @@ def percent(share: float) -> Cell:
 
 
 def tested(text: str, test: Test, value: float | None = None, best: bool = False) -> Cell:
-    """A figure with the sign and the colour of a test's decision."""
+    """Return a cell with the sign and the colour of a test's decision."""
     return Cell(f"{text} {SIGNS[test.decision]}", EMPHASES[test.decision], value, best)

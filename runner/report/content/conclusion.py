@@ -1,4 +1,4 @@
-"""What a report says first: its conclusion, and the warnings that qualify it."""
+"""Writes what a report says first: its conclusion, and the warnings that qualify it."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from runner.terminal.phrases import counted, listing
 
 
 def lead(comparisons: Comparisons) -> list[str]:
-    """The headline claims no more than the tests support."""
+    """Return the conclusion's sentences. The first claims no more than the tests support."""
     study = comparisons.study
     if not study.runs:
         return ["No run has finished."]
@@ -49,7 +49,7 @@ def best_run(sample: Sample) -> str:
 
 
 def gist(contest: Contest) -> str:
-    """A few words on who did best, for the title of a folded section."""
+    """Return a few words on who did best on a problem, for the title of its folded section."""
     if not contest.finished:
         return "no finished run"
     leaders = contest.leaders
@@ -88,7 +88,7 @@ def _by_rank(ranking: Ranking) -> str:
 
 def _by_median(contest: Contest) -> str:
     leaders = contest.leaders
-    where = contest.name + " at unequal budgets" * contest.unequal_budgets
+    where = f"{contest.name} at unequal budgets" if contest.unequal_budgets else contest.name
     value = _best_median(contest)
     if len(leaders) == len(contest.finished):
         return f"{listing(leaders)} tie on {where}, with median {value}."
@@ -124,7 +124,7 @@ def _alone(contest: Contest, sample: Sample) -> str:
 
 
 def _against_baseline(comparisons: Comparisons) -> list[str]:
-    """The record of the best algorithm that was tested."""
+    """Return a sentence on how the best of the tested algorithms fares against the baseline."""
     name = next((name for name in comparisons.order if comparisons.records[name]), None)
     if name is None:
         return []

@@ -1,4 +1,4 @@
-"""The engineer's part of a report: the best design beside the start, its margins, and failures."""
+"""Writes the engineer's part of a report: the best design beside x0, its margins, and failures."""
 
 import math
 from collections.abc import Sequence
@@ -22,7 +22,11 @@ _RELATIONS = {"<=": "≤", ">=": "≥", "=": "="}
 
 
 def page(variants: Sequence[Designs], left_out: int, comparison: Page | None, rivals: bool) -> Page:
-    """With `rivals`, several algorithms, their `comparison` comes first. Else it is folded away."""
+    """Return the page on some design problems, joined with the `comparison` of their runs.
+
+    With `rivals`, which means several algorithms, the comparison comes first. Otherwise it is
+    folded away at the end.
+    """
     first, *others = variants
     sections = _sections(first, "design")
     for number, designs in enumerate(others, 2):
@@ -44,7 +48,7 @@ def page(variants: Sequence[Designs], left_out: int, comparison: Page | None, ri
 
 
 def _name(designs: Designs, variants: Sequence[Designs]) -> str:
-    """With the limits that tell it from the other variants of its problem."""
+    """Return the problem's name, with the limits that tell this variant from its others."""
     name, titles = designs.variant.problem, designs.declared.titles
     siblings = [other.declared.titles for other in variants if other.variant.problem == name]
     own = [title for title in titles if not all(title in others for others in siblings)]
@@ -71,27 +75,29 @@ def _sections(designs: Designs, prefix: str) -> list[Section]:
 
 
 def _lead(designs: Designs) -> list[str]:
-    best, start, objective = designs.best, designs.start, designs.declaration.objective
+    best, x0, objective = designs.best, designs.x0, designs.declaration.objective
     if best is None:
         return [f"All {len(designs):,} evaluations failed."]
     f, margins = designs.values[:, 0], designs.margins[best]
     value = f"{objective} = {_number(f[best])} {designs.unit(objective)}".strip()
-    value += " by its run's estimates" * designs.estimated
+    if designs.estimated:
+        value += " by its run's estimates"
     if broken := [t for t, m in zip(designs.declared.titles, margins, strict=True) if m < 0]:
         lead = [
             "No design meets every limit.",
             f"The nearest breaks {listing(broken)}, with {value}.",
         ]
     else:
-        lead = [f"The best design has {value}{', and meets every limit' * bool(len(margins))}."]
+        limits = ", and meets every limit" if len(margins) else ""
+        lead = [f"The best design has {value}{limits}."]
         inequalities = range(designs.declaration.inequalities)
         if active := [designs.declared.titles[j] for j in inequalities if _is_active(designs, j)]:
             lead.append(f"It is held back by {listing(active)}.")
-    if start is not None and start != best and not designs.failed[start]:
-        but = ", which breaks a limit" * bool(designs.violation[start])
-        change = _change(f[start], f[best])
+    if x0 is not None and x0 != best and not designs.failed[x0]:
+        but = ", which breaks a limit" if designs.violation[x0] else ""
+        change = _change(f[x0], f[best])
         change = f"a change of {change}" if change else "no change"
-        lead.append(f"The start has {_number(f[start])}{but}: {change}.")
+        lead.append(f"The known design, x0, has {_number(f[x0])}{but}: {change}.")
     seconds = np.array([row["seconds"] for row in designs.rows])
     if np.isfinite(seconds).all() and seconds.sum() >= 1:
         total, each = (
@@ -126,14 +132,17 @@ def _warnings(designs: Designs) -> list[str]:
 
 
 def _reference(designs: Designs) -> tuple[int, str]:
-    """The evaluation that the best design is shown beside, and the heading of its column."""
-    return (0, "first tried") if designs.start is None else (designs.start, "start")
+    """Return the evaluation to show beside the best design, and the heading of its column.
+
+    That is x0, under the heading "start", or else the first evaluation.
+    """
+    return (0, "first tried") if designs.x0 is None else (designs.x0, "start")
 
 
 def _variables(designs: Designs, best: int) -> Table:
-    (start, heading), rows = _reference(designs), []
+    (reference, heading), rows = _reference(designs), []
     for j, variable in enumerate(designs.declaration.variables):
-        before, after = designs.keys[start][j], designs.keys[best][j]
+        before, after = designs.keys[reference][j], designs.keys[best][j]
         if labels := labels_of(variable):
             rows.append(
                 [
@@ -152,9 +161,9 @@ def _variables(designs: Designs, best: int) -> Table:
         rows.append(
             [
                 variable.name,
-                _cell(x[start]),
+                _cell(x[reference]),
                 _cell(x[best], True),
-                _change(x[start], x[best]),
+                _change(x[reference], x[best]),
                 place,
             ]
         )
@@ -164,25 +173,27 @@ def _variables(designs: Designs, best: int) -> Table:
 
 
 def _margins(designs: Designs, best: int) -> Table:
-    (start, heading), declaration = _reference(designs), designs.declaration
+    (reference, heading), declaration = _reference(designs), designs.declaration
     f, goal = designs.values[:, 0], "maximise" if declaration.maximize else "minimise"
     name = _with_unit(designs, declaration.objective)
-    rows: list[Row] = [[name, goal, _cell(f[start]), _cell(f[best], True), "", "", ""]]
+    rows: list[Row] = [[name, goal, _cell(f[reference]), _cell(f[best], True), "", "", ""]]
     for j, (limit, title) in enumerate(
         zip(declaration.limits, designs.declared.titles, strict=True)
     ):
         y, bound = designs.limited(j), designs.quantity(limit.value)[best]
         rule = f"{_RELATIONS[limit.relation]} {_number(bound)}"
-        rule += f" ± {formats.known(designs.bands[j], 2)}" * (limit.relation == "=")
-        rule += f" ({limit.value})" * isinstance(limit.value, str)
-        margin, before = designs.margins[best, j], designs.margins[start, j]
+        if limit.relation == "=":
+            rule += f" ± {formats.known(designs.bands[j], 2)}"
+        if isinstance(limit.value, str):
+            rule += f" ({limit.value})"
+        margin, before = designs.margins[best, j], designs.margins[reference, j]
         state = Cell("broken", "bad") if margin < 0 else Cell("met", "good")
         if margin >= 0 and limit.relation != "=" and _is_active(designs, j):
             state = Cell("met, at the limit", "warn")
         rows.append([
             _with_unit(designs, limit.quantity) if title == str(limit) else title,
             rule,
-            replace(_cell(y[start]), emphasis="bad" if before < 0 else ""),
+            replace(_cell(y[reference]), emphasis="bad" if before < 0 else ""),
             _cell(y[best], True),
             Cell(formats.known(margin + 0.0, 3), value=float(margin)),
             _percent(margin / abs(bound) + 0.0) if bound and limit.relation != "=" else "",
@@ -191,21 +202,20 @@ def _margins(designs: Designs, best: int) -> Table:
     note = (
         "A margin is how far the best design is inside its limit, and is negative if it is outside."
     )
+    notes = [note] if declaration.limits else []
     header = ["quantity", "goal", heading, "best", "margin", "of the limit", ""]
-    return Table(
-        "margins", "The objective and the limits", header, rows, [note] * (len(rows) > 1), labels=1
-    )
+    return Table("margins", "The objective and the limits", header, rows, notes, labels=1)
 
 
 def _outputs(designs: Designs, best: int) -> Table:
-    """Those that are neither the objective nor limited."""
-    start, heading = _reference(designs)
+    """Return the table of the outputs that are neither the objective nor limited."""
+    reference, heading = _reference(designs)
     rows: list[Row] = [
         [
             _with_unit(designs, name),
-            _cell(y[start]),
+            _cell(y[reference]),
             _cell(y[best], True),
-            _change(y[start], y[best]),
+            _change(y[reference], y[best]),
         ]
         for name, y in designs.outputs.items()
         if name not in designs.declaration.quantities
@@ -221,9 +231,10 @@ def _failures(designs: Designs) -> list[Block]:
         example = next((i for i in places if designs.folder(i)), places[0])
         values = (v if isinstance(v, str) else _number(v) for v in designs.keys[example])
         where = ", ".join(f"{name} = {value}" for name, value in zip(names, values, strict=True))
-        folder = f"; kept in {designs.folder(example)}" * bool(designs.folder(example))
-        rows.append([formats.count(len(places)), formats.clipped(cause, 300), where + folder])
-    more = [f"The {MOST_CAUSES} commonest of {len(causes):,}."] * (len(causes) > MOST_CAUSES)
+        if folder := designs.folder(example):
+            where += f"; kept in {folder}"
+        rows.append([formats.count(len(places)), formats.clipped(cause, 300), where])
+    more = [f"The {MOST_CAUSES} commonest of {len(causes):,}."] if len(causes) > MOST_CAUSES else []
     header = ["evaluations", "cause", "for example"]
     table = Table("failures", "Why evaluations failed", header, rows, more, labels=0, prose=[1, 2])
     where_most = [
@@ -265,7 +276,7 @@ def _number(value: float) -> str:
 def _change(before: float, after: float) -> str:
     if math.isnan(before) or before == after:
         return ""
-    plus = "+" * bool(after > before)
+    plus = "+" if after > before else ""
     relative = before * after > 0 and abs(after / before) < 100
     return plus + (
         _percent((after - before) / abs(before)) if relative else _number(after - before)

@@ -1,4 +1,4 @@
-"""A design problem's figures: its progress, where it failed, and its outputs by its variables."""
+"""Draws a design problem's progress, where it failed, and its outputs against its variables."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -29,7 +29,7 @@ LOOKS: dict[str, Look] = {
     "infeasible": {"marker": "o", "ms": 3, "color": "#999999", "fillstyle": "none", "mew": 0.6},
     "feasible": {"marker": "o", "ms": 3, "color": COLOURS[0], "mew": 0},
     "failed": {"marker": "x", "ms": 4, "color": COLOURS[3], "mew": 0.9},
-    "start": {"marker": "D", "ms": 5.5, "color": "white", "mec": "black"},
+    "x0": {"marker": "D", "ms": 5.5, "color": "white", "mec": "black"},
     "best": {"marker": "*", "ms": 11, "color": COLOURS[1], "mec": "black", "mew": 0.5},
 }  # fmt: skip
 _BEST: Look = {"color": "black", "linewidth": 1}
@@ -56,11 +56,12 @@ def progress(designs: Designs) -> Figure:
         "Every stored evaluation, of all runs, under these limits. Far outliers are off the axis."
     )
     lucky = "The line follows the luckiest draws, and the star is the best design's estimate."
-    return Figure("progress", "The search", draw, [note, *[lucky] * designs.estimated], (7.0, 3.0))
+    notes = [note, lucky] if designs.estimated else [note]
+    return Figure("progress", "The search", draw, notes, (7.0, 3.0))
 
 
 def failures(designs: Designs) -> Figure:
-    """Against the variables that best part failures from the rest, two at a time."""
+    """Return a figure of the failures, against the variables that best set them apart."""
     first, *others = (boundary.variable for boundary in designs.boundaries[:4])
 
     def draw(canvas: Canvas) -> None:
@@ -94,8 +95,10 @@ def responses(designs: Designs) -> Iterator[Figure]:
     for top in range(0, len(shown), DOWN):
         for left in range(0, len(variables), ACROSS):
             rows, columns = shown[top : top + DOWN], variables[left : left + ACROSS]
-            name = "responses" + f"_{top // DOWN + 1}_{left // ACROSS + 1}" * bool(top or left)
-            title = "Each output against each variable" + ", continued" * bool(top or left)
+            name, title = "responses", "Each output against each variable"
+            if top or left:
+                name += f"_{top // DOWN + 1}_{left // ACROSS + 1}"
+                title += ", continued"
             size = (
                 1.9 + max(1.55 * len(columns), 2.3 * min(len(columns), 3)),
                 0.5 + 1.45 * len(rows),
@@ -117,7 +120,7 @@ def _grid(designs: Designs, rows: Sequence[str], columns: Sequence[int], canvas:
                 axes.axhline(bound, **_LIMIT)
             _scatter(axes, designs, designs.x[:, j], y, failures_at_foot=True)
         _limit_y(line[0], designs, y, bounds)
-        unit = f" ({designs.unit(quantity)})" * bool(designs.unit(quantity))
+        unit = f" ({designs.unit(quantity)})" if designs.unit(quantity) else ""
         line[0].set_ylabel(_label(titles.get(quantity, quantity) + unit))
         drawn |= bool(bounds)
     for j, axes in zip(columns, panels[-1], strict=True):
@@ -127,7 +130,7 @@ def _grid(designs: Designs, rows: Sequence[str], columns: Sequence[int], canvas:
 
 
 def _kinds(designs: Designs) -> dict[str, np.ndarray]:
-    """The evaluations of each look that has any."""
+    """Return the indices of the evaluations to draw, for each kind of point that has any."""
     feasible = designs.violation == 0
     masks = {
         "infeasible": ~feasible & ~designs.failed,
@@ -138,7 +141,7 @@ def _kinds(designs: Designs) -> dict[str, np.ndarray]:
     kinds = {
         k: places[:: -(-len(places) // MOST_POINTS)] for k, places in kinds.items() if len(places)
     }
-    marked = {"start": designs.start, "best": designs.best}
+    marked = {"x0": designs.x0, "best": designs.best}
     return kinds | {kind: np.array([i]) for kind, i in marked.items() if i is not None}
 
 
@@ -154,11 +157,9 @@ def _scatter(
 
 
 def _limit_y(axes: Axes, designs: Designs, y: Array, also: Sequence[Any]) -> None:
-    """Without far outliers, but with the start, the best design and `also`."""
+    """Set y limits that leave out far outliers, but include x0, the best design and `also`."""
     if len(finite := y[np.isfinite(y)]):
-        marked = [
-            y[i] for i in (designs.start, designs.best) if i is not None and np.isfinite(y[i])
-        ]
+        marked = [y[i] for i in (designs.x0, designs.best) if i is not None and np.isfinite(y[i])]
         central = np.array([*np.quantile(finite, [0.1, 0.9]), *marked, *also])
         near = finite[
             np.abs(finite - np.clip(finite, central.min(), central.max())) <= FAR * np.ptp(central)

@@ -1,4 +1,4 @@
-"""Tables with a row for each sample: statistics, tests, settings and gaps."""
+"""Makes the tables that have a row for each sample: statistics, tests, settings and gaps."""
 
 import json
 import math
@@ -24,7 +24,7 @@ _TEST = ("A12", "Holm's p")
 
 
 def of_problem(comparisons: Comparisons, contest: Contest) -> Table:
-    """Best median first."""
+    """Return one problem's table of statistics and tests, with the best median first."""
     samples = sorted(contest.samples, key=lambda s: contest.places.get(s.name, math.inf))
     tests = [comparisons.tests.get((contest.name, sample.name)) for sample in samples]
     header = ["Algorithm", *_STATISTICS, *_TEST]
@@ -36,7 +36,8 @@ def of_problem(comparisons: Comparisons, contest: Contest) -> Table:
     if any(tests):
         notes.append(f"{methods.rank_sum(comparisons)} {methods.effect(comparisons)}")
     title = f"Results on {contest.name}"
-    title += ", maximised" * (contest.sign < 0)
+    if contest.sign < 0:
+        title += ", maximised"
     if contest.best_known is not None:
         title += f" (best known {formats.known(contest.sign * contest.best_known)})"
     return Table(f"problem-{contest.name}", title, *_used_columns(header, rows), notes)
@@ -96,7 +97,7 @@ def settings(study: Study) -> Table:
 
 
 def everything(comparisons: Comparisons) -> Table:
-    """For programs: every figure of every sample, in full, under a plain name."""
+    """Return results.csv, the table for programs: every unrounded figure of every sample."""
     study = comparisons.study
     records = [_record(comparisons, c, sample) for c in study.contests for sample in c.samples]
     rows = [
@@ -163,7 +164,7 @@ def _test(test: Test | None) -> list[Cell]:
 
 
 def _used_columns(header: list[str], rows: list[list[Cell]]) -> tuple[list[str], list[list[Cell]]]:
-    """Without the columns that hold no figure at all."""
+    """Return the header and the rows without the columns that hold no figure at all."""
     used = [i for i in range(len(header)) if any(row[i].text != formats.NONE for row in rows)]
     return [header[i] for i in used], [[row[i] for i in used] for row in rows]
 
@@ -181,7 +182,7 @@ def _methods(study: Study, contests: Sequence[Contest]) -> str:
 
 
 def _remarks(contest: Contest) -> list[str]:
-    """Samples with the same remark share a line."""
+    """Return a line for each different remark on a problem's samples, with their names."""
     names: dict[str, list[str]] = {}
     for sample in contest.samples:
         if remark := remarks(sample, contest.unequal_budgets):
@@ -194,7 +195,7 @@ def _at_most_ten(lines: list[str]) -> list[str]:
 
 
 def _failure(sample: Sample) -> str:
-    """The line of the error that names the exception."""
+    """Return the seed of the first failed run, and the line of its error with the exception."""
     if not len(sample.failures):
         return ""
     run = sample.failures.row(0)

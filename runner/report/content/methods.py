@@ -1,4 +1,4 @@
-"""The sentences that state each method, under the tables and figures that use it."""
+"""Writes the sentences that state each method, under the tables and figures that use it."""
 
 import math
 from collections.abc import Sequence

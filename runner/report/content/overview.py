@@ -1,4 +1,4 @@
-"""Tables over all problems: the overall ranking, and grids of problems by algorithms."""
+"""Makes the tables over all problems: the overall ranking, and grids of problems by algorithms."""
 
 import math
 from collections import Counter
@@ -45,8 +45,10 @@ def errors(comparisons: Comparisons) -> Table:
     ]
     notes = [
         "The median run's objective less the best known value; 0 if only rounding parts them. "
-        "Infeasible runs rank last, by violation." + " Bold marks the best." * (len(shown) > 1)
+        "Infeasible runs rank last, by violation."
     ]
+    if len(shown) > 1:
+        notes[0] += " Bold marks the best."
     if any(c.sign < 0 for c in contests):
         notes[0] += " On a maximised problem, the error is how far the median falls short."
     if any(c.best_known is None and c.reference is not None for c in contests):
@@ -69,9 +71,9 @@ def successes(comparisons: Comparisons) -> Table:
     notes = [
         f"{methods.success(study.tolerance)} The success rate follows in brackets, unless it is "
         "100%."
-        + " Bold marks the fewest evaluations for each success (mean ÷ rate)."
-        * (len(shown) > 1)
     ]
+    if len(shown) > 1:
+        notes[0] += " Bold marks the fewest evaluations for each success (mean ÷ rate)."
     header = ["Problem", *shown]
     return Table(
         "success", "Evaluations to success", header, rows, notes + _budget_notes(comparisons)
@@ -123,10 +125,13 @@ def _success(contest: Contest, name: str) -> Cell:
     own = contest.success[name]
     if not own.rate:
         return Cell("(0%)", "muted", math.nan)
-    text = formats.count(own.evaluations) + f" ({formats.percent(own.rate)})" * (own.rate < 1)
+    text = formats.count(own.evaluations)
+    if own.rate < 1:
+        text += f" ({formats.percent(own.rate)})"
     return Cell(text, value=own.evaluations, best=name in contest.fastest)
 
 
 def _budget_notes(comparisons: Comparisons) -> list[str]:
     unequal = any(contest.unequal_budgets for contest in comparisons.study.contests)
-    return [methods.budgets(comparisons.study.samples) + f" {methods.BUDGETS}" * unequal]
+    note = methods.budgets(comparisons.study.samples)
+    return [f"{note} {methods.BUDGETS}" if unequal else note]

@@ -1,4 +1,4 @@
-"""Figures over all problems: the critical-difference diagram and the runtime ECDF."""
+"""Draws the figures over all problems: the critical-difference diagram and the runtime ECDF."""
 
 import math
 from functools import partial
@@ -34,7 +34,7 @@ def critical_difference(comparisons: Comparisons, ranking: Ranking) -> Figure:
 
 
 def cliques(ranking: Ranking, names: list[str]) -> list[tuple[str, str]]:
-    """The first and last of each longest stretch of algorithms that do not differ."""
+    """Return the first and last name of each longest stretch of algorithms that do not differ."""
     found: list[tuple[str, str]] = []
     for index, first in enumerate(names):
         last = [name for name in names[index:] if not ranking.apart(first, name)][-1]
@@ -51,7 +51,10 @@ def _diagram(
     depth: float,
     canvas: Canvas,
 ) -> None:
-    """After Demšar (2006), figure 1. The vertical unit is an inch, downwards from the scale."""
+    """Draw the critical-difference diagram, after figure 1 of Demšar (2006).
+
+    The vertical unit is an inch, measured downwards from the scale of ranks.
+    """
     ranks, count = ranking.ranks, len(ranking.ranks)
     if len(styles) < count:  # the scale ends after the last one that is shown
         count = math.floor(max(ranks[name] for name in styles)) + 1
@@ -84,7 +87,10 @@ def _diagram(
 
 
 def ecdf(comparisons: Comparisons) -> Figure | None:
-    """Over the problems that all its algorithms share, or the curves would not compare."""
+    """Return the figure of targets reached against evaluations, or None if there is no data.
+
+    It covers only the problems that all its algorithms share, or the curves would not compare.
+    """
     study, ranking = comparisons.study, comparisons.ranking
     names = [name for name in comparisons.shown if not ranking or name in ranking.ranks]
     contests = [
@@ -110,7 +116,10 @@ def ecdf(comparisons: Comparisons) -> Figure | None:
 
 
 def reached(contests: list[Contest], name: str) -> tuple[Array, Array]:
-    """Evaluations, and the share of targets reached by then. A run that has ended stays put."""
+    """Return counts of evaluations, and the share of targets reached by each.
+
+    A run that has ended keeps the targets that it had reached.
+    """
     grid = checkpoints(max(contest.finished[name].key.budget for contest in contests))
     shares = [
         contest.finished[name].finished.traces().targets_reached(grid, contest.reference)
@@ -126,13 +135,13 @@ def _ecdf(contests: list[Contest], styles: dict[str, Look], canvas: Canvas) -> N
     top = min(max(1.1 * max(share[-1] for _, share in curves), 0.1), 1.02)
     end = max(grid[-1] for grid, _ in curves)
     rise = min(grid[share > 0.03 * top].min(initial=end) for grid, share in curves)
-    start = max(min(rise, end / 100), 1)  # the flat beginning is left out
+    first = max(min(rise, end / 100), 1)  # the flat beginning is left out
     for index, ((grid, share), look) in enumerate(zip(curves, styles.values(), strict=True)):
-        shown = grid >= min(start, grid[-1])
+        shown = grid >= min(first, grid[-1])
         marks = plots.markers(len(styles), index, int(shown.sum()))
         x = np.log10(grid[shown])
         axes.plot(x, share[shown], markevery=marks, zorder=3 - index / 100, **look)
-    limits = plots.padded(math.log10(start), math.log10(end), 0.2)
+    limits = plots.padded(math.log10(first), math.log10(end), 0.2)
     axes.set(xlim=limits, ylim=(-0.01 * top, top), ylabel="targets reached")
     ticks = plots.decades(*limits)
     axes.set_xticks(list(ticks), list(ticks.values()))

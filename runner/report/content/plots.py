@@ -1,4 +1,4 @@
-"""What the figures share: each algorithm's look, legends, and axes that count in decades."""
+"""Holds what the figures share: each algorithm's look, legends, and axes that count in decades."""
 
 import math
 import textwrap
@@ -21,7 +21,7 @@ LOOKS: list[Look] = [
 
 
 def looks(comparisons: Comparisons, names: list[str]) -> dict[str, Look]:
-    """An algorithm looks the same in every figure, as far as the colours go round."""
+    """Return each algorithm's colour and marker, the same in every figure while colours last."""
     fixed = {name: index for index, name in enumerate(comparisons.shown) if name in names}
     spare = (index for index in range(len(COLOURS)) if index not in fixed.values())
     indices = {name: fixed[name] if name in fixed else next(spare) for name in names}
@@ -33,7 +33,7 @@ def caption(name: str) -> str:
 
 
 def extent(names: Iterable[str]) -> tuple[float, float]:
-    """In inches: the room beyond the usual that these names need across, and one's height."""
+    """Return the extra width that these names need, and the height of one, in inches."""
     captions = [caption(name).split("\n") for name in names]
     longest = max(len(line) for lines in captions for line in lines)
     return 0.065 * max(longest - 22, 0), 0.07 + 0.13 * max(map(len, captions))
@@ -45,13 +45,19 @@ def legend(canvas: Canvas, styles: dict[str, Look]) -> None:
 
 
 def markers(count: int, index: int, points: int) -> list[int]:
-    """Where line `index` of `count` gets markers, so that lines which coincide all show."""
+    """Return which points of line `index` of `count` get markers.
+
+    Each line gets other points, so that lines which coincide all show.
+    """
     step = max(points // 4, count, 1)
     return list(range(points - 1 - index * step // count, -1, -step)) or [points - 1]
 
 
 def decades(low: float, high: float, most: int = 7) -> dict[float, str]:
-    """Ticks for an axis of logarithms. A true log axis takes several times as long to draw."""
+    """Return the ticks and labels for an axis on which base-10 logarithms are plotted.
+
+    Matplotlib's own log axis takes several times as long to draw.
+    """
     first, last = math.ceil(low), math.floor(high)
     if last - first >= (2 if most > 3 else 1):
         return {k: power(10.0**k) for k in range(first, last + 1, -((first - last - 1) // most))}
@@ -70,6 +76,6 @@ def plain(low: float, high: float, most: int) -> list[float]:
 
 
 def padded(low: float, high: float, least: float) -> tuple[float, float]:
-    """Limits with a margin, at least `least` apart."""
+    """Return axis limits with a margin, at least `least` apart."""
     pad = max(0.04 * (high - low), (least - (high - low)) / 2)
     return low - pad, high + pad

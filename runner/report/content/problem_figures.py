@@ -1,4 +1,4 @@
-"""One problem's figures: convergence curves and box plots."""
+"""Draws one problem's figures: convergence curves and box plots."""
 
 import math
 from collections.abc import Iterable
@@ -40,11 +40,12 @@ class Measure:
         values = values[np.isfinite(values)]
         low, high = (values.min(), values.max()) if len(values) else (0.0, 0.0)
         if self.origin is None:
-            return plots.padded(low, high, 1e-6 * abs(low) or 1e-6 * (low == high))
+            least = 1e-6 * abs(low) or (1e-6 if low == high else 0.0)
+            return plots.padded(low, high, least)
         return plots.padded(low, max(high, self.floor + 2) if low == self.floor else high, 0.2)
 
     def scale(self, low: float, high: float, most: int = 6) -> Scale:
-        """An axis with at most about `most` ticks."""
+        """Return an axis from `low` to `high`, with at most about `most` ticks."""
         if self.origin is None:
             digits = len(f"{max(abs(low), abs(high)) / (high - low):.0f}") + 2  # long labels: fewer
             ticks = {
@@ -93,21 +94,26 @@ def figures(comparisons: Comparisons, contest: Contest) -> list[Figure]:
 
 def _objective(contest: Contest) -> Measure:
     if contest.best_known is None:
-        return Measure("objective" + ", axis reversed" * (contest.sign < 0), sign=contest.sign)
+        title = "objective, axis reversed" if contest.sign < 0 else "objective"
+        return Measure(title, sign=contest.sign)
     tiny = math.floor(math.log10(contest.scale)) if 0 < contest.scale < 1e-4 else 0
     title = "objective − best known" if contest.sign > 0 else "best known − objective"
     return Measure(title, contest.best_known, max(_FLOOR + tiny, -200))
 
 
 def _violation(parts: Iterable[Array]) -> Measure:
-    """Zero has no logarithm, and goes a little below the least violation."""
+    """Return a logarithmic measure of violation, with zero a little below the least value."""
     least = min(part.min(where=part > 0, initial=1.0) for part in parts)
     floor = math.floor(math.log10(least) - 0.5)
     return Measure("violation", 0.0, max(floor, _FLOOR), exact=floor >= _FLOOR)
 
 
 def _convergence(contest: Contest, styles: dict[str, Look]) -> Chart:
-    """An objective panel, under one of violation if some median run ends infeasible."""
+    """Return the chart of the best point so far against evaluations.
+
+    It has a panel of the objective if some median run ends feasible, under a panel of violation if
+    some median run ends infeasible.
+    """
     measure = _objective(contest)
     objective: Curves = {}
     violation: Curves = {}
@@ -121,15 +127,17 @@ def _convergence(contest: Contest, styles: dict[str, Look]) -> Chart:
     violation = {name: (x, excess.of(q)) for name, (x, q) in violation.items()}
 
     feasible = [bool(np.isfinite(q[1, -1])) for _, q in objective.values()]
-    shown = [(excess, violation)] * (not all(feasible)) + [(measure, objective)] * any(feasible)
+    shown = [] if all(feasible) else [(excess, violation)]
+    if any(feasible):
+        shown.append((measure, objective))
     end = max(x[-1] for x, _ in objective.values())
-    start = min(x[np.isfinite(q[1])].min(initial=end) for _, c in shown for x, q in c.values())
-    start = max(min(start, end - 1), min(end - 2, 1), 0)
+    first = min(x[np.isfinite(q[1])].min(initial=end) for _, c in shown for x, q in c.values())
+    first = max(min(first, end - 1), min(end - 2, 1), 0)
     panels = []
     for (quantity, curves), size in zip(shown, _PANEL_SIZES[len(shown)], strict=True):
-        late = {n: (x[x >= start], q[:, x >= start]) for n, (x, q) in curves.items()}
+        late = {n: (x[x >= first], q[:, x >= first]) for n, (x, q) in curves.items()}
         panels.append(_curves(quantity, late, styles, *size))
-    limits = plots.padded(start, end, 0.2)
+    limits = plots.padded(first, end, 0.2)
     evaluations = Scale("evaluations", limits, plots.decades(*limits))
     return Chart(evaluations, panels, {plots.caption(name): look for name, look in styles.items()})
 
@@ -158,7 +166,10 @@ def _curves(
 
 
 def _boxes(contest: Contest, styles: dict[str, Look]) -> Chart:
-    """Infeasible runs lie beyond the end of the scale, so the quartiles are those of all runs."""
+    """Return the box plots of the final results.
+
+    Infeasible runs lie beyond the end of the scale, so the quartiles are those of all runs.
+    """
     samples = [contest.finished[name] for name in styles]
     feasible = any(len(sample.feasible) for sample in samples)
     results = [sample.objective if feasible else sample.violation for sample in samples]
@@ -180,7 +191,10 @@ def _boxes(contest: Contest, styles: dict[str, Look]) -> Chart:
 
 
 def _box(places: Array, middle: Array, y: int, reach: float, look: Look) -> list[Line | Area]:
-    """Of runs at these `places`, best first, whose quartiles are `middle`."""
+    """Return the shapes of one box plot. `places` are its runs, best first.
+
+    `middle` holds their quartiles.
+    """
     (lower, median, upper), colour = middle, look["color"]
     tinted = _BOX | {"facecolor": (colour, 0.25), "edgecolor": colour}
     shapes: list[Line | Area] = [

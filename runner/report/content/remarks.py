@@ -1,4 +1,4 @@
-"""The remarks beside a sample, in a report and in the table that ends a sweep."""
+"""Writes the remarks beside a sample, in a report and in the table that ends a sweep."""
 
 import math
 
@@ -9,16 +9,15 @@ MIXED = "this table mixes machines, whose rounding can change a run"
 
 
 def remarks(sample: Sample, unequal_budgets: bool) -> str:
-    """What a reader must know before trusting a sample's figures."""
+    """Return what a reader must know before trusting a sample's figures."""
     parts = []
     if len(sample.failures):
         parts.append(f"{counted(len(sample.failures), 'run')} failed")
     if len(sample.stopped):
-        text, least = (
-            f"{counted(len(sample.stopped), 'run')} stopped early, left out",
-            sample.stopped[0],
-        )
-        parts.append(text + f" (best {sample.sign * least:.9g})" * bool(least < math.inf))
+        text = f"{counted(len(sample.stopped), 'run')} stopped early, left out"
+        if (least := sample.stopped[0]) < math.inf:
+            text += f" (best {sample.sign * least:.9g})"
+        parts.append(text)
     if sample.warnings:
         parts.append(f"{counted(len(sample.warnings), 'run')} warned, as in: {sample.warnings[0]}")
     if sample.missing:

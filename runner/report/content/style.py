@@ -1,4 +1,4 @@
-"""The colours and tick labels of every figure."""
+"""Defines the colours and tick labels of every figure."""
 
 import math
 from typing import Any
@@ -17,7 +17,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def power(value: float, _position: int | None = None) -> str:
-    """A tick's label: 10⁻⁴ for a power of ten."""
+    """Return a tick's label, such as 10⁻⁴ for a power of ten."""
     exponent = round(math.log10(abs(value))) if value else 0
     if exponent in (0, 1) or not math.isclose(abs(value), 10.0**exponent):
         return formats.short(value).replace("-", "−")

@@ -1,1 +1,1 @@
-"""From content to the terminal and to files, a module for each format."""
+"""Sends a report's content to the terminal and to files, with a module for each format."""

@@ -13,7 +13,7 @@ _MANIFEST = ".written"
 
 
 def write(page: Page, folder: Path) -> Path:
-    """Write the files below, and return the first.
+    """Write a page's files into `folder`, and return the path of index.html.
 
     index.html, report.md, report.tex: the whole page.
     tables/NAME.csv, .md, .tex: each table.
@@ -42,10 +42,10 @@ def write_table(table: Table, folder: Path) -> None:
 
 @contextlib.contextmanager
 def replacing(folder: Path) -> Iterator[Path]:
-    """An empty folder to write in, whose files then replace those of the last report in `folder`.
+    """Yield an empty folder, whose files afterwards replace the last report's in `folder`.
 
-    So no stale table stays behind, an interrupted report leaves the last one whole, and files that
-    no report wrote are left alone.
+    This way no stale table stays behind, an interrupted report leaves the last one whole, and files
+    that no report wrote are left alone.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""The figures' font: matplotlib's DejaVu Sans, cut down so that a PDF is quick to embed it.
+"""Makes the figures' font: matplotlib's DejaVu Sans, cut down so that a PDF embeds it quickly.
 
 Each PDF embeds the glyphs that it uses, and reads the whole font to find them. With all 6,000
 glyphs that takes longer than drawing the figure.
@@ -19,7 +19,7 @@ _UNUSED_TABLES = ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]  # a date, ligatures a
 
 @functools.cache
 def family() -> list[str]:
-    """The value for matplotlib's `font.family`."""
+    """Make and register the font, and return the value for matplotlib's `font.family`."""
     folder = tempfile.TemporaryDirectory()
     atexit.register(folder.cleanup)
     entry = font_manager.FontEntry(fname=f"{folder.name}/plain.ttf", name="DejaVu Sans Plain")

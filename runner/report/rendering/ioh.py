@@ -1,7 +1,7 @@
 """Exports traces in IOHprofiler's format, for IOHanalyzer and iohinspector.
 
 Those tools know nothing of constraints, so only feasible points are written. They take a line for
-evaluation 1 as the start of a run: one that starts infeasible has the value `inf` there.
+evaluation 1 as a new run. One that begins infeasible has the value `inf` there.
 """
 
 import json
@@ -23,7 +23,7 @@ _BATCH = 2_000  # runs in memory at once
 
 
 def export(study: Study, folder: Path) -> None:
-    """A folder an algorithm, with a .json and a .dat file for each problem."""
+    """Write a folder for each algorithm, with a .json and a .dat file for each problem."""
     for number, contest in enumerate(study.contests, 1):
         for sample in contest.finished.values():
             _write(contest, sample, number, folder / slug(sample.name))
@@ -33,7 +33,9 @@ def _write(contest: Contest, sample: Sample, number: int, folder: Path) -> None:
     finished, problem = sample.finished.by_seed(), f"f{number}_{slug(contest.name)}"
     dimension = len(finished["x"][0])
     path = f"data_{problem}/IOHprofiler_f{number}_DIM{dimension}.dat"
-    columns = ["evaluations", "raw_y"] + ["error"] * (contest.best_known is not None)
+    columns = ["evaluations", "raw_y"]
+    if contest.best_known is not None:
+        columns.append("error")
 
     (folder / path).parent.mkdir(parents=True)
     runs: list[dict[str, Any]] = []
@@ -57,7 +59,10 @@ def _write(contest: Contest, sample: Sample, number: int, folder: Path) -> None:
 
 
 def _lines(traces: Traces, used: np.ndarray, best_known: float | None, columns: list[str]) -> bytes:
-    """Each run has a header, its first evaluation, its feasible improvements and its last."""
+    """Return the text of a .dat file for some runs.
+
+    Each run has a header, its first evaluation, its feasible improvements and its last evaluation.
+    """
     evaluations = np.insert(traces.evaluations, traces.ends, used)
     objective = np.insert(traces.objective, traces.ends, traces.objective[traces.ends - 1])
     closing = traces.ends + np.arange(len(used))

@@ -1,4 +1,4 @@
-"""Pages and tables as LaTeX for pdflatex. A table needs only booktabs and graphicx."""
+"""Renders pages and tables as LaTeX for pdflatex. A table needs only booktabs and graphicx."""
 
 import re
 import unicodedata
@@ -84,15 +84,17 @@ def page(page: Page) -> str:
 
 
 def table(table: Table) -> str:
-    """One float, or several if the table is too long or too wide for a page."""
+    """Return a table as one float, or as several if it is too long or too wide for a page."""
     labels, width = list(range(table.labels)), len(table.header)
     tabulars = [
-        _tabular(table, groups, labels + list(range(start, min(start + _MOST_COLUMNS, width))))
-        for start in range(table.labels, max(width, table.labels + 1), _MOST_COLUMNS)
+        _tabular(table, groups, labels + list(range(first, min(first + _MOST_COLUMNS, width))))
+        for first in range(table.labels, max(width, table.labels + 1), _MOST_COLUMNS)
         for groups in _pages(table)
     ]
     kind = "table*" if width > 6 else "table"  # in a two-column paper, across both
-    style = r"\centering\small" + r"\setlength{\tabcolsep}{4pt}" * (width > 8)
+    style = r"\centering\small"
+    if width > 8:
+        style += r"\setlength{\tabcolsep}{4pt}"
     floats = []
     for index, tabular in enumerate(tabulars):
         caption = rf"\caption{{{escape(table.title)}}}\label{{tab:{slug(table.name)}}}"
@@ -124,11 +126,11 @@ def _notes(notes: Sequence[str]) -> list[str]:
 
 
 def _pages(table: Table) -> Iterator[list[list[list[Cell]]]]:
-    """Groups of rows, a page at a time. Only a group longer than a page is split."""
+    """Yield the groups of rows, a page at a time. Only a group longer than a page is split."""
     groups: list[list[list[Cell]]] = []
     for group in table.groups():
-        for start in range(0, len(group), _MOST_ROWS):
-            rows = group[start : start + _MOST_ROWS]
+        for first in range(0, len(group), _MOST_ROWS):
+            rows = group[first : first + _MOST_ROWS]
             if table.labels > 1:
                 rows[0] = [group[0][0], *rows[0][1:]]
             if sum(len(g) + 0.4 for g in groups) + len(rows) > _MOST_ROWS:

@@ -1,4 +1,4 @@
-"""Pages and tables as GitHub-flavoured Markdown."""
+"""Renders pages and tables as GitHub-flavoured Markdown."""
 
 import re
 

@@ -23,7 +23,7 @@ from runner.report.content.chart import Chart
 from runner.report.content.document import Figure, slug
 from runner.report.rendering import canvas
 
-CHARTS_A_HELPER = 30  # about as many as are drawn while a helper starts
+CHARTS_A_HELPER = 30  # one helper for so many charts, about as many as are drawn while it starts
 
 _JOB, _DONE = "job.pickle", "done"
 _HELPER = f"""
@@ -61,7 +61,7 @@ def save_all(figures: Sequence[Figure], folder: Path) -> dict[str, bytes]:
 def helpers(
     count: int, charts: Sequence[Figure], scratch: Path
 ) -> Iterator[list[subprocess.Popen[bytes]]]:
-    """Processes that draw these charts into `scratch`, and are ended on leaving."""
+    """Start and yield processes that draw these charts into `scratch`. Leaving ends them."""
     settings = {key: matplotlib.rcParams[key] for key in matplotlib.rcParams if key != "backend"}
     (scratch / _JOB).write_bytes(pickle.dumps((settings, charts)))
     command = [sys.executable, "-P", "-c", _HELPER, str(ROOT), str(scratch)]
@@ -83,7 +83,10 @@ def helpers(
 
 
 def draw_unclaimed(folder: str) -> None:
-    """A helper's work. It starts from the last chart, and the report's process from the first."""
+    """Draw the charts that no other process has claimed. This is what a helper runs.
+
+    It goes backwards from the last chart, while the report's process goes from the first.
+    """
     scratch = Path(folder)
     settings, charts = pickle.loads((scratch / _JOB).read_bytes())
     matplotlib.rcParams.update(settings)
@@ -94,7 +97,7 @@ def draw_unclaimed(folder: str) -> None:
 
 
 def _claim(figure: Figure, scratch: Path) -> Path | None:
-    """A new folder for the figure, unless another process has made it."""
+    """Make and return the figure's folder, or return None if another process has made it."""
     try:
         (claimed := scratch / slug(figure.name)).mkdir()
     except FileExistsError:

@@ -1,4 +1,4 @@
-"""Tables as CSV that a spreadsheet opens without running anything."""
+"""Writes tables as CSV that a spreadsheet opens without running anything."""
 
 import csv
 import re
@@ -18,7 +18,7 @@ def escape(text: str) -> str:
 
 
 def write(table: Table, path: Path) -> None:
-    """A header line and the rows, with every label repeated and every figure in full."""
+    """Write a header line and the rows, with every label repeated and every number unrounded."""
     rows: Iterable[Iterable[object]] = (map(_field, row) for row in table.cells())
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")

@@ -1,4 +1,4 @@
-"""The table that ends a sweep. It fits 80 columns, and loads neither SciPy nor matplotlib."""
+"""Prints the table that ends a sweep. It fits 80 columns, and loads no SciPy or matplotlib."""
 
 from itertools import islice
 
@@ -52,7 +52,7 @@ def show_samples(problems: dict[str, list[Sample]]) -> None:
 def _heading(problem: str, samples: list[Sample]) -> Text:
     known = best_known(samples)
     sign = min(sample.sign for sample in samples)
-    facts = "  maximised" * (sign < 0)
+    facts = "  maximised" if sign < 0 else ""
     facts += "" if known is None else f"  best known {formats.known(sign * known)}"
     return Text.assemble((legible(problem, out), "bold"), (facts, "dim"))
 
@@ -66,7 +66,7 @@ def _share(sample: Sample) -> str:
 
 
 def _lines(sample: Sample, left: int, gap: int) -> list[Text]:
-    """A name that leaves no room for the figures goes on a line of its own."""
+    """Return a sample's line. A name that leaves no room for the figures gets a line above."""
     name, share, above = _name(sample), _share(sample), []
     if cell_len(name) + len(share) >= left:
         name, above = "", [Text(name)]

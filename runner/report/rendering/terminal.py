@@ -1,4 +1,4 @@
-"""Pages and tables in the terminal. A number is never cut: a wide table continues below."""
+"""Prints pages and tables in the terminal. A number is never cut: a wide table continues below."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -42,7 +42,7 @@ def show(page: Page, console: Console) -> None:
 
 
 def legible(text: str, console: Console) -> str:
-    """One line that the console's encoding can carry."""
+    """Return text as one line that the console's encoding can carry."""
     text = printable(text)
     if console.encoding.startswith("utf"):
         return text
@@ -98,7 +98,7 @@ def _narrow(table: Table, widths: list[int], room: int) -> None:
 
 
 def _parts(table: Table, widths: list[int], room: int) -> list[list[int]]:
-    """The columns in sets that fit, each with the labels."""
+    """Split the columns into sets that fit the width, each beginning with the label columns."""
     labels = list(range(table.labels))
     parts = [labels.copy()]
     for column in range(table.labels, len(widths)):
@@ -131,7 +131,9 @@ def _row(
             before = 0 if table.is_text(column) else spare
             owed += before
             if text:
-                style = _STYLES[row[column].emphasis] + _STYLES["strong" * row[column].best]
+                style = _STYLES[row[column].emphasis]
+                if row[column].best:
+                    style += _STYLES["strong"]
                 segments.append(Segment(" " * owed + text, style))
                 owed = 0
             owed += spare - before + _GAP

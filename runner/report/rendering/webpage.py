@@ -1,4 +1,4 @@
-"""A page as one HTML file that needs no other file, no network and no script."""
+"""Renders a page as one HTML file that needs no other file, no network and no script."""
 
 import base64
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from runner.report.content.document import Figure, Page, Table, printable, slug
 
 
 def page(page: Page, images: Mapping[str, bytes]) -> str:
-    """`images` holds each figure's SVG, by the figure's name."""
+    """Return the page's HTML. `images` holds each figure's SVG, by the figure's name."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,

@@ -1,4 +1,4 @@
-"""The page for CEC 2006: each entry's success rates and speed among the ten entrants."""
+"""Makes the page for CEC 2006: each entry's success rates and speed among the ten entrants."""
 
 from collections.abc import Mapping, Sequence
 
@@ -60,7 +60,7 @@ def report(admission: Admission) -> Report:
 def side_by_side(
     ours: Mapping[str, Mapping[str, Record]], problems: Sequence[str], what: str
 ) -> Table:
-    """Every method's "performance" or "success" on each problem."""
+    """Return a table of every method's "performance" or "success" on each problem."""
     methods = [*ours.items(), *entrants.records().items()]
     rows: list[Row] = [
         [problem, *(_cell(records.get(problem), what) for _, records in methods)]
@@ -76,7 +76,7 @@ def side_by_side(
 
 
 def mean_rates(records: Mapping[str, Record], problems: Sequence[str]) -> Row:
-    """One method's feasible and success rates, over these problems."""
+    """Return cells for one method's mean feasible and success rates over these problems."""
     rates = np.mean([(records[p].feasible, records[p].success) for p in problems], axis=0)
     return [cells.number(rate, ".1%") for rate in rates.tolist()]
 
@@ -86,7 +86,9 @@ def _cell(record: Record | None, what: str) -> Cell:
         return BLANK
     if what == "success":
         return cells.percent(record.success)
-    text = formats.count(record.performance) + "*" * record.recomputed
+    text = formats.count(record.performance)
+    if record.recomputed:
+        text += "*"
     return Cell(text, value=record.performance)
 
 
@@ -106,7 +108,7 @@ def _lead(successes: Successes) -> list[str]:
 
 
 def _figures(successes: Successes, index: int) -> Row:
-    """The rank, mean rank and mean rates of one of the methods."""
+    """Return cells for the rank, mean rank and mean rates of one of the methods."""
     return [
         cells.number(successes.ranks[index]),
         cells.number(successes.mean_ranks.item(index), ".2f"),
@@ -138,7 +140,7 @@ def _speed(successes: Successes) -> Table:
     for problem in successes.solved:
         ours, (entrant, theirs) = successes.records[problem], entrants.fastest(problem)
         rows.append([
-            problem + common.ON_EDGE * (problem in on_edge),
+            problem + common.ON_EDGE if problem in on_edge else problem,
             _cell(ours, "success"),
             _cell(ours, "performance"),
             _cell(theirs, "performance"),
@@ -147,7 +149,8 @@ def _speed(successes: Successes) -> Table:
             common.test_cell(successes.tests.get(problem)),
         ])  # fmt: skip
     notes = [f"p is of Welch's test of the successful runs' evaluations. {common.TESTS}"]
-    notes += [common.EDGE_NOTE] * bool(on_edge)
+    if on_edge:
+        notes.append(common.EDGE_NOTE)
     name = successes.entry.name
     header = ["problem", "success", "ours", "quoted", "entrant", "ours is", "p"]
     title = f"The success performance of {name} against the fastest entrant's"

@@ -1,4 +1,4 @@
-"""The page for CEC 2017's suite: each entry against RDEx, the winner of 2025."""
+"""Makes the page for CEC 2017's suite: each entry against RDEx, the winner of 2025."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ def report(admission: Admission, tenth: int) -> Report:
 
     summary, by_tenth = _summary(standings), progress.table(courses)
     medians = [tables.medians(standing, scored=False) for standing in standings]
-    together = [tables.side_by_side(protocol, standings)] * (len(standings) > 1)
+    together = [tables.side_by_side(protocol, standings)] if len(standings) > 1 else []
     sections = [
         Section("Standings", [summary]),
         Section("Medians", [*medians, *together]),

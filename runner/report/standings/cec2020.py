@@ -1,4 +1,4 @@
-"""The page for CEC 2020: each entry's score and rank among the eight entrants."""
+"""Makes the page for CEC 2020: each entry's score and rank among the eight entrants."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -41,7 +41,7 @@ class Placed(NamedTuple):
 
 
 def official(protocol: Protocol) -> dict[str, float]:
-    """The entrants' scores with no further method, worked out from their runs."""
+    """Return the entrants' scores among themselves alone, worked out from their runs."""
     results = entrants.field(protocol.name).results
     scores = scoring.score(list(results.values()), _weights(protocol))
     return dict(zip(results, scores.totals.tolist(), strict=True))

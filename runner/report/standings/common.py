@@ -1,4 +1,4 @@
-"""The wording and the tables that the pages of all the competitions share."""
+"""Holds the wording and the tables that the pages of all the competitions share."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -28,7 +28,10 @@ _EMPHASES: dict[Verdict, Emphasis] = {"ahead": "good", "level": "", "behind": "b
 
 
 class Report(NamedTuple):
-    """`summary` has a row for each entry, and `printed` is the part that the terminal gets."""
+    """A competition's page, with the tables that are used apart from it.
+
+    `summary` has a row for each entry, and `printed` is what the terminal gets.
+    """
 
     page: Page
     summary: Table
@@ -36,7 +39,7 @@ class Report(NamedTuple):
 
 
 def report(page: Page, summary: Table, details: Sequence[Table]) -> Report:
-    """The terminal gets the `details` too, unless there are many entries."""
+    """Return a Report that prints the summary, and the `details` too if entries are few."""
     few = len(summary.rows) <= MOST_PRINTED
     return Report(page, summary, [*details, summary] if few else [summary])
 
@@ -44,39 +47,43 @@ def report(page: Page, summary: Table, details: Sequence[Table]) -> Report:
 def summary(
     title: str, header: Sequence[str], figures: Sequence[tuple[Entry, Row]], notes: Sequence[str]
 ) -> Table:
-    """A row for each entry: its name, its figures, and how it departs from the protocol."""
+    """Return a table with each entry's name, figures and departures from the protocol."""
     rows: list[Row] = [[e.name, *row, Cell(e.departures, "warn")] for e, row in figures]
     header = ["algorithm", *header, "unofficial"]
     return Table("standings", title, header, rows, notes, prose=[len(header) - 1])
 
 
 def headline(entry: Entry, finding: str) -> str:
-    """The finding, followed by any departure from the protocol."""
-    return f"{entry.name} {finding}." + f" Unofficial: {entry.departures}." * bool(entry.departures)
+    """Return a sentence with an entry's finding, and one on any departure from the protocol."""
+    text = f"{entry.name} {finding}."
+    return f"{text} Unofficial: {entry.departures}." if entry.departures else text
 
 
 def after(tenth: int) -> str:
-    """The words that qualify a standing before the end."""
-    return f", after {tenth / TENTHS:g} of our budget" * (tenth < TENTHS)
+    """Return the words that say when a standing was taken, or "" if it was at the end."""
+    return f", after {tenth / TENTHS:g} of our budget" if tenth < TENTHS else ""
 
 
 def ranking_title(entry: Entry, when: str = "") -> str:
-    """The title of a table that ranks the entry and the entrants."""
+    """Return the title of a table that ranks the entry and the entrants."""
     return f"{entry.name} among the entrants{when}{caveat(entry)}"
 
 
 def caveat(entry: Entry) -> str:
-    """For the title of a table, which may be printed without the page's warnings."""
-    return f" (unofficial: {entry.departures})" * bool(entry.departures)
+    """Return a note for a table's title on how the entry is unofficial, or "" if it is not.
+
+    A table may be printed without the page's warnings.
+    """
+    return f" (unofficial: {entry.departures})" if entry.departures else ""
 
 
 def problem_list(problems: Sequence[str]) -> str:
-    """Such as "2 problems (rc26, rc44)"."""
+    """Return a count and list of problems, such as "2 problems (rc26, rc44)"."""
     return f"{counted(len(problems), 'problem')} ({', '.join(problems)})" if problems else "none"
 
 
 def verdict_counts(problems: Callable[[Verdict], Sequence[str]]) -> Row:
-    """On how many problems an entry is ahead, level and behind."""
+    """Return cells that count the problems on which an entry is ahead, level and behind."""
     return [cells.number(len(problems(verdict))) for verdict in VERDICTS]
 
 
@@ -99,11 +106,11 @@ def warnings(admission: Admission) -> list[str]:
 def band_sentence(entry: Entry, gains: Sequence[BandGain]) -> list[str]:
     problems = list(dict.fromkeys(gain.problem for gain in gains))
     text = f"{entry.name}'s gain may come only from the equality band on {problem_list(problems)}."
-    return [text] * bool(problems)
+    return [text] if problems else []
 
 
 def band_section(gains: Sequence[tuple[Entry, Sequence[BandGain]]]) -> list[Section]:
-    """Empty if no entry has such a gain."""
+    """Return a section on gains that may come from the equality band alone, if there are any."""
     rows: list[Row] = [
         [
             *(entry.name, gain.problem, gain.statistic, gain.than),
@@ -119,4 +126,4 @@ def band_section(gains: Sequence[tuple[Entry, Sequence[BandGain]]]) -> list[Sect
     )
     header = ["algorithm", "problem", "run", "is lower than", "by", "largest |h|"]
     table = Table("band", "Gains on the edge of the equality band", header, rows, [note], labels=4)
-    return [Section("The equality band", [table])] * bool(rows)
+    return [Section("The equality band", [table])] if rows else []

@@ -43,7 +43,7 @@ class Field:
 
 @dataclass(frozen=True)
 class Record:
-    """One method on one problem of CEC 2006.
+    """The rates and the speed of one method on one problem of CEC 2006.
 
     The rates are shares; the rest counts evaluations to success. `mean` is as it was printed.
     """
@@ -78,7 +78,10 @@ def field(competition: str) -> Field:
 
 @cache
 def records() -> Records:
-    """CEC 2006's. A success performance that breaks the protocol's formula is recomputed by it."""
+    """Return the records of CEC 2006's entrants.
+
+    A printed success performance that breaks the protocol's formula is recomputed by it.
+    """
     found: Records = {name: {} for name in _about()["cec2006"]["authors"]}
     for row in rows_of("cec2006"):
         feasible, success = (float(row[f"{rate}_pct"]) / 100 for rate in ("feasible", "success"))
@@ -95,7 +98,7 @@ def records() -> Records:
 
 
 def fastest(problem: str) -> tuple[str, Record]:
-    """The entrant of CEC 2006 with the best success performance."""
+    """Return the entrant of CEC 2006 with the best success performance, and its record."""
     return min(((e, r[problem]) for e, r in records().items()), key=lambda p: p[1].performance)
 
 

@@ -89,14 +89,14 @@ def admit(protocol: Protocol, results: Results) -> Admission:
 
 
 def _names(samples: Sequence[Sample]) -> list[str]:
-    """Each sample's algorithm, with the parameters that differ among all of the samples."""
+    """Return each sample's algorithm, with the parameters that differ among all the samples."""
     keys = [sample.key._replace(budget=0, target=None) for sample in samples]
     settings = swept_settings(keys, [""] * len(keys))
     return [label(key.algorithm, swept) for key, swept in zip(keys, settings, strict=True)]
 
 
 def _objection(protocol: Protocol, sample: Sample, results: Results) -> str:
-    """Why the sample cannot be ranked, or nothing if it can."""
+    """Return why the sample cannot be ranked, or "" if it can."""
     key, runs = sample.key, sample.finished
     if why := protocol.objection(key.problem, key.problem_params, key.budget, key.target):
         return why
@@ -107,12 +107,16 @@ def _objection(protocol: Protocol, sample: Sample, results: Results) -> str:
     if any(np.any(bands != BENCHMARK_TOLERANCE) for bands in stored):
         return "the tolerance is not 1e-4"
     if any(map(is_estimated, set(runs["provenance"]))):
-        return "the results are a model's estimates"
+        return "the results are a surrogate's estimates"
     return ""
 
 
 def _by_budget(protocol: Protocol, name: str, samples: list[Sample]) -> dict[str, list[Sample]]:
-    """One entry, unless a problem has several budgets. Then the smaller ones are named."""
+    """Split an algorithm's samples into named entries.
+
+    There is one, unless some problem was run at several budgets. Then each budget below the
+    official one is named, as a share or as a count, whichever gives fewer entries.
+    """
 
     def share(sample: Sample) -> float:
         return sample.key.budget / protocol.tasks[sample.key.problem].budget
@@ -120,12 +124,11 @@ def _by_budget(protocol: Protocol, name: str, samples: list[Sample]) -> dict[str
     def grouped(suffix: Callable[[Sample], str]) -> dict[str, list[Sample]]:
         groups = defaultdict(list)
         for sample in sorted(samples, key=share, reverse=True):
-            groups[name + suffix(sample) * (share(sample) < 1)].append(sample)
+            groups[name + suffix(sample) if share(sample) < 1 else name].append(sample)
         return groups
 
-    if len({(s.key.problem, s.key.budget) for s in samples}) == len(
-        {s.key.problem for s in samples}
-    ):
+    problems = {sample.key.problem for sample in samples}
+    if len({(sample.key.problem, sample.key.budget) for sample in samples}) == len(problems):
         return {name: samples}
     by_share = grouped(lambda sample: f" share={share(sample):g}")
     return min(by_share, grouped(lambda sample: f" budget={sample.key.budget}"), key=len)
@@ -157,7 +160,7 @@ def _flags(protocol: Protocol, readings: Mapping[str, Readings]) -> Iterator[Fla
 
 
 def _gaps(samples: list[Sample], results: Results) -> Iterator[Flag]:
-    """Runs that have no result to count, and results of several versions of the code."""
+    """Yield flags for runs that are not counted, and for mixed versions of the algorithm."""
     kinds: dict[str, Callable[[Sample], int]] = {
         "failed": lambda sample: len(sample.failures),
         "stopped early": lambda sample: len(sample.stopped),
@@ -168,7 +171,8 @@ def _gaps(samples: list[Sample], results: Results) -> Iterator[Flag]:
         if problems := sorted(sample.key.problem for sample in samples if count(sample)):
             runs = f"{counted(sum(map(count, samples)), 'run')} {kind}"
             biased = kind in ("failed", "stopped early")  # the others say nothing of the algorithm
-            yield Flag(runs * biased, f"has {runs}, on {listing(problems)}, and not counted.")
+            brief = runs if biased else ""
+            yield Flag(brief, f"has {runs}, on {listing(problems)}, and not counted.")
     if (
         len(codes := {results.sources(sample, "algorithm") for sample in samples} - {frozenset()})
         > 1

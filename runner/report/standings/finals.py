@@ -1,4 +1,4 @@
-"""The results of one method's runs on one problem, be it an entrant or one of ours."""
+"""Holds the final values of a method's runs on one problem, as a competition counts them."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from problems.types import Array
 
-OUR_DIGITS = 10  # that are shown of our own figures
+OUR_DIGITS = 10  # significant digits shown of our own figures
 SMALLEST_GAP = 1e-8  # two objectives that are closer than this always tie
 
 
@@ -20,7 +20,9 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Finals:
-    """A value for each run, best first: the feasible by objective, then the rest by violation.
+    """The final objective and violation of each run, of an entrant or of one of our entries.
+
+    The runs are best first: the feasible by objective, then the rest by violation.
 
     largest_h: the largest |h| of each run, or NaN where that is not known.
     digits: the significant digits that the figures have.
@@ -41,7 +43,7 @@ class Finals:
         largest_h: ArrayLike = math.nan,
         digits: int = OUR_DIGITS,
     ) -> "Finals":
-        """From runs in any order."""
+        """Return the finals of runs that are given in any order."""
         f, v, h = np.array(np.broadcast_arrays(objective, violation, largest_h), float)
         order = np.lexsort((f, v))
         return cls(f[order], v[order], h[order], digits)
@@ -54,29 +56,35 @@ class Finals:
         return int((self.violation == 0).sum())
 
     def place(self, statistic: str) -> int:
-        """Of the best, median or worst run. The median of an even number is the worse of two."""
+        """Return the index of the best, median or worst run.
+
+        The median of an even number of runs is the worse of the middle two.
+        """
         return {"best": 0, "median": len(self) // 2, "worst": len(self) - 1}[statistic]
 
     def point(self, statistic: str) -> Point:
-        """The best, median or worst run, or the mean, which is feasible only if every run is."""
+        """Return the best, median or worst run, or the mean.
+
+        The mean is feasible only if every run is.
+        """
         if statistic == "mean":
             return Point(float(self.objective.mean()), float(self.violation.mean()))
         place = self.place(statistic)
         return Point(self.objective.item(place), self.violation.item(place))
 
     def deviation(self) -> Point:
-        """By n - 1. It is NaN for a single run."""
+        """Return the standard deviations, with n - 1 degrees of freedom. One run gives NaN."""
         if len(self) < 2:
             return Point(math.nan, math.nan)
         with np.errstate(invalid="ignore", over="ignore"):
             return Point(*(float((a - a[0]).std(ddof=1)) for a in (self.objective, self.violation)))
 
     def rounding(self, value: float) -> float:
-        """Half a unit of the last of its digits."""
+        """Return half a unit of the last significant digit that these figures give a value."""
         if not value or not math.isfinite(value):
             return 0.0
         return 0.5 * 10.0 ** (math.floor(math.log10(abs(value))) + 1 - self.digits)
 
     def reach(self, objective: float) -> float:
-        """How far an objective may be from this one of ours or theirs, and still tie with it."""
+        """Return how far another objective may be from this one, and still tie with it."""
         return max(self.rounding(objective), SMALLEST_GAP)

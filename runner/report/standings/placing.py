@@ -1,4 +1,4 @@
-"""From the entries of a competition to its report, in the terminal and in files."""
+"""Turns the entries of a competition into its report, in the terminal and in files."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from runner.terminal.console import out, say
 
 
 def tenth_of(protocol: Protocol, at: float) -> int:
-    """`at` is a share of the budget."""
+    """Return `at`, a share of the budget, as a number of tenths, or raise a UsageError."""
     tenths = {tenth / TENTHS: tenth for tenth in range(1, TENTHS + 1)}
     if not isinstance(at, int | float) or at not in tenths:
         raise UsageError(

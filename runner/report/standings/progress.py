@@ -1,4 +1,4 @@
-"""An entry's standing after each tenth of its budget, against the entrants' final results."""
+"""Compares an entry after each tenth of its budget with the entrants' final results."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from runner.terminal.phrases import listing
 
 
 def course(standing: Standing) -> list[Standing]:
-    """The same entry's standing after each tenth."""
+    """Return the same entry's standing after each tenth."""
     return [replace(standing, tenth=tenth) for tenth in range(1, TENTHS + 1)]
 
 
@@ -22,7 +22,7 @@ def table(
     header: Sequence[str] = (),
     figures: Callable[[Standing], Row] = lambda standing: [],
 ) -> Table:
-    """`header` and `figures` add columns."""
+    """Return the table of standings after each tenth. `header` and `figures` add columns."""
     rows: list[Row] = [
         [
             standing.entry.name,

@@ -1,4 +1,4 @@
-"""What each competition asks of a run: its problems, their budgets and its violation."""
+"""Defines what each competition asks of a run: its problems, their budgets and its violation."""
 
 import csv
 import json
@@ -39,8 +39,10 @@ class Task:
 
 @dataclass(frozen=True)
 class Protocol:
-    """parameters: those of every problem.
-    target: the error at which a run may stop, if it may.
+    """The rules of one competition.
+
+    parameters: the parameters that every one of its problems must have.
+    target: the error at which a run may stop, or None if it may not.
     """
 
     name: str
@@ -51,13 +53,13 @@ class Protocol:
 
     @property
     def span(self) -> str:
-        """Such as "rc01 to rc57"."""
+        """Return the range of its problems' names, such as "rc01 to rc57"."""
         return f"{min(self.tasks)} to {max(self.tasks)}"
 
     def objection(
         self, problem: str, problem_params: str, budget: int, target: float | None
     ) -> str:
-        """Why runs with these settings cannot be ranked, if they cannot."""
+        """Return why runs with these settings cannot be ranked, or "" if they can."""
         given, found = json.loads(problem_params), []
         if np.any(np.array(given.pop("tolerance", BENCHMARK_TOLERANCE)) != BENCHMARK_TOLERANCE):
             found.append("the tolerance is not 1e-4")
@@ -111,11 +113,14 @@ def named(name: str) -> Protocol:
 
 
 def violations(g: Array, h: Array) -> Array:
-    """Each constraint's, as the organisers count it: an equality outside its band, in full."""
+    """Return each constraint's violation as the organisers count it.
+
+    An equality outside its band counts in full, with nothing taken off for the band.
+    """
     return np.concatenate([np.maximum(g, 0), np.where(abs(h) > BENCHMARK_TOLERANCE, abs(h), 0)])
 
 
 def rows_of(name: str) -> list[dict[str, str]]:
-    """Of a CSV file in data/."""
+    """Return the rows of a CSV file in data/."""
     with (DATA / f"{name}.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))

@@ -18,7 +18,7 @@ from runner.report.standings.protocols import RUNS, Task, violations
 class Tenths(NamedTuple):
     """Each run's best point after each tenth of its budget, in arrays of shape (runs, 10).
 
-    violation: the competition's.
+    violation: as the competition defines it.
     bounded: where the store does not say how many equalities were missed, so that `violation`
         is the most that it can be.
     largest_h: NaN before a run's last improvement, since only its end has its h stored.
@@ -31,7 +31,10 @@ class Tenths(NamedTuple):
 
 
 class Readings:
-    """`runs` are the sample's finished runs in order of seed, up to the protocol's number."""
+    """One sample's runs, measured as a competition asks.
+
+    `runs` are the finished runs in order of seed, up to the protocol's number.
+    """
 
     def __init__(self, sample: Sample, task: Task) -> None:
         self.sample, self.task = sample, task
@@ -39,7 +42,7 @@ class Readings:
 
     @property
     def share(self) -> float:
-        """Of the official budget."""
+        """Return the runs' budget as a share of the official one."""
         return self.sample.key.budget / self.task.budget
 
     @cached_property
@@ -60,9 +63,10 @@ class Readings:
         if self.task.constraints:
             ends = zip(self.runs["g"], self.runs["h"], self.runs["provenance"], strict=True)
             for i, (g, h, text) in enumerate(ends):
-                # Ours leaves out the band of each equality that is missed. Theirs does not.
+                # Our violation takes the band off each missed equality, and theirs does not.
                 infeasible, noted = violation[i] > 0, unmet_equalities(text)
-                violation[i] += infeasible * BENCHMARK_TOLERANCE * np.array(noted or len(h))
+                bands = BENCHMARK_TOLERANCE * np.array(noted or len(h))
+                violation[i] += np.where(infeasible, bands, 0.0)
                 violation[i, last[i] & np.isfinite(violation[i])] = violations(g, h).sum()
                 if not noted and len(h) and len(g) + len(h) > 1:
                     bounded[i] = infeasible & ~last[i]

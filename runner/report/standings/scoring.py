@@ -1,4 +1,4 @@
-"""CEC 2020's score, by section 4 of its guidelines. Lower is better.
+"""Computes CEC 2020's score, by section 4 of its guidelines. Lower is better.
 
 It is relative: each figure is scaled between the best and the worst of all who are scored.
 """
@@ -19,18 +19,21 @@ _BLANK = Point(math.nan, math.nan)
 
 @dataclass(frozen=True)
 class Scores:
-    """`points`, of shape (statistics, methods, problems), are scaled and then weighted."""
+    """The scores of several methods, part by part.
+
+    `points`, of shape (statistics, methods, problems), are scaled and then weighted.
+    """
 
     points: Array
 
     @property
     def by_statistic(self) -> Array:
-        """Of shape (methods, statistics)."""
+        """Return each statistic's points over all problems, in shape (methods, statistics)."""
         return self.points.sum(axis=2).T
 
     @property
     def by_problem(self) -> Array:
-        """What each problem adds to each score, of shape (methods, problems)."""
+        """Return what each problem adds to each score, in shape (methods, problems)."""
         return np.tensordot(list(SHARES.values()), self.points, 1)
 
     @property
@@ -39,7 +42,10 @@ class Scores:
 
 
 def score(methods: Sequence[Mapping[str, Finals]], weights: Mapping[str, float]) -> Scores:
-    """Each method's results are by problem. The weights are rescaled to a sum of 1."""
+    """Score some methods, each given as its finals by problem.
+
+    The weights are rescaled to a sum of 1.
+    """
     scaled = []
     for statistic in SHARES:
         points = [[m[p].point(statistic) if p in m else _BLANK for p in weights] for m in methods]
@@ -49,12 +55,15 @@ def score(methods: Sequence[Mapping[str, Finals]], weights: Mapping[str, float])
 
 
 def ranks(scores: Array) -> list[int]:
-    """From 1, for the lowest. Equal scores share the better rank."""
+    """Return the ranks of scores, 1 being the lowest. Equal scores share the better rank."""
     return [1 + int((scores < own).sum()) for own in scores]
 
 
 def _scaled(f: Array, violation: Array) -> Array:
-    """Equations (6) and (7), on arrays of shape (methods, problems). A blank gets 1."""
+    """Scale arrays of shape (methods, problems) from 0 to 1, by equations (6) and (7).
+
+    A missing result gets 1.
+    """
     feasible = violation == 0
     worst = np.where(feasible.any(axis=0), f.max(axis=0, where=feasible, initial=-np.inf), 0.0)
     adjusted = np.where(feasible, f, worst + violation)

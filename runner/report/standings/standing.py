@@ -1,4 +1,4 @@
-"""Where one entry stands among the entrants: its medians, tests and score."""
+"""Works out where one entry stands among the entrants: its medians, tests and score."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class BandGain(NamedTuple):
 
 @dataclass(frozen=True)
 class Standing:
-    """After `tenth` tenths of the entry's budget, against the entrants' final results."""
+    """An entry after `tenth` tenths of its budget, against the entrants' final results."""
 
     entry: Entry
     field: Field
@@ -62,13 +62,13 @@ class Standing:
 
     @cached_property
     def scores(self) -> scoring.Scores:
-        """Of the entry, and then of each entrant, on the entry's problems."""
+        """Return the scores of the entry, and then of each entrant, on the entry's problems."""
         weights = {problem: r.task.weight for problem, r in self.entry.readings.items()}
         return scoring.score([self.results, *self.field.results.values()], weights)
 
     @cached_property
     def tests(self) -> dict[tuple[str, str], Test]:
-        """By problem and credible entrant, with Holm's correction over them all."""
+        """Return the rank-sum tests by problem and credible entrant, with Holm's correction."""
         return corrected({
             (problem, name): _rank_sum(ours, theirs)
             for problem, ours in self.results.items()
@@ -89,7 +89,10 @@ class Standing:
 
 
 def duel(ours: Point, entrants: Mapping[str, Finals]) -> Duel:
-    """Ours is behind if any credible median beats it beyond rounding, and ahead if it beats all."""
+    """Compare our median with those of the credible entrants.
+
+    Ours is behind if any of them beats it beyond rounding, and ahead if it beats them all.
+    """
     spans = {name: _span(theirs) for name, theirs in entrants.items() if not theirs.flaw}
     rival = min(spans, key=lambda name: spans[name][1])
     place = (ours.violation, 0.0 if ours.violation else ours.objective)
@@ -99,7 +102,10 @@ def duel(ours: Point, entrants: Mapping[str, Finals]) -> Duel:
 
 
 def below_best_known(problem: str, ours: Finals, best_known: float | None) -> list[BandGain]:
-    """The best and the median run, if they are that low and on the edge of the band."""
+    """Return the gains of the best and median runs that beat the best known value.
+
+    Only a run with an equality on the edge of its band is included.
+    """
     if best_known is None:
         return []
     return [
@@ -117,7 +123,7 @@ def _on_edge(problem: str, ours: Finals, statistic: str, than: str, f: float) ->
 
 
 def _span(theirs: Finals) -> tuple[tuple[float, float], tuple[float, float]]:
-    """The least and the most that a rounded median stands for, as keys to sort by."""
+    """Return the least and the most that a rounded median stands for, as sort keys."""
     f, violation = theirs.point("median")
     if violation:
         reach = theirs.rounding(violation)
@@ -126,7 +132,7 @@ def _span(theirs: Finals) -> tuple[tuple[float, float], tuple[float, float]]:
 
 
 def _rank_sum(ours: Finals, theirs: Finals) -> statistics.RankSum:
-    """Runs tie within the rounding of the entrant's figures."""
+    """Test our runs against an entrant's. Runs tie within the rounding of its figures."""
     f = np.concatenate([ours.objective, theirs.objective])
     violation = np.concatenate([ours.violation, theirs.violation])
     feasible = violation == 0

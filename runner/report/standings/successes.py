@@ -1,4 +1,4 @@
-"""CEC 2006's measures of an entry: its rates, its success performance and its place by that."""
+"""Measures an entry as CEC 2006 does: its rates, its success performance and its rank by that."""
 
 import math
 from functools import cached_property
@@ -20,21 +20,25 @@ WINNER = "εDE"
 
 
 def success_performance(evaluations: Array) -> Array:
-    """Over the last axis, in which a run that did not succeed is NaN."""
+    """Return the mean evaluations of the successful runs, divided by the success rate.
+
+    The runs are along the last axis, and one that did not succeed is NaN.
+    """
     successes = (~np.isnan(evaluations)).sum(-1)
     total = np.nansum(evaluations, -1) * evaluations.shape[-1]
     return np.where(successes, total / np.maximum(successes, 1) ** 2, np.inf)
 
 
 def record(feasible: Array, evaluations: Array) -> Record:
-    """From a mask of the feasible runs, and each run's evaluations to success or NaN."""
+    """Return a Record from a mask of feasible runs, and their evaluations to success or NaN."""
     success, performance = np.isfinite(evaluations).mean(), success_performance(evaluations)
     return Record(float(feasible.mean()), float(success), float(performance))
 
 
 class Successes:
-    """solved: the entry's problems that some entrant solved. Only those are ranked.
+    """One entry's success rates and speed, beside those of CEC 2006's entrants.
 
+    solved: the entry's problems that some entrant solved. Only those are ranked.
     methods: the records of the entry, and then of each entrant.
     """
 
@@ -49,7 +53,7 @@ class Successes:
 
     @cached_property
     def mean_ranks(self) -> Array:
-        """Of each method, by success performance."""
+        """Return each method's mean rank by success performance."""
         table = [[records[p].performance for records in self.methods] for p in self.solved]
         return stats.rankdata(table, axis=1).mean(axis=0)
 
@@ -58,7 +62,7 @@ class Successes:
         return scoring.ranks(self.mean_ranks)
 
     def verdict(self, problem: str) -> Verdict:
-        """Against the fastest entrant, whose figure is rounded to a whole evaluation."""
+        """Compare the entry with the fastest entrant, whose figure is rounded to a whole count."""
         gap = self.records[problem].performance - entrants.fastest(problem)[1].performance
         return "level" if abs(gap) <= 0.5 else "ahead" if gap < 0 else "behind"
 
@@ -67,7 +71,7 @@ class Successes:
 
     @cached_property
     def tests(self) -> dict[str, Test]:
-        """Welch's, of the evaluations to success against the fastest entrant's."""
+        """Return Welch's tests of the evaluations to success, against the fastest entrant's."""
         found = {}
         for problem in self.solved:
             ours, theirs = self._times[problem], entrants.fastest(problem)[1]
@@ -90,7 +94,7 @@ class Successes:
 
 
 def _times(readings: Readings) -> Array:
-    """Each run's evaluations to success, or NaN."""
+    """Return each run's evaluations to success, or NaN."""
     known = readings.sample.best_known
     times = readings.traces.first_within(CEC2006_SUCCESS, -math.inf if known is None else known)
     return np.where(np.isfinite(times), times, np.nan)

@@ -1,4 +1,4 @@
-"""The tables of results, problem by problem, for the competitions whose every run is known."""
+"""Makes the tables of results by problem, for the competitions whose every run is known."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,10 @@ IMPOSSIBLE = f"{FLAWED}: some of that entrant's runs on the problem are impossib
 
 
 def figure(results: Finals | None, statistic: str, mark: str = "") -> Cell:
-    """The objective, or else the violation. A marked figure keeps its mark in CSV."""
+    """Return a cell with a statistic's objective, or with its violation if it is infeasible.
+
+    A marked figure keeps its mark in CSV.
+    """
     if results is None:
         return BLANK
     f, violation = results.point(statistic)
@@ -35,7 +38,10 @@ def figure(results: Finals | None, statistic: str, mark: str = "") -> Cell:
 
 
 def medians(standing: Standing, scored: bool) -> Table:
-    """One entry against the best credible entrant. If `scored`, with each problem's points."""
+    """Return a table of one entry's medians against the best credible entrant's.
+
+    If `scored`, it also has the points that each problem adds to the score.
+    """
     field, rows = standing.field, list[Row]()
     for index, (problem, (rival, verdict)) in enumerate(standing.duels.items()):
         ours, theirs = standing.results[problem], field.results[rival][problem]
@@ -53,16 +59,19 @@ def medians(standing: Standing, scored: bool) -> Table:
         if scored:
             rows[-1].append(cells.number(standing.scores.by_problem.item(0, index), ".4f"))
     notes = [f"{TIES} {INFEASIBLE}", TESTS]
-    notes += ["Points are what the problem adds to the score."] * scored
+    header = ["problem", "ours", field.origin, "entrant", "gap", "ours is", "p"]
+    if scored:
+        header.append("points")
+        notes.append("Points are what the problem adds to the score.")
     flawed = {problem: ", ".join(_flawed(field, problem)) for problem in standing.duels}
     if passed := "; ".join(f"{names} on {problem}" for problem, names in flawed.items() if names):
         notes.append(f"Passed over for their impossible values: {passed}.")
-    notes += [common.EDGE_NOTE] * bool(standing.band_gains)
+    if standing.band_gains:
+        notes.append(common.EDGE_NOTE)
     name, against = standing.entry.name, "the best credible entrant's" if scored else f"{rival}'s"
-    header = ["problem", "ours", field.origin, "entrant", "gap", "ours is", "p"]
     title = f"The median of {name} against {against}"
     title += common.after(standing.tenth) + common.caveat(standing.entry)
-    return Table(f"medians-{name}", title, header + ["points"] * scored, rows, notes)
+    return Table(f"medians-{name}", title, header, rows, notes)
 
 
 def side_by_side(protocol: Protocol, standings: Sequence[Standing]) -> Table:
@@ -77,8 +86,11 @@ def side_by_side(protocol: Protocol, standings: Sequence[Standing]) -> Table:
     ]
     header = ["problem", *(standing.entry.name for standing in standings), *field.results]
     spans = ["", *["ours"] * len(standings), *[field.origin] * len(field.results)]
-    notes = [f"{INFEASIBLE} A dash: no result.", *[IMPOSSIBLE] * bool(field.floors)]
-    notes += [common.EDGE_NOTE] * any(standing.band_gains for standing in standings)
+    notes = [f"{INFEASIBLE} A dash: no result."]
+    if field.floors:
+        notes.append(IMPOSSIBLE)
+    if any(standing.band_gains for standing in standings):
+        notes.append(common.EDGE_NOTE)
     title = f"The median run of each method{common.after(standings[0].tenth)}"
     return Table("medians", title, header, rows, notes, spans=spans)
 
@@ -120,7 +132,7 @@ def _flawed(field: Field, problem: str) -> dict[str, Finals]:
 
 def _own_figure(standing: Standing, problem: str, statistic: str) -> Cell:
     on_edge = any(gain[:2] == (problem, statistic) for gain in standing.band_gains)
-    return figure(standing.results.get(problem), statistic, ON_EDGE * on_edge)
+    return figure(standing.results.get(problem), statistic, ON_EDGE if on_edge else "")
 
 
 def _of_problem(protocol: Protocol, problem: str, standings: Sequence[Standing]) -> Table:
@@ -141,8 +153,9 @@ def _of_problem(protocol: Protocol, problem: str, standings: Sequence[Standing])
         notes.append(common.EDGE_NOTE)
     title = problem
     if (listed := protocol.tasks[problem].listed) is not None:
-        wrong = problem in field.floors and listed < field.floors[problem].least
-        title += f", listed best known {formats.known(listed)}" + " (impossible)" * wrong
+        title += f", listed best known {formats.known(listed)}"
+        if problem in field.floors and listed < field.floors[problem].least:
+            title += " (impossible)"
     title += common.after(standings[0].tenth)
     header = ["", "method", *STATISTICS, "st. dev.", "feasible"]
     header += [f"p for {standing.entry.name}" for standing in standings]

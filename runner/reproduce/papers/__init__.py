@@ -1,1 +1,1 @@
-"""One module a paper. Its `sections(reproduction)` rebuilds its tables."""
+"""Holds a module for each paper, whose `sections(reproduction)` rebuilds the paper's tables."""

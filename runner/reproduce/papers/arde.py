@@ -1,4 +1,4 @@
-"""Tables 1 to 7 of the ARDE paper."""
+"""Rebuilds Tables 1 to 7 of the ARDE paper."""
 
 from runner.report import formats
 from runner.report.analysis.runs import Runs

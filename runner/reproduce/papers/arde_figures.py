@@ -1,4 +1,4 @@
-"""Figures 7 and 8 of the ARDE paper: convergence on Schwefel's function, and the active range."""
+"""Redraws Figures 7 and 8 of the ARDE paper: convergence on Schwefel, and the active range."""
 
 import json
 from collections.abc import Mapping
@@ -66,13 +66,16 @@ def figures(reproduction: Reproduction, methods: Mapping[str, Runs]) -> list[Fig
 
 
 def history(run: pd.Series) -> list[Generation]:
-    """Runs a stored run of ARDE again, since the store keeps no populations."""
+    """Repeat a stored run of ARDE and return its generations, which the store does not keep."""
     params, problem = json.loads(run["params"]), problems.get(run["problem"])
     lower, upper = problem.lower, problem.upper
     generations: list[Generation] = []
 
     class Watched:
-        """ARDE updates the first population that it gets in place, so it is the one to watch."""
+        """A stand-in for the evaluator, which notes the population of each generation.
+
+        ARDE updates the first population that it gets in place, so that is the one to watch.
+        """
 
         def __init__(self, evaluate: Evaluator) -> None:
             self.lower, self.upper, self.evaluate = lower, upper, evaluate

@@ -1,4 +1,7 @@
-"""Tables 1, 2 and 4 to 7 of the ATMDE paper. Our copy lost their numbers, so we check its prose."""
+"""Rebuilds Tables 1, 2 and 4 to 7 of the ATMDE paper.
+
+Our copy has lost their numbers, so we check the claims of its prose.
+"""
 
 import math
 from dataclasses import replace
@@ -68,11 +71,11 @@ def sections(reproduction: Reproduction) -> list[Section]:
 
 @cache
 def feasible_share(name: str, samples: int) -> float:
-    """Of uniformly random points."""
+    """Return the share of uniformly random points of a problem that are feasible."""
     problem, rng, found = problems.get(name), np.random.default_rng(0), 0
     source, lower, width = problem.value_source(), problem.lower, problem.upper - problem.lower
-    for start in range(0, samples, 10_000):
-        values, m = source(lower + width * rng.random((min(10_000, samples - start), len(lower))))
+    for done in range(0, samples, 10_000):
+        values, m = source(lower + width * rng.random((min(10_000, samples - done), len(lower))))
         values = values[(values[:, 1 : 1 + m] <= 0).all(axis=1)]
         found += int((abs(values[:, 1 + m :]) <= BENCHMARK_TOLERANCE).all(axis=1).sum())
     return found / samples
@@ -117,7 +120,10 @@ def _optimal(runs: Runs) -> str:
 
 
 def _claim(reproduction: Reproduction, place: Place, runs: Runs, every: bool) -> Row:
-    """That every run is optimal, or that not every run is: the claim, and our count."""
+    """Judge the claim that every run is optimal, or that not every run is.
+
+    Return the cells of the claim and of our count.
+    """
     n = reproduction.their_runs
     theirs = published.share(n, n) if every else Published(f"under {n}/{n}", 0, 1 - 1e-9, n, 0.0)
     return [theirs.text, reproduction.share(place, runs, runs.within(SUCCESS), theirs)]
@@ -204,7 +210,7 @@ def _tally(reproduction: Reproduction, functions: list[str]) -> Table:
 
 def _wins(pairs: list[tuple[Runs, Runs]], name: str) -> tuple[Estimate, str]:
     def draws(runs: Runs, seed: int) -> Array:
-        """The statistic, and then its resamples. With no feasible run, it loses to any figure."""
+        """Return the statistic, and then its resamples. With no feasible run, all are huge."""
         f, statistic = runs.objectives, rule.STATISTICS[name]
         if not len(f):
             return np.full(1 + rule.RESAMPLES, np.finfo(float).max / 4)
@@ -214,7 +220,7 @@ def _wins(pairs: list[tuple[Runs, Runs]], name: str) -> tuple[Estimate, str]:
     for i, (full, cut) in enumerate(pairs):
         tie = published.noise(full.best_known or 0) if name == "sd" else SUCCESS
         gain = draws(cut, 2 * i) - draws(full, 2 * i + 1)
-        outcomes[i] = np.sign(gain) * (abs(gain) > tie)
+        outcomes[i] = np.where(abs(gain) > tie, np.sign(gain), 0)
     net = outcomes.sum(axis=0)
     error = math.sqrt(2) * float(net[1:].std())
     luck = rule.luck(net[0], net[1:], rule.LARGER)

@@ -1,4 +1,4 @@
-"""The CEC 2006 protocol: our algorithms beside the competition's ten entrants."""
+"""Sets our algorithms beside the ten entrants of CEC 2006, by that competition's protocol."""
 
 import math
 from dataclasses import replace
@@ -76,7 +76,7 @@ def sections(reproduction: Reproduction) -> list[Section]:
 
 
 def _ratios(records: dict[str, Record], solved: list[str]) -> Array:
-    """Success performance over the best entrant's."""
+    """Return a method's success performance on each problem, divided by the best entrant's."""
     return np.array([records[p].performance / entrants.fastest(p)[1].performance for p in solved])
 
 

@@ -1,4 +1,4 @@
-"""The tables that the CEC 2006 report asks of each entrant."""
+"""Makes the tables that the CEC 2006 report asks of each entrant."""
 
 import math
 from collections.abc import Mapping
@@ -82,7 +82,7 @@ def _errors(runs: Runs) -> list[Row]:
 
 
 def violated(g: Array, h: Array) -> Row:
-    """The report's c and v. An equality outside its tolerance counts in full."""
+    """Return the CEC 2006 report's c and v. An equality outside its tolerance counts in full."""
     amounts = violations(g, h)
     c = ", ".join(str((amounts > level).sum()) for level in (1, 0.01, 0.0001))
     return [c, _error(amounts.mean())]

@@ -1,4 +1,4 @@
-"""Tables 1 to 6 of the MDDE paper."""
+"""Rebuilds Tables 1 to 6 of the MDDE paper."""
 
 from runner.report.content import cells
 from runner.report.content.cells import BLANK, Row
@@ -32,7 +32,7 @@ def sections(reproduction: Reproduction) -> list[Section]:
 
 
 def _against_penalties(reproduction: Reproduction, part: str) -> Table:
-    """The paper's rows are columns here, so that ours fit beside them."""
+    """Return one part of Table 1, transposed so that our rows fit under the paper's."""
     layout, names = reproduction.tables[part], ("best", "mean", "worst", "sd")
     rows: list[Row] = []
     for label, algorithm in _METHODS.items():

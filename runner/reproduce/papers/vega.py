@@ -1,4 +1,4 @@
-"""Tables 4 to 9 of the VEGA paper."""
+"""Rebuilds Tables 4 to 9 of the VEGA paper."""
 
 import json
 from collections.abc import Sequence
@@ -35,7 +35,10 @@ def sections(reproduction: Reproduction) -> list[Section]:
 
 
 def wired(gates: Sequence[Sequence[Sequence[Any]]]) -> list[int]:
-    """The variables of `circuit` for columns of [type, inputs...]. The other gates are wires."""
+    """Return the x of `circuit` for columns of gates, each gate given as [type, inputs...].
+
+    The gates that are not listed are wires.
+    """
     matrix = [[[1, 1, WIRE] for _ in range(SIZE)] for _ in range(SIZE)]
     for column, listed in enumerate(gates):
         for row, (kind, *inputs) in enumerate(listed):

@@ -16,7 +16,7 @@ from runner.report.analysis.study import Study
 from runner.store import Store
 from runner.store.schema import CASE_COLUMNS, RUNS
 
-START = datetime(2020, 1, 1, tzinfo=UTC)
+BEGAN = datetime(2020, 1, 1, tzinfo=UTC)
 
 
 def _runs(algorithm, problem, results, params=None, problem_params=None, day=0, **columns):
@@ -30,7 +30,7 @@ def _runs(algorithm, problem, results, params=None, problem_params=None, day=0, 
         "target": None,
         "code": "new",
         "best_known": None,
-        "finished": START + timedelta(day),
+        "finished": BEGAN + timedelta(day),
     } | columns
     name = hashlib.sha256(repr([cell[c] for c in CASE_COLUMNS]).encode()).hexdigest()[:16]
     return [

@@ -112,7 +112,7 @@ def test_a_gain_on_the_edge_of_the_band_is_marked(made, placed):
         ({"problem_params": {"x0": [1, 2]}}, "x0 was given"),
         ({"problem_params": {"start": "abc"}}, "start was given"),
         ({"problem_params": {"n": 3}}, "problem.n was changed"),
-        ({"provenance": '{"estimated": true}'}, "the results are a model's estimates"),
+        ({"provenance": '{"estimated": true}'}, "the results are a surrogate's estimates"),
     ],
 )
 def test_runs_off_the_protocol_are_never_ranked(made, placed, columns, why):

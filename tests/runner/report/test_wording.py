@@ -19,10 +19,10 @@ def test_a_maximised_problems_best_known_has_its_own_sign_in_csv(runs, compare, 
     assert "On a maximised problem" in table.notes[0]
 
 
-def test_a_start_as_good_as_the_best_design_is_no_change(tmp_path):
+def test_an_x0_as_good_as_the_best_design_is_no_change(tmp_path):
     limit = {"type": "ineq", "fun": lambda x: x[0] - 0.5}
     options = {"x0": [0.1], "budget": 20, "algorithm": "de", "output": tmp_path}
     package.minimize(lambda x: 2.0, [(0, 1)], limit, **options)
     (variant,) = designs.variants(Results.read([tmp_path]))
     page = design.page([designs.Designs.of(variant, [tmp_path])], 0, None, False)
-    assert "The start has 2, which breaks a limit: no change." in page.lead
+    assert "The known design, x0, has 2, which breaks a limit: no change." in page.lead
