@@ -137,7 +137,7 @@ def table(solvers: list[str], kinds: list[str], names: list[str], seeds: int) ->
             found = np.array(list(runs), float).reshape(len(names), seeds, -1)
             shares = "".join(f"{share:12.3f}" for share in found[..., :-1].mean(axis=(0, 1)))
             target = TARGETS.get(kind) if solver == "hybrid" else None
-            print(f"{solver:10}{kind:8}{shares}" + f"   target: {target}" * bool(target))
+            print(f"{solver:10}{kind:8}{shares}" + (f"   target: {target}" if target else ""))
             misses = zip(names, (1 - found[..., 1]).sum(axis=1), strict=True)
             print("    misses:", *(f"{name} {count:g}," for name, count in misses if count))
             print("    median rounds:", *np.median(found[..., -1], axis=1), flush=True)
@@ -165,7 +165,8 @@ def main(words: list[str]) -> int:
     solvers, kinds, names = ([w for w in words if w in of] for of in (SOLVERS, KINDS, PROBLEMS))
     if words == ["time"]:
         for m, noisy in product(TIMED_CONSTRAINTS, (False, True)):
-            line(f"{m} constraints" + ", noisy" * noisy, f"{own_time(m, noisy):.0f} ms", "50 ms")
+            label = f"{m} constraints, noisy" if noisy else f"{m} constraints"
+            line(label, f"{own_time(m, noisy):.0f} ms", "50 ms")
     elif len(seeds) + len(solvers + kinds + names) < len(words):
         print(__doc__, file=sys.stderr)
         return 2

@@ -97,8 +97,9 @@ def reference(name: str) -> float:
         "eq": lambda x: np.vstack([p.aeq, p.jceq(x).reshape(-1, p.n)]),
     }
     constraints = [given | {"jac": slopes[given["type"]]} for given in problem.constraints]
-    for start in range(REFERENCE_STARTS):
-        x = np.clip(x0 + bool(start) * (1 + np.abs(x0)) * rng.normal(size=p.n), p.xl, p.xu)
+    for attempt in range(REFERENCE_STARTS):
+        step = (1 + np.abs(x0)) * rng.normal(size=p.n)
+        x = np.clip(x0 + step if attempt else x0, p.xl, p.xu)
         optimize.minimize(
             problem.objective, x, method="SLSQP", jac=p.grad, bounds=problem.bounds,
             constraints=constraints, options={"maxiter": 200, "ftol": 1e-12},
@@ -148,7 +149,9 @@ def main(seeds: int = 2, gradients: int = GRADIENTS) -> int:
         missed = [name for name, by in zip(names, outcomes, strict=True) if not by[solver]]
         counts[solver] = count = len(names) - len(missed)
         line(
-            solver, f"{count} ({count / len(names):.1%})", f"{TARGET:.0%}" * (solver not in RIVALS)
+            solver,
+            f"{count} ({count / len(names):.1%})",
+            "" if solver in RIVALS else f"{TARGET:.0%}",
         )
         print(f"    missed: {' '.join(missed)}")
     least = min(count for solver, count in counts.items() if solver not in RIVALS)

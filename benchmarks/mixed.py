@@ -42,7 +42,8 @@ def subset(rng: Generator) -> Problem:
     """Least squares on 4 of 12 correlated columns, with big-M limits on the coefficients."""
     n, most, big = 12, 4, 10.0
     columns = rng.normal(size=(30, n)) + rng.normal(size=(30, 1))
-    y = columns @ (rng.normal(size=n) * (rng.random(n) < 0.6)) + rng.normal(size=30)
+    weights = rng.normal(size=n)
+    y = columns @ np.where(rng.random(n) < 0.6, weights, 0.0) + rng.normal(size=30)
 
     def squares(x: Array) -> Returned:
         b, used, miss = x[:n], x[n:], columns @ x[:n] - y
@@ -153,7 +154,7 @@ def one_fee(rng: Generator, power: float = 1.0) -> Problem:
 
     def cost(x: Array) -> Returned:
         amounts = x**power
-        return price @ amounts + 50 * (amounts.max() > cap), [], [amounts.sum() - total]
+        return price @ amounts + (50 if amounts.max() > cap else 0), [], [amounts.sum() - total]
 
     least = cap * price.sum() - (cap - last) * price.max()
     return Problem(cost, [Real(0, 4 ** (1 / power))] * n, best_known=least)

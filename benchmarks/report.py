@@ -139,7 +139,11 @@ def side_by_side(revision: str, store: Path | None, repeats: int, scratch: Path)
         ratios[kind] = (now / earlier).tolist()
         line(f"{kind} seconds, earlier", spread(earlier.tolist(), 1))
         line(f"{kind} seconds, now", spread(now.tolist(), 1))
-        line(f"{kind} time, now over earlier", spread(ratios[kind]), f"{TARGET}" * (kind == "wall"))
+        line(
+            f"{kind} time, now over earlier",
+            spread(ratios[kind]),
+            f"{TARGET}" if kind == "wall" else "",
+        )
     before, after = (content(scratch / f"{name}-0") for name in checkouts)
     changed = sorted(file for file in before | after if before.get(file) != after.get(file))
     line(f"files that differ, of {len(before)}", ", ".join(map(str, changed)) or "none")

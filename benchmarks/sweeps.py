@@ -29,7 +29,7 @@ def quick_commands() -> None:
     commands = {"--help": ["--help"], "list": ["list"]}
     commands |= {"a misspelt algorithm": typos[0], "a misspelt parameter in the main job": typos[1]}
     for name, words in commands.items():
-        seconds = [feasibly(*words, status=2 * (words in typos)).seconds for _ in range(5)]
+        seconds = [feasibly(*words, status=2 if words in typos else 0).seconds for _ in range(5)]
         line(name, spread(seconds), "under 1")
 
 

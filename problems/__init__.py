@@ -1,4 +1,4 @@
-"""What is optimised: a function of one point, and its variables."""
+"""Defines what is optimised: a function of one point, and its variables."""
 
 from problems.adapters import from_pygmo, from_pymoo
 from problems.catalog import get

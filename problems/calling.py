@@ -1,4 +1,4 @@
-"""The three ways to call a problem's function: a point at a time, in batches, compiled.
+"""Calls a problem's function in one of three ways: a point at a time, in batches, or compiled.
 
 The `values` method of each is a `ValueSource`, made anew for every run. None lets the function
 touch the caller's array.
@@ -27,20 +27,25 @@ def keep_rows(error: BaseException, rows: Values | None) -> None:
 
 
 def finished_rows(error: BaseException) -> Values | None:
+    """Return the rows that `keep_rows` noted on an exception, if any."""
     return vars(error).get(_ROWS)
 
 
 def failed_at_a_point(error: BaseException) -> bool:
-    """Whether the point after `finished_rows` raised it, and not some point of a batch."""
+    """Return whether the error is known to come from the point after its `finished_rows`.
+
+    A batch function does not say at which point it failed.
+    """
     return _ROWS in vars(error)
 
 
 def stacked(parts: Sequence[Values]) -> Values:
+    """Join the values of several batches into one."""
     return parts[0] if len(parts) == 1 else (np.vstack([rows for rows, _ in parts]), parts[0][1])
 
 
 def expect_counts(counts: tuple[int, int], earlier: tuple[int, int] | None) -> tuple[int, int]:
-    """The first point fixes the numbers of inequalities and equalities."""
+    """Return the numbers of inequalities and equalities, which must match any earlier ones."""
     if earlier not in (None, counts):
         raise ProblemError(
             "the function returned {} inequalities and {} equalities, but {} and {} at an "
@@ -60,6 +65,8 @@ class _Caller:
 
 
 class Pointwise(_Caller):
+    """Calls a Python function once for each point."""
+
     def values(self, points: Array) -> Values:
         function, args = self.function, self.args
         flat = array("d")
@@ -94,6 +101,8 @@ class Pointwise(_Caller):
 
 
 class Batched(_Caller):
+    """Calls a Python function once for all the points."""
+
     def values(self, points: Array) -> Values:
         if self.counts is None and len(points) > 1:
             # A lone first point shows swapped axes even where a square batch would hide them.
@@ -110,6 +119,8 @@ class Batched(_Caller):
 
 
 class Native(_Caller):
+    """Compiles a function with numba, and calls it from a compiled loop."""
+
     def __init__(self, function: Callable[..., Returned], args: tuple[Any, ...]) -> None:
         super().__init__(function, args)
         with compile_clock.running():
@@ -128,7 +139,7 @@ class Native(_Caller):
         return values, m
 
     def _first(self, point: Array) -> tuple[int, int]:
-        """Compiles the function, and gives its numbers of constraints."""
+        """Compile the function, and return its numbers of inequalities and equalities."""
         try:
             arguments = point, np.empty((1, 1)), 0, self.args
             self.tabulate = machine_code(self.tabulate, arguments)

@@ -1,4 +1,4 @@
-"""The compiled loop that calls a compiled problem on each point of a batch. It imports numba."""
+"""Builds the loop that calls a compiled problem on each point of a batch. This imports numba."""
 
 import inspect
 from functools import cache
@@ -16,7 +16,7 @@ from problems.types import Array, Returned
 
 @cache
 def tabulator(function: Any) -> Any:
-    """A compiled loop that fills one row [f, g..., h...] a point.
+    """Return a compiled loop that fills a table with one row [f, g..., h...] for each point.
 
     It returns the numbers of g's and h's, and stops at a point where they do not fit the table.
     """
@@ -51,7 +51,7 @@ def _parts(result: Returned) -> Any:
     raise NotImplementedError("compiled code only")
 
 
-def _write(table: Array, row: int, start: int, values: Any) -> None:
+def _write(table: Array, row: int, column: int, values: Any) -> None:
     raise NotImplementedError("compiled code only")
 
 
@@ -69,20 +69,20 @@ def _compile_parts(result):  # type: ignore[no-untyped-def]  # numba compares th
 
 
 @overload(_write)
-def _compile_write(table, row, start, values):  # type: ignore[no-untyped-def]
+def _compile_write(table, row, column, values):  # type: ignore[no-untyped-def]
     kinds = values.types if isinstance(values, types.BaseTuple) else [values.dtype]
     if any(isinstance(kind, types.Boolean) for kind in kinds):
         raise errors.TypingError("a constraint is a boolean; return a number, g <= 0 if it holds")
     if not kinds:
-        return lambda table, row, start, values: None
+        return lambda table, row, column, values: None
 
-    def alike(table, row, start, values):  # type: ignore[no-untyped-def]
+    def alike(table, row, column, values):  # type: ignore[no-untyped-def]
         for j in range(len(values)):
-            table[row, start + j] = values[j]
+            table[row, column + j] = values[j]
 
-    def mixed(table, row, start, values):  # type: ignore[no-untyped-def]
+    def mixed(table, row, column, values):  # type: ignore[no-untyped-def]
         for value in literal_unroll(values):
-            table[row, start] = value
-            start += 1
+            table[row, column] = value
+            column += 1
 
     return alike if len(set(kinds)) == 1 else mixed

@@ -1,4 +1,4 @@
-"""An objective and limits, stated in terms of named variables and outputs.
+"""States an objective and limits in terms of named variables and outputs.
 
 A quantity is a name or a formula. An output may well be called `L/D`, so text that reads as both
 is the output if there is one, and else the formula.
@@ -60,16 +60,17 @@ class Declaration:
         return sum(limit.relation != "=" for limit in self.limits)
 
     def terms(self, is_output: Callable[[str], bool] = lambda _: False) -> list[str]:
-        """The variables and outputs that the objective and the limits come down to."""
+        """Return the variables and outputs that the objective and the limits are computed from."""
         found = (term for text in self.quantities for term in self._terms(text, is_output, ()))
         return list(dict.fromkeys(found))
 
     def outputs(self, is_output: Callable[[str], bool] = lambda _: False) -> list[str]:
+        """Return the outputs that the objective and the limits are computed from."""
         names = self.names
         return [term for term in self.terms(is_output) if term not in names]
 
     def spellings(self, outputs: Collection[str]) -> dict[str, str | None]:
-        """What each needed output is called among those of an evaluation; None if it is absent."""
+        """Return what each needed output is called among `outputs`, or None where it is absent."""
 
         def spelling(name: str) -> str | None:
             if name in outputs:
@@ -82,16 +83,16 @@ class Declaration:
         return {term: spelling(term) for term in terms if term in outputs or term not in names}
 
     def lacks(self, outputs: Collection[str]) -> bool:
-        """Whether an evaluation gave outputs, but not all that are needed."""
+        """Return whether an evaluation gave some outputs, but not all that are needed."""
         return bool(outputs) and None in self.spellings(outputs).values()
 
     def needed(self, outputs: Mapping[str, float]) -> dict[str, float]:
-        """The needed outputs of an evaluation. If one failed, none is trusted: all are NaN."""
+        """Return the needed outputs of an evaluation. If one is not finite, all are made NaN."""
         found = {n: outputs.get(s or "", math.nan) for n, s in self.spellings(outputs).items()}
         return found if all(map(math.isfinite, found.values())) else dict.fromkeys(found, math.nan)
 
     def value(self, quantity: str | float, named: Mapping[str, Any]) -> Any:
-        """`named` has a number, or an array of them, for each of the `terms`."""
+        """Compute a quantity from `named`, which has a number or an array for each of `terms`."""
         if not isinstance(quantity, str):
             return quantity
         if quantity in named:
@@ -102,7 +103,7 @@ class Declaration:
         return formula(lambda name: self.value(name, named))
 
     def rows(self, named: Mapping[str, Any]) -> Array:
-        """[f, g..., h...] along the last axis."""
+        """Compute [f, g..., h...], along the last axis, from the named variables and outputs."""
         columns = [self.value(self.objective, named)]
         for quantity, relation, value, _ in self.limits:
             excess = self.value(quantity, named) - self.value(value, named)
@@ -110,6 +111,7 @@ class Declaration:
         return np.stack(np.broadcast_arrays(*columns), axis=-1).astype(float, copy=False)
 
     def split(self, rows: Array) -> tuple[Array, Array, Array]:
+        """Split rows into f, g and h."""
         end = 1 + self.inequalities
         return rows[..., 0], rows[..., 1:end], rows[..., end:]
 
@@ -135,7 +137,7 @@ class Declaration:
 
 
 def is_formula(text: str) -> bool:
-    """Whether it reads as arithmetic, and is more than a name."""
+    """Return whether the text reads as arithmetic, and is more than a name."""
     try:
         return parse(text).names != [text]
     except ProblemError:

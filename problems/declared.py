@@ -37,6 +37,7 @@ def declare(
     *,
     definitions: Mapping[str, str] | None = None,
 ) -> Declaration:
+    """Check the YAML keys `variables`, `minimize`, `maximize` and `limits`, and read them."""
     given = entries(variables, "variables", "width: {min: 0, max: 1}")
     read = [_variable(name, keys) for name, keys in given]
     if (minimize is None) == (maximize is None):
@@ -62,6 +63,7 @@ def declare(
 def problem_of(
     declaration: Declaration, function: Callable[[Array], Returned], best_known: Any, **fields: Any
 ) -> Problem:
+    """Return the Problem of a declaration and the function that computes its rows."""
     bands = [limit.tolerance for limit in declaration.limits if limit.relation == "="]
     return Problem(
         function,
@@ -76,13 +78,14 @@ def problem_of(
 
 
 def finite(value: Any, where: str) -> float:
-    """A finite number. Text counts, since YAML 1.1 reads 1e-3 as text."""
+    """Return a YAML value as a finite number. Text counts, since YAML 1.1 reads 1e-3 as text."""
     try:
         if not isinstance(value, bool) and math.isfinite(float(value)):
             return float(value)
     except (TypeError, ValueError, OverflowError):
         pass
-    hint = ", with a decimal point and no commas" * (isinstance(value, str) and "," in value)
+    has_comma = isinstance(value, str) and "," in value
+    hint = ", with a decimal point and no commas" if has_comma else ""
     raise ProblemError(f"{where} is {value!r}; expected a finite number{hint}")
 
 
@@ -150,7 +153,7 @@ def _variable(name: str, keys: Any) -> Variable:
 
 
 def _values(listed: list[Any], where: str) -> list[Any]:
-    """Labels if all are text and some are not numbers, and else numbers."""
+    """Return a variable's `values` as numbers, or as labels if all are text and not all numeric."""
     try:
         return [finite(value, where) for value in listed]
     except ProblemError as error:
@@ -160,6 +163,7 @@ def _values(listed: list[Any], where: str) -> list[Any]:
 
 
 def _x0(given: list[tuple[str, Any]], variables: list[Variable]) -> list[Any] | None:
+    """Return the design that the variables' `start:` keys give, or None if they have none."""
     lacking = [name for name, keys in given if "start" not in keys]
     if len(lacking) == len(given):
         return None
@@ -188,7 +192,7 @@ def _limits(name: str, keys: Any) -> list[Limit]:
 
 
 def _side(value: Any, where: str) -> float | str:
-    """What a limit compares with: a number, or a formula. One of numbers alone is worked out."""
+    """Return the number or formula that a limit compares with. A constant formula is computed."""
     try:
         return finite(value, where)
     except ProblemError:

@@ -1,4 +1,4 @@
-"""Arithmetic on named quantities. A formula is parsed into a tree and walked, never executed."""
+"""Computes formulas of named quantities. A formula is parsed and walked, never executed."""
 
 import ast
 import re
@@ -35,7 +35,10 @@ _GRAMMAR = (
 
 @dataclass(frozen=True)
 class Formula:
-    """Operand i is `_i` in the tree, so that a name may be one of Python's words, such as yield."""
+    """A parsed formula.
+
+    Operand i is `_i` in the tree, so that a name may be one of Python's words, such as yield.
+    """
 
     tree: ast.expr
     operands: tuple[str | float, ...]
@@ -45,7 +48,7 @@ class Formula:
         return [operand for operand in self.operands if isinstance(operand, str)]
 
     def __call__(self, value_of: Callable[[str], Any]) -> Any:
-        """The names' values are numbers or arrays. What is undefined gives NaN or infinity."""
+        """Compute the formula from numbers or arrays. What is undefined gives NaN or infinity."""
         values = [value_of(o) if isinstance(o, str) else o for o in self.operands]
         with np.errstate(all="ignore"):
             return _walk(self.tree, values)

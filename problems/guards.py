@@ -15,7 +15,7 @@ from problems.variables import Space
 
 
 class NoValuesYet(ProblemError):
-    """No point has been evaluated, so the length of a row is unknown. Ask again, with more."""
+    """No point has been evaluated, so the length of a row is unknown. Try more points."""
 
 
 class NoResult(ProblemError):
@@ -23,7 +23,9 @@ class NoResult(ProblemError):
 
 
 class Guarded:
-    """A ValueSource whose rows are [sign f, g..., the precheck's g..., h...].
+    """Applies the precheck and the objective's sign to a ValueSource.
+
+    Its rows are [sign f, g..., the precheck's g..., h...].
 
     prechecks: how many g's are the precheck's, once that is known.
     """
@@ -78,7 +80,7 @@ class Guarded:
 
 
 class Tolerant:
-    """A ValueSource that gives NaN where an arithmetic error is the search's doing.
+    """Wraps a ValueSource, and gives NaN where the search has caused an arithmetic error.
 
     That is exactly on a bound, as with log(0), or anywhere if a variable has an open bound, since
     the search then chooses how far to go. Any other error is a fault of the function, and passes.
@@ -120,11 +122,12 @@ class Tolerant:
         return self._stacked(parts)
 
     def not_failed(self, points: Array) -> Array:
-        """Those for which a call would reach the source."""
+        """Return the points that a call would pass to the source, leaving out known failures."""
         early = self._early if self.shape is None else ()
         return points[[point.tobytes() not in early for point in points]]
 
     def blank(self, count: int) -> Values:
+        """Return `count` rows of NaN. Raises NoValuesYet if the length of a row is unknown."""
         if self.shape is None:
             cause = next(iter(self._early.values()), None)
             raise NoValuesYet("no point has passed the precheck. Give one as x0") from cause
@@ -151,7 +154,9 @@ class Tolerant:
         if not (on_bound.any() or space.open.any()):
             error.add_note("If the function is undefined there, return NaN or give a precheck")
             raise error
-        where = f"at x = {space.design(point).tolist()}" + ", on a bound" * bool(on_bound.any())
+        where = f"at x = {space.design(point).tolist()}"
+        if on_bound.any():
+            where += ", on a bound"
         self.first_error = self.first_error or f"{type(error).__name__} ({error}) {where}"
 
 

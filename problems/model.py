@@ -1,4 +1,4 @@
-"""The costly part of a problem: from a point to its named outputs.
+"""Defines the model, which is the costly part of a problem: from a point to named outputs.
 
 Rows [f, g..., h...] follow from the outputs cheaply. So an evaluation can be made in another
 process or by hand, be stored, and serve again under other limits.
@@ -20,7 +20,7 @@ from problems.types import Array, Values, ValueSource
 
 
 class Fault(StrEnum):
-    """What a failure is down to, which tells whether it would happen again."""
+    """The kind of cause that a failure had, which tells whether it would happen again."""
 
     NONE = ""
     OUTPUT = "output"  # one is missing, unreadable or not finite
@@ -31,7 +31,10 @@ class Fault(StrEnum):
 
 
 class Evaluation(NamedTuple):
-    """`printed`, and the zip of a scratch `folder`, go to the driver and are not stored with it."""
+    """The outputs of a model at one point, or the reason why it gave none.
+
+    `printed`, and the zip of a scratch `folder`, go to the driver and are not stored with it.
+    """
 
     outputs: Mapping[str, float]
     seconds: float
@@ -43,7 +46,7 @@ class Evaluation(NamedTuple):
 
 
 class Model:
-    """That of a Python function, whose outputs are f, g1, … and h1, ….
+    """The model of a Python function, with outputs f, g1, … and h1, …. Others subclass it.
 
     external: it is a program, so it is always slow, and one process can wait for several.
     lettered: its outputs are the objective and the constraints themselves, with no limits to apply.
@@ -57,16 +60,16 @@ class Model:
     _counts: tuple[int, int] | None = None
 
     def __init__(self, new_source: Callable[[], ValueSource], batch: bool, identity: Any) -> None:
-        """`identity` holds the objects that decide the outputs."""
+        """Take a maker of value sources, and as `identity` the objects that decide the outputs."""
         self._new_source, self.batch, self.identity = new_source, batch, identity
 
     @cached_property
     def source(self) -> ValueSource:
-        """Straight to rows, for where evaluations are too quick to keep."""
+        """The function's own ValueSource, for evaluations too quick to be worth keeping."""
         return self._new_source()
 
     def run(self, points: Array) -> Iterator[Evaluation]:
-        """Evaluate each point, or all at once if it is a `batch`. The function's errors pass."""
+        """Evaluate each point, or all at once if the model is `batch`. Errors are not caught."""
         for part in [points] if self.batch else points[:, None]:
             stopwatch = Stopwatch()
             returned = self._call(part)
@@ -74,30 +77,34 @@ class Model:
             yield from (evaluation_of(named, seconds) for named in self._outputs(returned))
 
     def named(self, values: Values) -> list[dict[str, float]] | None:
-        """The outputs behind rows from `source`, if the rows tell them."""
+        """Return the outputs behind rows from `source`, or None if the rows do not show them."""
         return named_rows(values)
 
     def values(self, points: Array, evaluations: Sequence[Evaluation]) -> Values:
+        """Return the rows [f, g..., h...] of evaluations that were made at these points."""
         for evaluation in evaluations:
             m = sum(name[0] == "g" for name in evaluation.outputs)
             self._counts = expect_counts((m, len(evaluation.outputs) - 1 - m), self._counts)
         return np.array([list(evaluation.outputs.values()) for evaluation in evaluations]), m
 
     def answers(self, evaluation: Evaluation) -> bool:
-        """Whether an earlier evaluation gives what a new one at its point would."""
+        """Return whether an earlier evaluation can stand in for a new one at its point."""
         return evaluation.fault not in (Fault.EXCEPTION, Fault.MACHINE)
 
     def declaration(self, outputs: Mapping[str, float]) -> Declaration:
-        """The objective and the limits, given one evaluation's outputs. It lists no variables."""
+        """Return the objective and limits, given one evaluation's outputs. It has no variables."""
         limits = [Limit(name, "<=" if name[0] == "g" else "=", 0.0) for name in list(outputs)[1:]]
         return Declaration([], "f", False, limits, None)
 
     def needs(self, has: Callable[[str], bool]) -> list[str]:
-        """Its outputs, in order. Where only a call could count them, those that a table `has`."""
+        """Return the names of the outputs that a table must have, in order.
+
+        Where only a call could tell how many there are, `has` says which columns the table has.
+        """
         return ["f", *numbered("g{}", 1, has), *numbered("h{}", 1, has)]
 
     def installed(self) -> dict[str, str]:
-        """Checksums of what it runs that is neither the user's file nor ours."""
+        """Return checksums of the programs that it runs, other than the user's files and ours."""
         return {}
 
     def _call(self, points: Array) -> Any:
@@ -109,11 +116,12 @@ class Model:
 
 
 def numbered(pattern: str, first: int, has: Callable[[str], bool]) -> list[str]:
-    """Such as g1, g2, and so on, up to the first that is missing."""
+    """Return names such as g1, g2, and so on, up to the first that `has` denies."""
     return list(takewhile(has, map(pattern.format, count(first))))
 
 
 def evaluation_of(outputs: dict[str, float], seconds: float) -> Evaluation:
+    """Return an Evaluation of these outputs, which has failed if one is not finite."""
     if all(map(math.isfinite, outputs.values())):
         return Evaluation(outputs, seconds)
     name = next(name for name, value in outputs.items() if not math.isfinite(value))
@@ -121,6 +129,7 @@ def evaluation_of(outputs: dict[str, float], seconds: float) -> Evaluation:
 
 
 def named_rows(values: Values) -> list[dict[str, float]]:
+    """Return each row as a dict with the keys f, g1, … and h1, …."""
     rows, m = values
     names = ["f", *(f"g{j}" for j in range(1, 1 + m))]
     names += [f"h{j}" for j in range(1, rows.shape[1] - m)]

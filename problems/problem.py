@@ -1,4 +1,4 @@
-"""A problem: a function of one point, plus its variables."""
+"""Defines Problem: a function of one point, plus its variables."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -133,10 +133,10 @@ class Problem:
         if self.tolerance is not None:
             object.__setattr__(self, "tolerance", _checked_tolerance(self.tolerance))
         if self.x0 is not None:
-            _starts(self.x0, Space(self.variables), self.names)
+            _x0_points(self.x0, Space(self.variables), self.names)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle's cached `space` may be that of an earlier release, so it is made anew."""
+        """Restore a pickle, less its cached `space`, which may be that of an earlier release."""
         vars(self).update({name: value for name, value in state.items() if name != "space"})
 
     def __repr__(self) -> str:
@@ -191,11 +191,11 @@ class Problem:
 
     @property
     def sign(self) -> float:
-        """Internal: the objective times this is what a search minimises."""
+        """Internal: -1 for a maximum and else 1. A search minimises the objective times this."""
         return -1.0 if self.maximize else 1.0
 
     def names_of_constraints(self, m: int, p: int) -> list[str]:
-        """Internal: for m g's and p h's. The precheck's g's need not have been given names."""
+        """Internal: return names for m g's and p h's, made up for those that were given none."""
         letters = [f"g{j + 1}" for j in range(m)] + [f"h{j + 1}" for j in range(p)]
         given = list(self.constraint_names)
         if self.precheck and p <= len(given) < m + p:
@@ -204,31 +204,31 @@ class Problem:
         return given if len(given) == m + p and self.constraint_names else letters
 
     def names_of_outputs(self, m: int, p: int) -> list[str]:
-        """Internal: those given to the function's own m g's and p h's; [] if they do not fit."""
+        """Internal: return the names given to the function's own m g's and p h's, or else []."""
         names = list(self.constraint_names)
         fit = len(names) == m + p or (self.precheck and len(names) > m + p)
         return names[:m] + names[len(names) - p :] if fit else []
 
     def x0_points(self) -> Array:
-        """Internal: `x0` as snapped points, shape (k, n), with k = 0 if there is none."""
+        """Internal: return `x0` as snapped points, shape (k, n), with k = 0 if there is none."""
         if self.x0 is None:
             return np.empty((0, len(self.variables)))
-        return self.space.snap(_starts(self.x0, self.space, self.names))
+        return self.space.snap(_x0_points(self.x0, self.space, self.names))
 
     def value_source(self) -> ValueSource:
-        """Internal: a new caller of the function, for one run. It neither clips nor snaps."""
+        """Internal: return a new caller of the function, for one run. It does not clip or snap."""
         caller = Native if self.compile else Batched if self.batch else Pointwise
         return caller(self._with_labels(self.function), tuple(self.args)).values
 
     def model(self) -> Model:
-        """Internal: what gives the function's outputs by name. A simulator is its own."""
+        """Internal: return the model, which gives named outputs. A simulator is its own model."""
         if isinstance(self.function, Model):
             return self.function
         identity = self.function, tuple(self.args), list(self.space.labels.items())
         return Model(self.value_source, self.batch, identity)
 
     def precheck_source(self) -> ValueSource:
-        """Internal: as `value_source`, for the precheck. Its rows are [0, g...]."""
+        """Internal: return a new caller of the precheck, whose rows are [0, g...]."""
         precheck: Any = self.precheck
 
         def checks(x: Array, *args: Any) -> Returned:
@@ -238,7 +238,7 @@ class Problem:
         return caller(self._with_labels(checks), tuple(self.args)).values
 
     def guarded(self, source: ValueSource | None = None) -> Guarded:
-        """Internal: a value source as a search sees it. By default, of a new `value_source`."""
+        """Internal: return `source`, or else a new `value_source`, wrapped as a search sees it."""
         precheck = self.precheck_source() if self.precheck else None
         return Guarded(source or self.value_source(), precheck, self.space, self.sign)
 
@@ -248,7 +248,7 @@ class Problem:
 
 
 def check_tolerance(given: Any, equalities: int) -> None:
-    """A Problem's `tolerance`, once an evaluation has shown how many equalities there are."""
+    """Refuse a Problem's `tolerance` if it does not fit the number of equalities."""
     if isinstance(given, tuple) and len(given) != equalities:
         raise ProblemError(
             f"tolerance has {len(given)} values, and the problem has {equalities} equalities. "
@@ -266,8 +266,8 @@ def _checked_tolerance(given: Any) -> float | tuple[float, ...]:
     return tuple(map(float, bands)) if several else float(bands[0])
 
 
-def _starts(x0: Any, space: Space, names: Sequence[str]) -> Array:
-    """The points of one design or several, which must lie inside the bounds."""
+def _x0_points(x0: Any, space: Space, names: Sequence[str]) -> Array:
+    """Return the points of one design or several, which must lie inside the bounds."""
     table = np.atleast_1d(np.array(x0, dtype=object))
     try:
         points = np.array([space.point(row, names) for row in np.atleast_2d(table)])

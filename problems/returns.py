@@ -34,7 +34,7 @@ class ProblemError(ValueError):
 
 
 def split(result: Returned) -> tuple[Any, Any, Any]:
-    """Any of the three forms as (f, g, h)."""
+    """Return (f, g, h) from any of the three forms that a function may return."""
     if not isinstance(result, tuple | list):
         return result, (), ()
     if not 1 <= len(result) <= 3:
@@ -43,7 +43,7 @@ def split(result: Returned) -> tuple[Any, Any, Any]:
 
 
 def number(value: Any, what: str) -> float:
-    """A number, or an array that holds just one."""
+    """Return a number, or an array that holds just one, as a float."""
     if isinstance(value, float):  # NumPy's too: the usual case, and once an evaluation
         return float(value)
     if isinstance(value, list | tuple) and len(value) == 1:
@@ -60,7 +60,7 @@ def number(value: Any, what: str) -> float:
 
 
 def numbers(values: Any, letter: str) -> list[float]:
-    """One point's g's or h's. A bare number is one constraint."""
+    """Return one point's g's or h's as floats. A bare number is one constraint."""
     if hasattr(values, "__array__"):
         values = values if type(values) is np.ndarray else _array(values)
         if values.dtype == np.float64 and values.ndim == 1:
@@ -72,7 +72,7 @@ def numbers(values: Any, letter: str) -> list[float]:
 
 
 def batch_columns(result: Returned, count: int) -> tuple[Array, Array, Array]:
-    """A batch function's f, g and h, each with one row a point."""
+    """Return a batch function's f, g and h, each with one row for each point."""
     f, g, h = split(result)
     if f is None:
         raise ProblemError("the objective is None. Is a `return` missing?")
@@ -83,7 +83,7 @@ def batch_columns(result: Returned, count: int) -> tuple[Array, Array, Array]:
 
 
 def _array(values: Any) -> np.ndarray:
-    """Of any library's array. A masked value is NaN, not whatever lies under the mask."""
+    """Convert any library's array to NumPy's. A masked value becomes NaN."""
     masked = isinstance(values, np.ndarray) and hasattr(values, "mask") and values.dtype != bool
     return values.astype(float).filled(np.nan) if masked else np.asarray(values)
 

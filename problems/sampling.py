@@ -1,4 +1,4 @@
-"""Latin hypercube designs."""
+"""Makes Latin hypercube designs."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ _LARGEST_IMPROVED = 2000  # rows × variables; beyond it the search is slow, and
 
 
 def latin_hypercube(variables: Sequence[Variable], rows: int, seed: int) -> list[list[float]]:
-    """Each variable's column: one point in each of `rows` equal slices of its range.
+    """Return a column for each variable, with one point in each of `rows` slices of its range.
 
     The points are evenly spaced from one bound to the other. Surfaces are searched only where
     there are samples, and an optimum often lies on a bound.
@@ -45,7 +45,7 @@ def _levels(variable: Variable, rows: int) -> list[float]:
 
 
 def _spread(count: int, rows: int) -> list[int]:
-    """Indices of `count` values: each equally often, or evenly spaced if the rows are fewer."""
+    """Return `rows` indices below `count`: each equally often, or evenly spaced if too few."""
     if count <= rows:
         return [(2 * i + 1) * count // (2 * rows) for i in range(rows)]
     return [round(i * (count - 1) / (rows - 1)) for i in range(rows)]

@@ -28,12 +28,12 @@ _PLAIN = {
 
 
 def unicode_text(data: bytes) -> str:
-    """UTF-8, -16 or -32 as text, with UNREADABLE for each byte that does not fit."""
+    """Decode UTF-8, -16 or -32, with UNREADABLE for each byte that does not fit."""
     return data.decode(_encoding(data), errors="replace")
 
 
 def decodings(data: bytes, names: Sequence[str]) -> Iterator[str]:
-    """The text that `data` may be, likeliest first.
+    """Yield each text that `data` may be, the likeliest first.
 
     Digits are alike in every code page. The caller takes the first text in which it finds the
     `names`, so a wrong guess cannot change a number.
@@ -54,17 +54,17 @@ def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    start = data[:4096]
-    if start.count(0) > len(start) / 8:  # UTF-16 without its mark
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    head = data[:4096]
+    if head.count(0) > len(head) / 8:  # UTF-16 without its mark
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     return "utf-8"
 
 
 def tidy(cell: str) -> str:
-    """Without stray or invisible spaces, and with plain digits and signs."""
+    """Return the text without stray or invisible spaces, and with plain digits and signs."""
     return " ".join(unicodedata.normalize("NFC", cell).translate(_PLAIN).split())
 
 
 def fold(name: str) -> str:
-    """Equal for names that differ only in letter case, spaces, underscores or hyphens."""
+    """Return a name in a form that ignores letter case, spaces, underscores and hyphens."""
     return re.sub(r"[ _-]", "", unicodedata.normalize("NFKC", tidy(name)).casefold())

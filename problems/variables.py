@@ -1,4 +1,4 @@
-"""The kinds of variable, and the box that they span."""
+"""Defines the kinds of variable, and the box that they span."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -58,7 +58,10 @@ class Real:
 
     @property
     def values(self) -> tuple[float, ...]:
-        """The steps, added up in decimal so that three steps of 0.1 are 0.3; () if continuous."""
+        """The allowed values, or () if the variable is continuous.
+
+        The steps are added up in decimal, so that three steps of 0.1 are 0.3.
+        """
         if self.step is None:
             return ()
         lower, upper, step = (Decimal(str(float(v))) for v in (self.lower, self.upper, self.step))
@@ -156,6 +159,7 @@ def is_finite(value: object) -> bool:
 
 
 def labels_of(variable: Variable) -> tuple[Any, ...]:
+    """Return a variable's labels, or () if it takes numbers."""
     return variable.values if isinstance(variable, Choice) and not variable.ordered else ()
 
 
@@ -177,7 +181,7 @@ def _set_range(variable: Real | Integer, lower: Any, upper: Any, name: str) -> N
 
 
 class Space:
-    """The variables as arrays. `listed[j]` holds variable j's numbers if stepped or a Choice.
+    """Holds the variables as arrays. `listed[j]` has the numbers of a stepped variable or Choice.
 
     A point holds floats only, with a label's place in its list. A design is what the user sees:
     the same, with the labels themselves.
@@ -195,23 +199,29 @@ class Space:
         ]
         self.discrete = self.integer | [len(values) > 0 for values in self.listed]
         self._levels = np.concatenate(self.listed)
-        self._starts = np.cumsum([0, *map(len, self.listed)])
+        self._offsets = np.cumsum([0, *map(len, self.listed)])
         self.continuous = not self.discrete.any()
 
     def snap(self, x: Array) -> Array:
-        """Points (k, n) with each discrete variable at its nearest value; `x` if there is none."""
+        """Move each discrete variable of points (k, n) to its nearest value.
+
+        The result is a copy, unless no variable is discrete.
+        """
         if self.continuous:
             return x
         points = x.copy()
-        _snap(points, self.lower, self.upper, self.integer, self._levels, self._starts)
+        _snap(points, self.lower, self.upper, self.integer, self._levels, self._offsets)
         return points
 
     def holds(self, x: Array) -> np.ndarray:
-        """Which of the points (k, n) are inside the bounds."""
+        """Return which of the points (k, n) are inside the bounds."""
         return np.asarray(((self.lower <= x) & (x <= self.upper)).all(axis=1))
 
     def design(self, x: Array) -> np.ndarray:
-        """A snapped point (n,), or several (k, n), with labels. Floats, unless a label is none."""
+        """Return the design of a snapped point (n,), or of several (k, n).
+
+        The array holds floats, unless some label is not a number.
+        """
         if not self.labels:
             return x
         design = x.astype(object)
@@ -222,7 +232,7 @@ class Space:
         return design.astype(float) if numeric else design
 
     def point(self, design: Any, names: Sequence[str]) -> Array:
-        """The point (n,) of a design, neither snapped nor clipped."""
+        """Return the point (n,) of a design, neither snapped nor clipped."""
         values = list(design) if isinstance(design, Iterable) else [design]
         if len(values) != len(names):
             raise ProblemError(
@@ -246,10 +256,10 @@ class Space:
 
 @compiled(allocates=False)
 def _snap(
-    x: Array, lower: Array, upper: Array, integer: np.ndarray, levels: Array, starts: Indices
+    x: Array, lower: Array, upper: Array, integer: np.ndarray, levels: Array, offsets: Indices
 ) -> None:
     for j in range(x.shape[1]):
-        first, last = starts[j], starts[j + 1] - 1
+        first, last = offsets[j], offsets[j + 1] - 1
         if integer[j]:
             for i in range(len(x)):
                 x[i, j] = min(max(np.rint(x[i, j]), lower[j]), upper[j]) + 0.0  # never -0.0

@@ -21,7 +21,7 @@ class UsageError(ValueError):
 
 
 def unknown(kind: str, name: str, valid: Iterable[str], where: str = "") -> UsageError:
-    """The error for a misspelt name, with the nearest valid one."""
+    """Return the error for a misspelt name, which suggests the nearest valid one."""
     options = {option.lower(): option for option in valid}
     nearest = difflib.get_close_matches(name.lower(), options, n=1, cutoff=0)
     hint = f" Did you mean {options[nearest[0]]!r}?" if nearest else ""

@@ -1,4 +1,4 @@
-"""Other libraries' problems as ours, a module for each library."""
+"""Turns other libraries' problems into ours, with a module for each library."""
 
 from problems.adapters.pygmo import from_pygmo
 from problems.adapters.pymoo import from_pymoo

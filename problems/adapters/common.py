@@ -31,7 +31,7 @@ def check_single_objective(objectives: int) -> None:
 
 
 def box(pairs: Iterable[Any], integrality: Any = None) -> list[Variable]:
-    """Variables from (lower, upper) pairs. An integer one takes the whole numbers between them."""
+    """Return variables for (lower, upper) pairs. An integer takes the whole numbers between."""
     pairs = list(pairs)
     try:
         whole = np.broadcast_to(np.asarray(integrality, dtype=bool), len(pairs))

@@ -23,7 +23,7 @@ GRADIENTS = 200  # the budget, in units of n + 1 evaluations. Our choice: CUTEst
 
 
 class Function:
-    """The linear constraints come before the others."""
+    """One CUTEst problem as a function of a point. Its linear constraints come first."""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -39,7 +39,9 @@ class Function:
 
 @cache
 def names(sizes: bool = False) -> list[str]:
-    """From optiprofiler's own list, without the seconds that its import takes. [] if it is absent.
+    """Return the names of the problems, or [] if optiprofiler is not installed.
+
+    They are read from optiprofiler's own list, since importing it takes seconds.
 
     With `sizes`, the names of the further sizes too.
     """

@@ -13,7 +13,7 @@ _ROUNDING = 1e-6  # by which a published best point may miss its constraints
 
 
 def from_pygmo(problem: Any, c_tol: Any = None) -> Problem:
-    """A problem of pygmo, as a Problem. Its fitness is read as (f, h..., g...).
+    """Convert a problem of pygmo to a Problem. Its fitness is read as (f, h..., g...).
 
     Parameters
     ----------
@@ -68,7 +68,7 @@ def from_pygmo(problem: Any, c_tol: Any = None) -> Problem:
 
 
 def _tolerance(wrapped: Any, c_tol: Any) -> list[float] | None:
-    """One for each equality; pygmo lists those first."""
+    """Return the tolerance of each equality, or None if all are 0. pygmo lists those first."""
     try:
         bands = np.array(wrapped.c_tol if c_tol is None else c_tol, dtype=float)
         bands = np.broadcast_to(bands, wrapped.get_nc())[: wrapped.get_nec()]

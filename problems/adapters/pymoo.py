@@ -13,7 +13,7 @@ from problems.variables import Choice, Integer, Real, Variable, is_finite
 
 
 def from_pymoo(problem: Any) -> Problem:
-    """A problem of pymoo, as a Problem. Its G <= 0 and H = 0 become g and h.
+    """Convert a problem of pymoo to a Problem. Its G <= 0 and H = 0 become g and h.
 
     Parameters
     ----------
@@ -65,13 +65,16 @@ def from_pymoo(problem: Any) -> Problem:
 
 
 def _has_pool(problem: Any) -> bool:
-    """Whether an elementwise problem shares out the points of a batch itself."""
+    """Return whether an elementwise problem shares out the points of a batch itself."""
     runner = getattr(problem, "elementwise_runner", None)
     return runner is not None and type(runner).__name__ != "LoopedElementwiseEvaluation"
 
 
 def _outputs(problem: Any, x: np.ndarray) -> tuple[Any, Any, Any]:
-    """F, G and H. A wrapper such as ConstraintsAsPenalty must be asked for all, and drops some."""
+    """Evaluate x, and return F, G and H.
+
+    A wrapper such as ConstraintsAsPenalty must be asked for all three, and drops some.
+    """
     found = problem.evaluate(x, return_values_of=["F", "G", "H"], return_as_dictionary=True)
     return found["F"], found.get("G", ()), found.get("H", ())
 
@@ -97,7 +100,7 @@ def _from_mixed(problem: Any) -> Problem:
 
 
 def _mixed_variable(name: str, given: Any) -> tuple[Variable, Any]:
-    """Our variable, and the function from its value to the one that pymoo would pass."""
+    """Return our variable, and the function from its value to the one that pymoo would pass."""
     if given.vtype is bool:
         return Integer(0, 1, name), bool
     if hasattr(given, "options"):

@@ -27,7 +27,7 @@ def from_scipy(
     x0: Any = None,
     **fields: Any,
 ) -> Problem:
-    """The problem that SciPy would read from these arguments, with further `fields` of a Problem.
+    """Return the Problem that SciPy would read from these arguments, with further `fields`.
 
     Each component lb <= c <= ub gives, in order, the inequalities lb - c and c - ub where those
     limits are finite, or the equality c - lb where they are equal. The inequalities that are
@@ -35,13 +35,13 @@ def from_scipy(
     """
     if not callable(fun):
         raise ProblemError(f"the objective must be a function, not {fun!r}")
-    starts = None if x0 is None else _starts(x0)
-    variables = box(_pairs(bounds, None if starts is None else starts.shape[1]), integrality)
+    designs = None if x0 is None else _designs(x0)
+    variables = box(_pairs(bounds, None if designs is None else designs.shape[1]), integrality)
     args = arguments(fun, args)
     if isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable):
         constraints = [] if constraints is None else [constraints]
     read = [_constraint(c, f"constraints[{i}]", len(variables)) for i, c in enumerate(constraints)]
-    fields["x0"] = None if starts is None else _inside(starts, variables)
+    fields["x0"] = None if designs is None else _inside(designs, variables)
     if not read:
         return Problem(fun, variables, args=args, **fields)
     if kept := [_kept_part(constraint) for constraint in read if constraint.kept.any()]:
@@ -54,14 +54,15 @@ def from_scipy(
 
 
 def repeated_inequalities(problem: Problem, x: Array) -> int:
-    """How many of the last g's only repeat the ones that were marked `keep_feasible`."""
+    """Return how many of the last g's only repeat those that were marked `keep_feasible`."""
     return len(problem.precheck(x)) if isinstance(problem.precheck, Inequalities) else 0
 
 
 def arguments(fun: Callable[..., Any], args: Any) -> tuple[Any, ...]:
-    """A list is one argument to SciPy's minimize, and several to its differential_evolution.
+    """Return SciPy's `args` as the tuple of further arguments of the function.
 
-    So it is spread if the function cannot take it as one.
+    A list is one argument to SciPy's minimize, and several to its differential_evolution. So it is
+    spread if the function cannot take it as one.
     """
     args = args if isinstance(args, tuple) else (args,)
     if len(args) == 1 and isinstance(args[0], list):
@@ -76,33 +77,36 @@ def arguments(fun: Callable[..., Any], args: Any) -> tuple[Any, ...]:
     return args
 
 
-def _starts(x0: Any) -> Array:
+def _designs(x0: Any) -> Array:
     try:
-        starts = np.array(x0, dtype=float, ndmin=2)
+        designs = np.array(x0, dtype=float, ndmin=2)
     except (TypeError, ValueError):
-        starts = np.empty(0)
-    if starts.ndim != 2 or not starts.size or not np.isfinite(starts).all():
+        designs = np.empty(0)
+    if designs.ndim != 2 or not designs.size or not np.isfinite(designs).all():
         raise ProblemError(f"x0 is {x0!r}; expected a finite number a variable, or rows of them")
-    return starts
+    return designs
 
 
-def _inside(starts: Array, variables: list[Variable]) -> Array:
-    """A start outside the bounds moves onto them, as in SciPy's minimize."""
-    if starts.shape[1] != len(variables):
+def _inside(designs: Array, variables: list[Variable]) -> Array:
+    """Return x0 clipped to the bounds, as SciPy's minimize does, and warn if that moves it."""
+    if designs.shape[1] != len(variables):
         raise ProblemError(
-            f"x0 has {starts.shape[1]} values, but there are bounds for {len(variables)} variables"
+            f"x0 has {designs.shape[1]} values, but there are bounds for {len(variables)} variables"
         )
-    moved = np.clip(starts, [v.lower for v in variables], [v.upper for v in variables])
-    for i, j in np.argwhere(moved != starts)[:1]:
+    moved = np.clip(designs, [v.lower for v in variables], [v.upper for v in variables])
+    for i, j in np.argwhere(moved != designs)[:1]:
         message = (
-            f"x0[{j}] = {starts[i, j]:g} is outside its bounds, and is moved to {moved[i, j]:g}"
+            f"x0[{j}] = {designs[i, j]:g} is outside its bounds, and is moved to {moved[i, j]:g}"
         )
         warnings.warn(message, RuntimeWarning, stacklevel=6)
     return moved
 
 
 def _pairs(bounds: Any, n: int | None) -> list[Any]:
-    """`n` is the length of x0. One pair of bounds, or none, then covers every variable."""
+    """Return `bounds` as (lower, upper) pairs.
+
+    `n` is the length of x0, if that was given. One pair, or none, then covers every variable.
+    """
     if bounds is None and n:
         return [(None, None)] * n
     if hasattr(bounds, "lb"):
@@ -114,13 +118,13 @@ def _pairs(bounds: Any, n: int | None) -> list[Any]:
     elif all(map(is_finite, pairs)):
         raise ProblemError(
             f"bounds is {bounds!r}; expected a (lower, upper) pair for each variable, as in "
-            "bounds=[(0, 1), (-5, 5)]. If it is a start, pass it as x0=..."
+            "bounds=[(0, 1), (-5, 5)]. If it is an initial point, pass it as x0=..."
         )
     return pairs * n if n and len(pairs) == 1 else pairs
 
 
 def _kept_part(constraint: Constraint) -> Constraint:
-    """The constraint with no limits on the components that need not be kept."""
+    """Return the constraint with limits only on the components marked `keep_feasible`."""
     return constraint._replace(
         lower=np.where(constraint.kept, constraint.lower, -math.inf),
         upper=np.where(constraint.kept, constraint.upper, math.inf),

@@ -20,7 +20,7 @@ _FLOATS = frozenset((float, np.float64))
 
 
 class Constraint(NamedTuple):
-    """lower <= function(x) <= upper. Limits of size 1 apply to every component."""
+    """The constraint lower <= function(x) <= upper. A limit of size 1 is for every component."""
 
     function: Callable[[Array], Any]
     lower: Array
@@ -43,7 +43,7 @@ class Functions:
 
 @dataclass(frozen=True)
 class Inequalities:
-    """Some constraints as a precheck."""
+    """A precheck made of the constraints that were marked `keep_feasible`."""
 
     constraints: list[Constraint]
 
@@ -52,6 +52,8 @@ class Inequalities:
 
 
 class Translated(Problem):
+    """A Problem whose function is a `Functions`, made from SciPy's arguments."""
+
     def value_source(self) -> ValueSource:
         # Applying the limits once a batch, not once a point, halves the cost of the translation.
         return _Tabulator(cast(Functions, self.function))
@@ -66,7 +68,10 @@ class Translated(Problem):
 
 
 class _Components(Model):
-    """Its outputs are f, and c1, c2[0], c2[1], … as the constraints return them, with no limits."""
+    """The model of an objective and separate constraints.
+
+    Its outputs are f, and c1, c2[0], c2[1], … as the constraints return them, with no limits.
+    """
 
     lettered = False
 
@@ -115,7 +120,10 @@ class _Components(Model):
 
 
 class _Tabulator:
-    """A ValueSource. It finishes a point before the next, for functions that share a cache."""
+    """The ValueSource of a `Functions`.
+
+    It finishes a point before the next, for the sake of functions that share a cache.
+    """
 
     def __init__(self, functions: Functions) -> None:
         self.objective, self.constraints = functions.objective, functions.constraints
@@ -126,12 +134,13 @@ class _Tabulator:
         return self.limited(self.components(points))
 
     def limited(self, values: Array) -> Values:
+        """Apply the limits to rows from `components`, and return rows [f, g..., h...]."""
         self.layout = self.layout or self._layout()
         columns, limits, signs, m = self.layout
         return np.ascontiguousarray((values.take(columns, axis=1) - limits) * signs), m
 
     def components(self, points: Array) -> Array:
-        """One row a point: the objective, then each constraint's components as returned."""
+        """Return a row for each point: the objective, then each constraint's own components."""
         objective, sizes, all_floats = self.objective, self.sizes, _FLOATS.issuperset
         calls = [(j, c.function, points.copy()) for j, c in enumerate(self.constraints)]
         flat = array("d")
@@ -164,7 +173,7 @@ class _Tabulator:
             raise ProblemError(f"in {self.constraints[j].label}, {error}") from None
 
     def fix_size(self, j: int, size: int) -> None:
-        """The first point fixes how many components a constraint has."""
+        """Record how many components constraint j has. Only the first point may set that."""
         _, lower, _, label, _ = self.constraints[j]
         if self.sizes[j] is not None:
             raise ProblemError(
@@ -176,7 +185,7 @@ class _Tabulator:
         self.sizes[j] = size
 
     def _layout(self) -> tuple[Indices, Array, Array, int]:
-        """For each of f, g... and h...: its column of the values, its limit and its sign."""
+        """Return the column, limit and sign of each of f, g... and h..., and the number of g's."""
         g, h, column = [], [], 0
         for constraint, size in zip(self.constraints, self.sizes, strict=True):
             limits = np.column_stack([constraint.lower, constraint.upper])

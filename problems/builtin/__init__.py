@@ -11,5 +11,5 @@ from problems.variables import Variable
 def benchmark(
     function: Callable[..., Returned], variables: Sequence[Variable], **fields: Any
 ) -> Problem:
-    """Compiled, and with the tolerance under which its published results were found."""
+    """Return a compiled Problem, with the tolerance under which its results were published."""
     return Problem(function, variables, compile=True, tolerance=BENCHMARK_TOLERANCE, **fields)

@@ -11,5 +11,5 @@ CEC2020_BUDGETS = (100_000, 200_000, 400_000, 800_000, 1_000_000)
 
 
 def cec2020_class(variables: int) -> int:
-    """Counted from 0."""
+    """Return the class, counted from 0, of a CEC 2020 problem with so many variables."""
     return bisect_left(CEC2020_SIZES, variables)

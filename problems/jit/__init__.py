@@ -1,4 +1,4 @@
-"""`@compiled`: numba's `njit`, imported at the first call and cached once a machine."""
+"""Provides `@compiled`: numba's `njit`, imported at the first call and cached on disk."""
 
 import functools
 import operator
@@ -23,7 +23,9 @@ def compiled(function: Any = None, /, *, allocates: bool = True, fixed_types: bo
     callers. With it, `fixed_types=True` promises that every call passes the same types and array
     layouts as the first.
     """
-    kind = Compiled if allocates else _FixedTypes if fixed_types else _NoAllocation
+    kind = Compiled
+    if not allocates:
+        kind = _FixedTypes if fixed_types else _NoAllocation
     return kind if function is None else kind(function)
 
 
@@ -48,7 +50,10 @@ class Compiled:
         return self.dispatcher._numba_type_
 
     def _call(self, *args: Any, **kwargs: Any) -> Any:
-        """Machine code takes this method's place, which costs as much as the call itself."""
+        """Make a call, and once there is machine code, replace this method with it.
+
+        Going through this method would cost as much as the call itself.
+        """
         if not kwargs and interpreter.takes(self.py_func):
             return interpreter.call(self.py_func, args)
         self._call = self._callee(args)  # type: ignore[method-assign]
@@ -61,7 +66,11 @@ class Compiled:
 
 
 class _NoAllocation(Compiled):
-    """These are the hottest calls, so their module's name comes to skip this wrapper."""
+    """A compiled function that makes no array.
+
+    These are the hottest calls, so after the first one the function's name in its module is bound
+    straight to the machine code.
+    """
 
     _allocates = _fixed_types = False
 
@@ -76,7 +85,7 @@ class _FixedTypes(_NoAllocation):
 
 
 def machine_code(dispatcher: Any, args: tuple[Any, ...]) -> Any:
-    """The function as compiled for such `args`. Calling it skips numba's look at their types."""
+    """Return the function as compiled for such `args`. A call of it skips numba's type check."""
     signature = tuple(map(dispatcher.typeof_pyval, args))
     known = dispatcher.overloads.get(signature)
     return known.entry_point if known else dispatcher.compile(signature)

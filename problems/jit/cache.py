@@ -1,4 +1,4 @@
-"""The disk cache of machine code.
+"""Caches machine code on disk.
 
 numba's own cache is keyed on the defining file alone, so it misses an edit to a callee, and two
 processes that fill it at once can mix its entries up. This one is keyed on every file that the

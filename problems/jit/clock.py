@@ -28,7 +28,7 @@ class CompileClock:
         self._total += seconds
 
     def explain_wait(self) -> None:
-        """Say, once, that something is compiled for the cache."""
+        """Tell the user, once, that they are waiting for code to be compiled."""
         if not self._explained:
             self._explained = True
             logging.getLogger("feasibly").warning(WAIT)
@@ -49,11 +49,11 @@ compile_clock = CompileClock()
 
 
 class Stopwatch:
-    """The time since it was made, less that spent compiling."""
+    """Measures the time since it was made, less that spent compiling."""
 
     def __init__(self) -> None:
-        self._start = time.perf_counter() - compile_clock.seconds
+        self._began = time.perf_counter() - compile_clock.seconds
 
     @property
     def seconds(self) -> float:
-        return max(0.0, time.perf_counter() - compile_clock.seconds - self._start)
+        return max(0.0, time.perf_counter() - compile_clock.seconds - self._began)

@@ -17,7 +17,7 @@ from problems.jit.stack import on_stack
 
 
 def dispatcher(function: Callable[..., Any], entry: bool = True, allocates: bool = True) -> Any:
-    """`function` under njit. Unless it is an `entry`, only compiled code can call it."""
+    """Return `function` under njit. Unless it is an `entry`, only compiled code can call it."""
     file = _our_file(function)
     jitted = numba.njit(
         error_model="numpy",
@@ -43,7 +43,10 @@ def dispatcher(function: Callable[..., Any], entry: bool = True, allocates: bool
 
 
 def _our_file(function: Callable[..., Any]) -> str | None:
-    """Its file, if that is feasibly's. Its module's name cannot tell: a user's may be `runner`."""
+    """Return the function's file if that is one of ours, and else None.
+
+    The module's name cannot tell, since a user's may be `runner` too.
+    """
     file = getattr(getattr(inspect.unwrap(function), "__code__", None), "co_filename", "")
     return file if Path(file).is_file() and is_ours(Path(file).resolve()) else None
 

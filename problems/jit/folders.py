@@ -1,4 +1,4 @@
-"""Where machine code is kept. This needs no numba, which is slow to import."""
+"""Chooses the folders in which machine code is kept, without the slow import of numba."""
 
 import contextlib
 import os
@@ -17,7 +17,7 @@ _COMPILER = Path(__file__).parent.with_name("compiled_loop.py")
 
 @cache
 def cache_folder(file: str) -> Path | None:
-    """Where the machine code of a source file is kept; None if nowhere is writable."""
+    """Return the folder for the machine code of a source file, or None if none is writable."""
     name = f"{Path(file).stem}-{digest(checksums(closure(Path(file)) | closure(_COMPILER)))}"
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for base in (
@@ -34,6 +34,6 @@ def cache_folder(file: str) -> Path | None:
 
 
 def is_cached(function: Callable[..., Any]) -> bool:
-    """Whether numba has left machine code of one of our functions, for any types."""
+    """Return whether the cache holds machine code of one of our functions, for any types."""
     folder = cache_folder(function.__code__.co_filename)
     return bool(folder and any(folder.glob(f"*.{function.__qualname__}-*.nbc")))

@@ -46,17 +46,20 @@ def interpreting(modules: tuple[str, ...]) -> Iterator[None]:
 
 
 class Interpreter:
+    """Calls compiled functions as plain Python, and adds up the time that this takes."""
+
     def __init__(self) -> None:
         self.seconds = 0.0  # that this process has spent in it
 
     def takes(self, function: Callable[..., Any]) -> bool:
+        """Return whether this function should still run uncompiled."""
         if self.seconds >= COMPILE_AFTER or not function.__module__.startswith(_modules.get()):
             return False
         loads = self.seconds >= LOAD_AFTER or "problems.jit.dispatch" in sys.modules
         return not (loads and _was_cached(function))
 
     def call(self, function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
-        """Floats go in as NumPy's, which divide by zero as machine code does."""
+        """Call a function uncompiled. Floats go in as NumPy's, which may be divided by zero."""
         began = time.perf_counter()
         result = _quiet(function)(*[np.float64(a) if type(a) is float else a for a in args])
         self.seconds += time.perf_counter() - began
@@ -74,7 +77,7 @@ def _quiet(function: Callable[..., Any]) -> Callable[..., Any]:
 
 @cache
 def _plain(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A copy that calls plain copies of the compiled functions that it names."""
+    """Return a copy of a function that calls uncompiled copies of the functions that it names."""
     names = dict(function.__globals__, math=_MATH, np=_NUMPY)
     for name in function.__code__.co_names:
         if callee := getattr(names.get(name), "py_func", None):

@@ -1,4 +1,4 @@
-"""A problem whose outputs come from an external program, run once a point.
+"""Builds a problem whose outputs come from an external program, run once for each point.
 
 simulation      one run of the program, from its inputs to its outputs
 command         `command`, `files` and `precheck`
@@ -49,7 +49,7 @@ def simulator(
     keep: Any = None,
     noisy: Any = None,
 ) -> Problem:
-    """The problem of a YAML file in `folder`. docs/simulators.md describes the keys."""
+    """Build the problem of a YAML file in `folder`. docs/simulators.md describes the keys."""
     output = None if output is None else inside(output, "output")
     picks, formulas = read_outputs(outputs, output)
     declared = declare(variables, minimize, maximize, limits, definitions=formulas)
@@ -90,14 +90,16 @@ def simulator(
 
 
 def _kept(keep: Any) -> list[str]:
-    kinds = list(keep) if isinstance(keep, list | tuple) else [keep] * (keep is not None)
+    if keep is None:
+        return []
+    kinds = list(keep) if isinstance(keep, list | tuple) else [keep]
     for kind in kinds:
         one_of(kind, ("failed", "best"), "keep")
     return kinds
 
 
 def _doubts(simulation: Simulation) -> Iterator[str]:
-    """Of whether the solver gets the point."""
+    """Yield a warning for each variable that may reach the solver rounded, or not at all."""
     declared = simulation.declared
     texts = {str(name): template.text for name, template in simulation.templates.items()}
     texts["the command"] = "\n".join(simulation.command.given)

@@ -36,7 +36,7 @@ class Command:
         return [fill(word, point) for word in self.words]
 
     def installed(self) -> dict[str, str]:
-        """The checksum of a solver that was found on the PATH, by its name."""
+        """Return the checksum of a solver that was found on the PATH, keyed by its name."""
         program = Path(self.words[0])
         if program in self.files or not program.is_absolute() or _LAUNCHER.fullmatch(program.name):
             return {}
@@ -54,7 +54,10 @@ def read_command(
     templates: Mapping[Path, Path],
     cpus: float | None,
 ) -> Command:
-    """The command runs in a scratch folder, so each file that it names gets its full path."""
+    """Read the key `command`, and give each file that it names its full path.
+
+    The command runs in a scratch folder, where a relative path would lead nowhere.
+    """
     fixed: dict[str, Any] = {"python": sys.executable, "folder": folder.absolute()}
     fixed |= {} if cpus is None else {"cpus": max(1, math.ceil(cpus))}
     given = _words(command, [*names, *fixed])
@@ -79,7 +82,7 @@ def read_command(
 
 
 def read_files(files: Any, folder: Path, key: str) -> dict[Path, Path]:
-    """From each listed file's name in the scratch folder to its full path."""
+    """Return the full path of each listed file, keyed by its name in the scratch folder."""
     if not isinstance(files, list | tuple):
         raise ProblemError(f"{key} is {files!r}; expected a list, as in `{key}: [model.inp]`")
     found: dict[Path, Path] = {}
@@ -97,7 +100,7 @@ def read_files(files: Any, folder: Path, key: str) -> dict[Path, Path]:
 
 
 def read_precheck(given: Any, folder: Path) -> tuple[Callable[..., Any], set[Path]]:
-    """The Python function that FILE.py:NAME names, and the files that it depends on."""
+    """Return the Python function that FILE.py:NAME names, and the files that it depends on."""
     name, _, member = str(given).rpartition(":")
     if not (name.endswith(".py") and member.isidentifier()):
         raise ProblemError(f"precheck is {given!r}; expected FILE.py:NAME, a function of x")
@@ -150,7 +153,7 @@ def _program(word: str, folder: Path) -> str:
 
 
 def _imported(script: Path) -> set[Path]:
-    """The neighbours that a Python script imports."""
+    """Return a Python script and the files in its folder that it imports."""
     if script.suffix != ".py":
         return set()
     home = script.resolve().parent

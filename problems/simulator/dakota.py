@@ -1,4 +1,4 @@
-"""Dakota's standard parameters file and results file, for drivers that were written for it."""
+"""Writes Dakota's parameters file and reads its results file, for drivers made for Dakota."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -31,7 +31,7 @@ def read_responses(given: Any, variables: Sequence[str]) -> list[str]:
 
 
 def parameters(point: Mapping[str, Any], responses: Sequence[str]) -> str:
-    """It asks for each response's value, and for no derivative."""
+    """Return the text of a parameters file that asks for each value, and for no derivative."""
     real = [(place, name) for place, name in enumerate(point, 1) if type(point[name]) is float]
     rows = [
         (len(point), "variables"),
@@ -48,7 +48,10 @@ def parameters(point: Mapping[str, Any], responses: Sequence[str]) -> str:
 
 
 def results(content: str, responses: Sequence[str]) -> dict[str, Reading]:
-    """Values go by their order. A label is optional, but may not be that of another response."""
+    """Read the responses from the text of a results file.
+
+    Values go by their order. A label is optional, but may not be that of another response.
+    """
     words = content.partition("[")[0].split()  # derivatives follow in brackets
     if words and words[0].lower().startswith("fail"):
         raise SimulationError(f"{RESULTS} says {quoted(content)}", Fault.SOLVER)
@@ -64,13 +67,13 @@ def results(content: str, responses: Sequence[str]) -> dict[str, Reading]:
             f"most a label: {', '.join(responses)}"
         )
     found = {}
-    for name, start, end in zip(responses, places, ends, strict=True):
-        line, label = " ".join(words[start:end]), words[end - 1]
+    for name, begin, end in zip(responses, places, ends, strict=True):
+        line, label = " ".join(words[begin:end]), words[end - 1]
         if label in responses and label != name:
             raise SimulationError(
                 f"{RESULTS} has {quoted(line)} in the place of {name}. List `dakota:` in its order"
             )
-        if (value := reading(words[start])) is None:
+        if (value := reading(words[begin])) is None:
             raise SimulationError(f"it gave {name} as {quoted(line)}; expected a finite number")
         found[name] = value
     return found

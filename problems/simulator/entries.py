@@ -21,7 +21,7 @@ _LABELLED = re.compile(rf"({NUMBER}|(?i:[+-]?(?:nan|inf\w*)))\s+([^\W\d]\S*)")  
 _SPACED = re.compile(r"([^\W\d].*?)\s+([+-]?\.?\d.*)")
 _PREFIX = re.compile(r"(.*(?:[\]>|,;{]|(?<![^\s,])[\d.-]+(?=\s))\s*)(\S.*)")
 _NAME = r"""[('"]?[^\W\d]\S*(?: [^\W\d]\S*)*"""
-# Between two separators lie the end of one pair and the start of the next.
+# Between two separators lie the end of one pair and the beginning of the next.
 _BETWEEN = [
     re.compile(rf"(.*?)(?:\s*[,;|]\s*|\t\s*|\s\s+)({_NAME})"),
     re.compile(rf"({NUMBER})\s+({_NAME})"),
@@ -30,7 +30,10 @@ _WITH_UNIT = re.compile(r"(.*?\S) ?[(\[]([^][()]+)[)\]]")
 
 
 class Entry(NamedTuple):
-    """`context` is what the name stands under or after: its parents, or the start of its line."""
+    """One place in a reply that gives a value to a name.
+
+    `context` is what the name stands under or after: its parents, or the beginning of its line.
+    """
 
     name: str
     value: str
@@ -41,19 +44,22 @@ class Entry(NamedTuple):
 
 
 def entries(reply: str, wanted: Collection[str]) -> Iterator[Entry]:
-    """`wanted` has folded names. The forms that resemble mere prose are read for those alone."""
-    start, end = 0, -1
+    """Yield the entries of a reply, in order.
+
+    `wanted` has folded names. The forms that resemble mere prose are read for those alone.
+    """
+    begin, end = 0, -1
     section: tuple[str, ...] = ()
     parents: list[tuple[int, str]] = []  # with their indents
-    while start < len(reply):
-        if end < start:  # else it is still the line of the last JSON object
-            end = reply.find("\n", start) % (len(reply) + 1)  # the length, if there is no break
-        brace = reply.find("{", start, end)
-        if brace >= 0 and _OBJECT.match(reply, brace) and reply[start:brace].lstrip()[:1] != "#":
-            found, start = _json(reply, start, brace, end, wanted)
+    while begin < len(reply):
+        if end < begin:  # else it is still the line of the last JSON object
+            end = reply.find("\n", begin) % (len(reply) + 1)  # the length, if there is no break
+        brace = reply.find("{", begin, end)
+        if brace >= 0 and _OBJECT.match(reply, brace) and reply[begin:brace].lstrip()[:1] != "#":
+            found, begin = _json(reply, begin, brace, end, wanted)
             yield from found
             continue
-        line = reply[start:end]
+        line = reply[begin:end]
         text = line.strip()
         if text and len(text) <= LONGEST_LINE:
             indent = len(line) - len(line.lstrip(" \t-"))
@@ -65,14 +71,14 @@ def entries(reply: str, wanted: Collection[str]) -> Iterator[Entry]:
             else:
                 context = (*section, *(name for _, name in parents))
                 yield from _in_line(text, context, end, wanted)
-        start = end + 1
+        begin = end + 1
 
 
 def _json(
-    reply: str, start: int, brace: int, end: int, wanted: Collection[str]
+    reply: str, begin: int, brace: int, end: int, wanted: Collection[str]
 ) -> tuple[list[Entry], int]:
-    """The entries of the object at `brace`, and where to read on."""
-    prefix = reply[start:brace].strip()
+    """Return the entries of the JSON object at `brace`, and the place at which to read on."""
+    prefix = reply[begin:brace].strip()
     try:
         pairs, stop = json.JSONDecoder(object_pairs_hook=tuple).raw_decode(reply, brace)
     except json.JSONDecodeError as error:
@@ -87,10 +93,8 @@ def _json(
         raise _too_deep() from None
     except ValueError:
         raise SimulationError("its JSON has a number of thousands of digits") from None
-    line, context = (
-        reply[start : min(max(stop, end), start + LONGEST_LINE)],
-        (prefix,) * bool(prefix),
-    )
+    line = reply[begin : min(max(stop, end), begin + LONGEST_LINE)]
+    context = (prefix,) if prefix else ()
     found = []
     for path, value, repeat in _leaves(pairs, ()):
         parents, document = ((*path[:-1], "again"), stop) if repeat else (path[:-1], brace)
@@ -101,7 +105,10 @@ def _json(
 
 
 def _leaves(node: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str, bool]]:
-    """Each path, its value as text, and whether its key repeats one. An object is a tuple."""
+    """Yield each path in parsed JSON, its value as text, and whether its key is a repeat.
+
+    A JSON object is given as a tuple of pairs.
+    """
     if len(path) > DEEPEST:
         raise _too_deep()
     seen = set()
@@ -152,7 +159,7 @@ def _in_line(
 
 
 def _pairs(first: str, rest: str) -> Iterator[tuple[str, str, str]]:
-    """What precedes each name of a line, the name, and its value."""
+    """Yield for each name in a line the text before it, the name, and its value."""
     pieces, prefix, name = re.split("[=:]", rest), "", first
     if first.startswith("#") or first.count("{") + rest.count("{") > rest.count("}"):
         yield "", first, rest.strip()  # a comment, or cut short

@@ -1,4 +1,4 @@
-"""How a simulation says that it failed."""
+"""Defines the error by which a simulation says that it failed."""
 
 from problems.model import Fault
 

@@ -37,7 +37,10 @@ _CELL = re.compile(rf"{FIGURE}|\*{{4,}}")
 
 @dataclass(frozen=True)
 class Pick:
-    """With none of `pattern`, `json` and `column`, the file is read as a reply is."""
+    """Says where to find one output in a solver's files.
+
+    With none of `pattern`, `json` and `column`, the file is read as a reply is.
+    """
 
     file: Path | None
     pattern: str | None = None
@@ -87,7 +90,7 @@ class Pick:
 
 
 def read_outputs(outputs: Any, reply: Path | None) -> tuple[dict[str, Pick], dict[str, str]]:
-    """The picks and the formulas, by name. A pick with no `file` reads the `reply`."""
+    """Return the picks and the formulas, by name. A pick with no `file` reads the `reply`."""
     picks, formulas = {}, {}
     for name, keys in entries(outputs, "outputs", "ratio: stress / 200") if outputs else []:
         where = f"outputs.{name}"
@@ -135,9 +138,9 @@ def _read(spelt: str, line: str) -> Reading:
 
 def _matches(content: str, pattern: str) -> Iterator[Reading]:
     for match in re.finditer(pattern, content, re.MULTILINE):
-        start, end = match.span(1) if match[1] else match.span()
-        line = content[content.rfind("\n", 0, start) + 1 : end + 200].partition("\n")[0]
-        before, after = content[max(start - 2, 0) : start], content[end : end + 3]
+        begin, end = match.span(1) if match[1] else match.span()
+        line = content[content.rfind("\n", 0, begin) + 1 : end + 200].partition("\n")[0]
+        before, after = content[max(begin - 2, 0) : begin], content[end : end + 3]
         if re.search(r"\d\.?$|[^-]-$|^-$|\d[eEdD]$", before) or re.match(
             r"\.?\d|\.?[eEdD][+-]?\d", after
         ):
@@ -149,7 +152,10 @@ def _matches(content: str, pattern: str) -> Iterator[Reading]:
 
 
 def _at_path(content: str, path: str) -> Iterator[Reading]:
-    """A path is keys and places, as in results.loads[0].stress. A list gives all of its items."""
+    """Yield the values at a path in JSON, such as results.loads[0].stress.
+
+    A path that ends at a list gives all of its items.
+    """
     try:
         nodes = [json.loads(content, object_pairs_hook=_without_repeats)]
     except RecursionError:
@@ -201,7 +207,10 @@ def _named_column(file: Path, name: str) -> Iterator[Reading]:
 
 
 def _numbered_column(content: str, column: int, one_block: bool) -> Iterator[Reading]:
-    """From the lines that start with a number. With `one_block`, a line of text ends them."""
+    """Yield a column's values from the lines that begin with a number.
+
+    With `one_block`, the first line of text after such lines ends the table.
+    """
     width = 0
     for line in filter(None, map(str.strip, content.split("\n"))):
         marks = (mark for mark in (";", ",") if mark in line)

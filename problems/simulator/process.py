@@ -35,7 +35,7 @@ _GUARD = f"""(
 def run(
     words: Sequence[str], stdin: Path, private: Path, timeout: float, env: Mapping[str, str]
 ) -> int | None:
-    """The exit status, or None at the timeout.
+    """Run a program, and return its exit status, or None at the timeout.
 
     The program starts in the folder of `stdin`. Its streams go to the files stdout and stderr in
     the temporary folder `private`: a pipe would block when full, or stay open in a stray child.
@@ -77,7 +77,10 @@ def _tell(guard: subprocess.Popen[bytes], line: str) -> None:
 
 
 def _status(process: subprocess.Popen[bytes], seconds: float) -> int | None:
-    """Where the system can tell the moment at which a process ends, there is no polling."""
+    """Wait up to `seconds` for a process to end, and return its exit status, or else None.
+
+    Where the system can tell the moment at which a process ends, there is no polling.
+    """
     try:
         descriptor = os.pidfd_open(process.pid)
     except (AttributeError, OSError):
@@ -94,9 +97,12 @@ def _status(process: subprocess.Popen[bytes], seconds: float) -> int | None:
 
 
 def _wait(done: Callable[[], bool], seconds: float) -> None:
-    """Popen.wait doubles its pauses, and so can double the cost of a short simulation."""
-    start = time.monotonic()
-    while not done() and (elapsed := time.monotonic() - start) < seconds:
+    """Poll until `done`, for at most `seconds`.
+
+    Popen.wait doubles its pauses, and so can double the cost of a short simulation.
+    """
+    began = time.monotonic()
+    while not done() and (elapsed := time.monotonic() - began) < seconds:
         time.sleep(min(0.0002 + elapsed / 30, 0.05))
 
 
@@ -111,7 +117,7 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 
 
 def _groups(process: subprocess.Popen[bytes]) -> set[int]:
-    """The live process groups of the program's session: mpirun and timeout start their own."""
+    """Return the live process groups of the program's session. mpirun makes its own, for one."""
     groups = {process.pid} if process.poll() is None else set()
     for pid in filter(str.isdigit, os.listdir("/proc") if sys.platform == "linux" else ()):
         try:

@@ -26,7 +26,7 @@ class Reading(NamedTuple):
 
 
 def reading(spelt: str) -> Reading | None:
-    """None unless it is one finite number, with a decimal point, and at most a unit after it."""
+    """Read one finite number, with a decimal point and at most a unit, or else return None."""
     if not (match := _VALUE.fullmatch(tidy(spelt))):
         return None
     number, space, unit = match.groups()
@@ -41,7 +41,7 @@ def reading(spelt: str) -> Reading | None:
 
 
 def with_e(number: str) -> str:
-    """Fortran writes the exponent of a double with a D."""
+    """Return a number with e for its exponent, which Fortran writes with a D in a double."""
     return re.sub("[dD]", "e", number)
 
 

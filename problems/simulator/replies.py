@@ -38,7 +38,7 @@ _ADVICE = "Print it once, or pick it under `outputs:`"
 
 
 class Reply:
-    """`wanted` are the names that will be asked for."""
+    """The text that a solver wrote, read for the names that are `wanted`."""
 
     def __init__(self, text: str, wanted: Sequence[str]) -> None:
         self._text, self._wanted = re.sub(r"\r\n?", "\n", text), list(map(tidy, wanted))
@@ -46,9 +46,8 @@ class Reply:
         folded = set(map(fold, wanted))
         for entry in entries(self._text, folded):
             if entry.name not in self._forms:
-                brief = entry.name[:1].isalpha() and entry.name.count(" ") < (
-                    1 if entry.context else 3
-                )
+                most_spaces = 0 if entry.context else 2
+                brief = entry.name[:1].isalpha() and entry.name.count(" ") <= most_spaces
                 if not (brief and len(self._forms) < MOST_NAMES) and fold(entry.name) not in folded:
                     continue
             forms, form = self._forms.setdefault(entry.name, {}), _form(entry, folded)
@@ -64,7 +63,7 @@ class Reply:
         return self._read(name)[0]
 
     def others(self) -> dict[str, Reading]:
-        """All else that it gives without doubt, for limits that may be added later."""
+        """Return all other values that the reply gives without doubt, for limits added later."""
         found: dict[str, Reading] = {}
         taken, leaves = set(map(self._spelling, self._wanted)), set()
         for name, forms in self._forms.items():
@@ -121,19 +120,19 @@ class Reply:
         hint = f"The nearest is {close!r}" if close else f"Expected JSON, or a line `{name} = 1.5`"
         return SimulationError(f"it gave no value for {name!r}. {hint}")
 
-    def _mention(self, name: str, start: int, value: float | None, strict: bool = False) -> str:
-        """The first line from `start` on that seems to give the name something else."""
+    def _mention(self, name: str, offset: int, value: float | None, strict: bool = False) -> str:
+        """Return the first line from `offset` on that seems to give another value, or ""."""
         text, pattern = self._text, _pattern(name)
         longer = [_pattern(o) for o in self._wanted if o != tidy(name) and pattern.search(o)]
         # Beside another output that differs only in case, such as Stress, case counts.
         longer = [re.compile(other.pattern) if other.search(name) else other for other in longer]
-        while match := pattern.search(text, start):
+        while match := pattern.search(text, offset):
             first = text.rfind("\n", 0, match.start()) + 1
-            start = text.find("\n", match.end()) % (len(text) + 1)
-            line = rest = text[first:start]
+            offset = text.find("\n", match.end()) % (len(text) + 1)
+            line = rest = text[first:offset]
             for other in longer:
                 rest = other.sub("another", rest)
-            below = text[start : start + 300].lstrip(" \t\n-=|+").partition("\n")[0]
+            below = text[offset : offset + 300].lstrip(" \t\n-=|+").partition("\n")[0]
             for found in pattern.finditer(rest):
                 before, after = rest[: found.start()][-200:], rest[found.end() :][:200]
                 if (strict or _gives_a_value(before, after, below)) and not _echoes(after, value):
@@ -142,13 +141,17 @@ class Reply:
 
 
 def _pattern(name: str) -> re.Pattern[str]:
-    """A name as a whole word. Letter case tells short ones apart, such as d and D."""
+    """Return a pattern for a name as a whole word. Case counts in short names, such as d and D."""
     body = "[ _-]?".join(map(re.escape, re.split("[ _-]", tidy(name))))
-    return re.compile(rf"(?<![\w/]){body}(?![\w/]|\.\w)", re.IGNORECASE * (len(name) > 2))
+    flags = re.IGNORECASE if len(name) > 2 else re.NOFLAG
+    return re.compile(rf"(?<![\w/]){body}(?![\w/]|\.\w)", flags)
 
 
 def _gives_a_value(before: str, after: str, below: str) -> bool:
-    """Of a name's surroundings: the two sides of it in its line, and the next line."""
+    """Return whether the text around a name seems to give it a value.
+
+    `before` and `after` are the two sides of the name in its line, and `below` is the next line.
+    """
     if _OTHER & _words(*before.split()[-1:]):
         return False
     if not (number := _ANY_NUMBER.search(after)):
@@ -164,7 +167,7 @@ def _gives_a_value(before: str, after: str, below: str) -> bool:
 
 
 def _echoes(after: str, value: float | None) -> bool:
-    """Whether the one number that follows is the value, perhaps rounded."""
+    """Return whether the one number that follows is the value, perhaps rounded."""
     numbers = _ANY_NUMBER.findall(after)
     if value is None or len(numbers) != 1 or not reading(numbers[0]):
         return False
@@ -174,7 +177,10 @@ def _echoes(after: str, value: float | None) -> bool:
 
 
 def _form(entry: Entry, wanted: set[str]) -> tuple[str, ...]:
-    """The numbers that count iterations or time are left out. Those of nodes or parts stay."""
+    """Return an entry's context in a form that is the same from one iteration to the next.
+
+    The numbers that count iterations or time are left out. Those of nodes or parts stay.
+    """
     if not entry.context:
         return ()
     words = _words(*entry.context)
@@ -186,13 +192,13 @@ def _form(entry: Entry, wanted: set[str]) -> tuple[str, ...]:
 
 
 def _is_other(heading: str) -> bool:
-    """Whether what stands under it is no result."""
+    """Return whether a heading, such as "limits", is over values that are not results."""
     words = _words(heading) - {"value", "values", "parameters", "data"}
     return bool(words) and words <= _OTHER
 
 
 def _is_detail(entry: Entry, other: Entry) -> bool:
-    """Whether it lies deeper in the same document, as a part's mass does under the whole's."""
+    """Return whether `entry` lies under `other`, as a part's mass does under the whole's."""
     depth = len(other.context)
     below = entry.context[depth:] if entry.context[:depth] == other.context else ()
     later_step = entry.end > other.end and _words(*below) & _SEQUENCE

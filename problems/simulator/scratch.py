@@ -1,4 +1,4 @@
-"""The folder in which one simulation runs, and the files that it leaves there."""
+"""Manages the folder in which one simulation runs, and the files that it leaves there."""
 
 import errno
 import io
@@ -20,18 +20,21 @@ FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
 class Scratch:
-    """The program works in `folder`. Its streams go to files beside that, in `private`."""
+    """The files of one simulation: it works in `folder`, and its streams go to `private`."""
 
     def __init__(self, private: Path) -> None:
         self.private, self.folder = private, private / "scratch"
 
     def put(self, name: Path | str) -> Path:
-        """The place for an input file."""
+        """Return the path for an input file, and make its folder."""
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
         return self.folder / name
 
     def whole(self, name: Path | None) -> Path:
-        """A file that the program wrote, or its standard output, if that is fit to be read."""
+        """Return the path of an output file, or with None of the standard output.
+
+        Raises SimulationError if the file is missing, too large or cut short.
+        """
         file = self.folder / name if name else self.private / "stdout"
         if not file.is_file():
             raise SimulationError(f"it did not write {name}")
@@ -50,14 +53,17 @@ class Scratch:
         return file
 
     def check_room(self) -> None:
-        """A program may not notice that the disk is full, and leave an earlier iteration last."""
+        """Raise OSError if the disk is full, or the program said so.
+
+        A program may not notice, and then leaves an earlier iteration's values last.
+        """
         (self.private / "room").write_bytes(bytes(BLOCK))
         for number in FULL:
             if os.strerror(number).encode() in self._end(self.private / "stderr", BLOCK):
                 raise OSError(number, os.strerror(number))
 
     def tail(self, stream: str, size: int) -> str:
-        """The end of stdout or stderr, where the cause of a crash is, as whole lines."""
+        """Return the last `size` bytes of stdout or stderr, where the cause of a crash is."""
         if not (file := self.private / stream).is_file():
             return ""
         skipped = max(0, file.stat().st_size - size)
@@ -66,13 +72,13 @@ class Scratch:
         return f"{cut}{printed}\n" if printed else ""
 
     def complaint(self) -> str:
-        """The line that is likeliest to say why the program gave up, after a colon; or nothing."""
+        """Return a colon and the line that is likeliest to say why the program gave up, or ""."""
         err, out = (self.tail(stream, BLOCK).splitlines() for stream in ("stderr", "stdout"))
         errors = [line for line in (*out, *err) if re.search(r"(?i)error\b|fatal", line)]
         return "".join(f": {quoted(line)}" for line in (errors or err)[-1:])
 
     def zipped(self) -> bytes:
-        """With the streams. The largest files past KEPT_BYTES are only listed."""
+        """Return a zip of the folder and the streams. Files past KEPT_BYTES are only listed."""
         files = {f"feasibly-{name}.txt": self.private / name for name in ("stdout", "stderr")}
         files |= {str(file.relative_to(self.folder)): file for file in self.folder.rglob("*")}
         sizes = {name: file.stat().st_size for name, file in files.items() if file.is_file()}
@@ -97,6 +103,7 @@ class Scratch:
 
 
 def inside(given: Any, where: str) -> Path:
+    """Return a YAML value as a path, which must stay inside the scratch folder."""
     name = Path(text(given, where))
     if name.is_absolute() or ".." in name.parts:
         raise ProblemError(f"{where} is {str(name)!r}; name a file inside the scratch folder")

@@ -1,4 +1,4 @@
-"""One simulation: its inputs are written, the program is run, and its outputs are read."""
+"""Runs one simulation: writes its inputs, runs the program, and reads its outputs."""
 
 import json
 import math
@@ -41,7 +41,10 @@ _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 @dataclass(eq=False)
 class Simulation(Model):
-    """A Problem's function, and its Model. Paths that are keys start at the scratch folder."""
+    """An external program, as both a Problem's function and its Model.
+
+    The keys of `copies` and `templates` are paths inside the scratch folder.
+    """
 
     declared: Declaration
     folder: Path  # of the YAML file
@@ -124,7 +127,7 @@ class Simulation(Model):
         return self.declared.rows(variables | self.declared.needed(evaluation.outputs))
 
     def _simulate(self, point: dict[str, Any]) -> Evaluation:
-        start, scratch, readings = time.perf_counter(), None, dict[str, Reading]()
+        began, scratch, readings = time.perf_counter(), None, dict[str, Reading]()
         with ExitStack() as stack:
             try:
                 private = tempfile.TemporaryDirectory(
@@ -138,7 +141,7 @@ class Simulation(Model):
                 error = failure
             except OSError as failure:
                 error = _disk_error(failure)
-            seconds = time.perf_counter() - start
+            seconds = time.perf_counter() - began
             wanted = ("failed" if error else "best") in self.keep
             evaluation = Evaluation(
                 {name: found.value for name, found in readings.items()},
@@ -180,7 +183,7 @@ class Simulation(Model):
             raise SimulationError(cause, Fault.MACHINE if outside else Fault.SOLVER)
 
     def _read_outputs(self, scratch: Scratch) -> tuple[dict[str, Reading], SimulationError | None]:
-        """Every output, with NaN for a needed one that is refused, and the first refusal."""
+        """Return every output, with NaN for one that is refused, and the first needed refusal."""
         found: dict[str, Reading] = {}
         refused: dict[str, SimulationError] = {}
         if self.responses:
@@ -206,7 +209,10 @@ class Simulation(Model):
     def _read_reply(
         self, scratch: Scratch, given: set[str]
     ) -> tuple[dict[str, Reading], dict[str, SimulationError]]:
-        """In the first encoding that leaves no refusal, or else in the likeliest."""
+        """Return the reply's values and its refusals, by name, for the outputs not yet `given`.
+
+        It is read in the first encoding that leaves no refusal, or else in the likeliest.
+        """
         wanted = list(dict.fromkeys([*self.declared.outputs(), *self.declared.quantities]))
         wanted += self.declared.names  # so that none is taken for a longer form of an output
         tries = []
@@ -224,7 +230,7 @@ class Simulation(Model):
         return tries[0]
 
     def _report(self, point: dict[str, Any], done: Evaluation, scratch: Scratch | None) -> str:
-        """What to show of a simulation: its standard error, and more if it failed."""
+        """Return what to print of a simulation: its standard error, and more if it failed."""
         streams = {name: scratch.tail(name, size) for name, size in SHOWN_BYTES.items() if scratch}
         where = ", ".join(f"{name}={value}" for name, value in point.items())
         if done.error:

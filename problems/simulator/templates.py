@@ -26,7 +26,7 @@ PLACEHOLDER = re.compile(
 
 @dataclass(frozen=True)
 class Template:
-    """Every byte but the placeholders stays as it is."""
+    """An input file with placeholders. Every other byte of it is written as it is."""
 
     text: str
     encoding: str
@@ -52,7 +52,7 @@ class Template:
 
 
 def fill(text: str, values: Mapping[str, Any]) -> str:
-    """Braces that hold no name of `values` are the solver's own."""
+    """Replace each placeholder that names one of `values`. Other braces are the solver's own."""
 
     def filled(match: re.Match[str]) -> str:
         if match[0][1:-1] in values:  # a name may hold a colon
@@ -76,7 +76,7 @@ def named_in(text: str) -> set[str]:
 
 
 def plain(variable: Variable, value: Any) -> Any:
-    """A whole value of a discrete variable is written 3, since many programs refuse 3.0."""
+    """Return a discrete variable's whole value as an int, since many programs refuse 3.0."""
     discrete = isinstance(variable, Integer) or getattr(variable, "step", True) is not None
     return int(value) if discrete and isinstance(value, float) and value.is_integer() else value
 
@@ -103,7 +103,7 @@ def check_formats(text: str, variables: Sequence[Variable], where: str) -> Itera
 
 
 def _examples(variable: Variable) -> list[Any]:
-    """All of a listed variable's values, or else the ends and some points between them."""
+    """Return values to try a format on: the listed ones, or the ends and some points between."""
     if listed := labels_of(variable) or getattr(variable, "values", ()):
         return [*listed[:: 1 + len(listed) // 1000], listed[-1]]
     lower = variable.lower if math.isfinite(variable.lower) else min(variable.upper, 1) - 1

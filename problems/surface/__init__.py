@@ -1,4 +1,4 @@
-"""A problem whose outputs are response surfaces, fitted to a table of simulation results."""
+"""Builds a problem whose outputs are response surfaces, fitted to a table of simulations."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -35,7 +35,7 @@ def surface(
     budget: Any = 10_000,
     best_known: Any = None,
 ) -> Problem:
-    """The problem of a YAML file in `folder`. docs/simulators.md describes the keys."""
+    """Build the problem of a YAML file in `folder`. docs/simulators.md has the keys."""
     declaration = declare(variables, minimize, maximize, limits)
     if labelled := [v.name for v in declaration.variables if labels_of(v)]:
         raise ProblemError(
@@ -80,7 +80,7 @@ def surface(
 def _samples(
     file: Path, declaration: Declaration, outputs: list[str], sheet: str | None, decimal: str | None
 ) -> tuple[Array, Array, list[str]]:
-    """The variables and the outputs of the complete rows, and warnings about the others."""
+    """Return the variables and outputs of the complete rows, and warnings about the others."""
     names, n = [*declaration.names, *outputs], len(declaration.names)
     numbers, values = read_table(file, names, sheet, decimal)
     if not numbers:
@@ -118,7 +118,7 @@ def _samples(
 def _fit(
     x: Array, y: Array, outputs: list[str], wanted: str, file: Path
 ) -> tuple[list[Fit], list[str], list[str]]:
-    """Each output's surface, lines that give their errors, and warnings."""
+    """Fit a surface to each output. Return the fits, lines that give their errors, and warnings."""
     fitted, warnings = {}, []
     for form in ("linear", "quadratic") if wanted == "auto" else (wanted,):
         try:
@@ -174,7 +174,7 @@ def _fit_form(x: Array, y: Array, form: str) -> list[Fit]:
 
 
 def _narrow(variable: Variable, sampled: Array, file: Path) -> Variable:
-    """The part of a variable's range that the samples span: a polynomial is wild beyond it."""
+    """Narrow a variable to the range that the samples span, since a polynomial is wild beyond."""
     lower = max(variable.lower, float(sampled.min()))
     upper = min(variable.upper, float(sampled.max()))
     if isinstance(variable, Integer):

@@ -1,4 +1,4 @@
-"""Linear and quadratic least-squares fits, with their leave-one-out errors."""
+"""Fits linear and quadratic surfaces by least squares, with their leave-one-out errors."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,10 @@ MAX_TERMS = 1000
 
 @dataclass(frozen=True)
 class Basis:
-    """Term t is z[left[t]] * z[right[t]], where z is 1 and then x scaled to [-1, 1]."""
+    """The terms of a polynomial.
+
+    Term t is z[left[t]] * z[right[t]], where z is 1 and then x scaled to [-1, 1].
+    """
 
     centre: Array
     radius: Array
@@ -39,7 +42,7 @@ class Fit:
 
 
 def basis_for(x: Array, quadratic: bool) -> Basis:
-    """The terms that samples x can show: a variable needs two levels, and its square three."""
+    """Return the terms that samples x can show. A variable needs two levels, its square three."""
     levels = {j: len(np.unique(column)) for j, column in enumerate(x.T, 1)}
     varied = [j for j in levels if levels[j] > 1]
     pairs = [(0, j) for j in (0, *varied)]
@@ -51,7 +54,7 @@ def basis_for(x: Array, quadratic: bool) -> Basis:
 
 
 def fit(basis: Basis, x: Array, y: Array) -> list[Fit] | None:
-    """One fit for each column of y; None if the samples do not determine every term."""
+    """Return a fit for each column of y, or None if the samples do not determine every term."""
     u, singular, vt = np.linalg.svd(basis(x), full_matrices=False)
     if len(x) < len(basis) or singular[-1] < 1e-6 * singular[0]:
         return None

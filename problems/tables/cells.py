@@ -11,7 +11,10 @@ _MISSING = frozenset(("", "-", "–", "—", "nan", "-nan", "na", "n/a", "#n/a",
 
 
 class Unclear(ProblemError):
-    """The message's fix is in the table's YAML file. `otherwise` is for a table that has none."""
+    """An error whose fix lies in the table's YAML file.
+
+    `otherwise` is the message for a table that has no such file.
+    """
 
     otherwise = ""
 
@@ -41,7 +44,7 @@ def is_missing(cell: Any) -> bool:
 def to_numbers(
     columns: Mapping[str, Mapping[int, Any]], decimal: str | None, delimiter: str
 ) -> list[list[float]]:
-    """Each column's cells, given by row number, as numbers. A missing value is NaN."""
+    """Convert each column's cells, given by row number, to numbers. A missing value is NaN."""
     read = {
         name: {row: _readings(cell, decimal, _at(row, name, cell)) for row, cell in cells.items()}
         for name, cells in columns.items()
@@ -103,5 +106,5 @@ def _value(spelt: str, mark: str) -> float:
 
 
 def _marks(column: Iterable[Readings]) -> set[str]:
-    """The decimal marks that some cell proves, by being a number with that one alone."""
+    """Return the decimal marks that some cell proves, by being a number with that mark alone."""
     return {mark for readings in column if len(readings) == 1 for mark in readings}

@@ -13,17 +13,23 @@ _NUMBER = re.compile(r"[+-]?(\.?\d[\d.,]*([eEdD][+-]?\d+)?|(?i:nan|inf))")
 
 
 def with_plain_header(text: str) -> str:
-    """Every line keeps its number. Any other table comes back as it is."""
+    """Return an exported table with a plain header, and any other table unchanged.
+
+    Every line keeps its number.
+    """
     *head, rest = [*re.split(r"\r*\n|\r", text, maxsplit=HEADER_ROWS), ""][: HEADER_ROWS + 1]
     plain = _from_ansys(head) or _from_comment(head)
     return "\n".join([*plain, rest]) if plain else text
 
 
 def _from_ansys(head: list[str]) -> list[str] | None:
-    """ANSYS Workbench heads its columns P1, P2, …, and says above what those stand for."""
+    """Rewrite the first lines of an export of ANSYS Workbench, or return None if it is not one.
+
+    Workbench heads its columns P1, P2, …, and says above what those stand for.
+    """
     legend: dict[str, str] = {}
     for j, line in enumerate(head):
-        for delimiter in ",;\t" * bool(legend):
+        for delimiter in ",;\t" if legend else "":
             if legend.keys() & set(cells := _split(line, delimiter)):
                 header = _joined([legend.get(cell, cell) for cell in cells], delimiter)
                 return [*[""] * j, header, *head[j + 1 :]]
@@ -32,7 +38,10 @@ def _from_ansys(head: list[str]) -> list[str] | None:
 
 
 def _from_comment(head: list[str]) -> list[str] | None:
-    """numpy.savetxt and COMSOL have only comments above the first row of numbers."""
+    """Rewrite first lines whose header is a comment, or return None if there is no such header.
+
+    numpy.savetxt and COMSOL have only comments above the first row of numbers.
+    """
     body = [j for j, line in enumerate(head) if line.strip() and not _is_comment(line)]
     if not body or not any(map(_is_comment, head[: body[0]])):
         return None
@@ -53,7 +62,10 @@ def _is_comment(line: str) -> bool:
 
 
 def _aligned(comment: str, width: int, delimiter: str, counted: bool) -> str:
-    """A comment as a cell for each column, if it splits so. # may head a count of the rows."""
+    """Return a comment as one cell for each column, if it can be split so.
+
+    If the first column counts the rows (`counted`), the # may be that column's heading.
+    """
     found = list(_splits(comment.strip().lstrip("".join(COMMENT)).strip()))
     fitting = [cells for cells in found if len(cells) == width]
     if counted and comment.lstrip().startswith("# "):

@@ -64,7 +64,10 @@ def read_table(
     most_rows: int = MAX_ROWS,
     gaps: bool = False,
 ) -> Columns:
-    """With `gaps`, a row is kept even if it has a value in none of these columns."""
+    """Read the named columns of a table as numbers.
+
+    With `gaps`, a row is kept even if it has a value in none of these columns.
+    """
     try:
         rows, columns, delimiter = read_cells(file, names, (), most_rows, sheet, gaps)
         return Columns(rows, np.array(to_numbers(columns, decimal, delimiter)).T)
@@ -80,7 +83,7 @@ def read_cells(
     sheet: str | None = None,
     gaps: bool = False,
 ) -> Cells:
-    """The named columns as they are written. Those among `texts` are expected to hold words."""
+    """Read the named columns as they are written. Those among `texts` should hold words."""
     header = _find_header(sheets(file, names, sheet), names)
     rows = dict(islice(_data_rows(header, gaps, texts), most_rows + 1))
     if len(rows) > most_rows:
@@ -90,12 +93,13 @@ def read_cells(
 
 
 def column_test(file: Table, names: Sequence[str]) -> Callable[[str], bool]:
-    """Tells whether the header that comes nearest to having `names` has some other column."""
+    """Return a test of whether the table has a column, in the header that best fits `names`."""
     cells = max(_headers(sheets(file, names, None), names), key=_matches).cells
     return cache(lambda name: name in _places(cells, [name], names))
 
 
 def has_columns(file: Path, names: Sequence[str], sheet: str | None = None) -> bool:
+    """Return whether the file can be read and has a header with all of these names."""
     with suppress(ProblemError):
         return any(
             len(_best_row(s, names).places) == len(names) for s in sheets(file, names, sheet)
@@ -104,7 +108,7 @@ def has_columns(file: Path, names: Sequence[str], sheet: str | None = None) -> b
 
 
 def _headers(candidates: Iterator[Sheet], names: Sequence[str]) -> list[_Header]:
-    """The best row of each way to read the file, up to a text that has every name."""
+    """Return the best header of each way to read the file, stopping at a complete one in text."""
     headers = [_Header(Sheet(iter(())), 0, [], {})]  # a workbook may have no visible sheet
     for sheet in candidates:
         headers.append(_best_row(sheet, names))
@@ -114,12 +118,15 @@ def _headers(candidates: Iterator[Sheet], names: Sequence[str]) -> list[_Header]
 
 
 def _matches(header: _Header) -> tuple[int, int]:
-    """Of two sheets with the same names, the wider: the other may hold the design alone."""
-    return len(header.places), len(header.cells) * (not header.sheet.delimiter)
+    """Return a key that ranks headers by the names that they have.
+
+    Of two sheets with the same names the wider wins, since the other may hold the design alone.
+    """
+    return len(header.places), 0 if header.sheet.delimiter else len(header.cells)
 
 
 def _find_header(candidates: Iterator[Sheet], names: Sequence[str]) -> _Header:
-    """The first row with every name. That also decides the encoding and the delimiter."""
+    """Return the first row with every name, which also decides the encoding and the delimiter."""
     headers = _headers(candidates, names)
     complete = [header for header in headers if len(header.places) == len(names)]
     if not complete:
@@ -150,7 +157,7 @@ def _unambiguous(header: _Header) -> _Header:
 
 
 def _best_row(sheet: Sheet, names: Sequence[str]) -> _Header:
-    """Reads up to the header, or else gives the row that comes nearest to one."""
+    """Read up to the header and return it, or else the row that comes nearest to being one."""
     best = _Header(sheet, 0, [], {})
     with suppress(*[ProblemError] if sheet.delimiter else []):  # it may be the wrong delimiter
         for number, row in enumerate(islice(sheet.rows, HEADER_ROWS), 1):
@@ -166,7 +173,9 @@ def _best_row(sheet: Sheet, names: Sequence[str]) -> _Header:
 def _places(
     cells: list[str], names: Sequence[str], others: Sequence[str] = ()
 ) -> dict[str, list[int]]:
-    """The exact spelling goes first, since d and D may be two variables. A [unit] may follow.
+    """Return the columns that each name fits. A [unit] may follow a name.
+
+    The exact spelling goes first, since d and D may be two variables.
 
     A cell that spells one of `others` is not taken for a name that is only like it.
     """
@@ -218,7 +227,7 @@ def _no_header(headers: list[_Header], names: Sequence[str]) -> ProblemError:
 def _data_rows(
     header: _Header, gaps: bool, texts: Sequence[str]
 ) -> Iterator[tuple[int, list[Any]]]:
-    """Each row that holds a sample: its number, and its cells in the order of the names."""
+    """Yield each row that holds a sample: its number, and its cells in the order of the names."""
     places = [place for (place,) in header.places.values()]
     width = max(j for j, cell in enumerate(header.cells) if cell) + 1
     sampled, worded = False, {header.places[name][0] for name in texts}
@@ -256,7 +265,7 @@ def _data_rows(
 
 
 def _real_header(header: _Header, number: int, row: list[Any], sampled: bool) -> _Header | None:
-    """If this row names columns too, the header that holds from here on."""
+    """Return the header that holds from this row on, or None if the row is no second header."""
     cells, names = list(map(str, row[:MAX_ROWS])), list(header.places)
     other = _Header(header.sheet, number, cells, _places(cells, names))
     commented, was_commented = (h.cells[0].startswith(COMMENT) for h in (other, header))
@@ -277,7 +286,10 @@ def _real_header(header: _Header, number: int, row: list[Any], sampled: bool) ->
 
 
 def _is_shifted(other: _Header, header: _Header) -> bool:
-    """Whether they have the columns in one order. A comment's mark and units count as cells."""
+    """Return whether two headers have their columns in the same order, if not the same places.
+
+    A comment's mark and its units count as cells, and so shift the columns.
+    """
     one, two = (sorted(h.places, key=h.places.__getitem__) for h in (other, header))
     return one == two
 

@@ -1,4 +1,4 @@
-"""The command line: a module for each command, imported on use so that the quick ones are quick."""
+"""Runs the command line. Each command is a module, imported only when used, for speed."""
 
 import importlib
 import sys

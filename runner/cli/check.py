@@ -61,7 +61,8 @@ def _check_design(problem: Problem, text: str | None, plan: Plan) -> int:
             values = ", ".join(map(str, labels_of(variable)))
             values = values or f"{variable.lower:g} to {variable.upper:g}"
             out.print(f"{name}: {type(variable).__name__}, {values}")
-        out.print(f"budget {problem.budget:,}" + f"; {problem.source}" * bool(problem.source))
+        source = f"; {problem.source}" if problem.source else ""
+        out.print(f"budget {problem.budget:,}{source}")
         out.print("In the middle of the box:" if problem.x0 is None else "At x0:")
     given = _usual_point(problem) if text is None else _point(problem, text)
     (x,) = problem.space.snap(given[None])
@@ -88,7 +89,7 @@ def _check_design(problem: Problem, text: str | None, plan: Plan) -> int:
 
 
 def _noting(problem: Problem, x: Array, simulations: list[Evaluation]) -> Problem:
-    """The problem, to be evaluated at x. If it is a simulator, that is noted in the list."""
+    """Return the problem to evaluate at x. A simulator will add its evaluation to the list."""
     if not (model := problem.model()).external:
         return problem
 
@@ -119,7 +120,11 @@ def _show_simulation(evaluation: Evaluation, problem: Problem, x: Array, plan: P
 
 
 def _usual_point(problem: Problem) -> Array:
-    """x0, or else the middle of the box. Where a bound is open, that is 1 inside the other."""
+    """Return x0, or else the middle of the box.
+
+    A variable with an open bound is as near 0 as it can be, while at least 1 inside its other
+    bound.
+    """
     if problem.x0 is not None:
         return problem.x0_points()[0]
     lower, upper = np.nan_to_num([problem.lower, problem.upper], posinf=1e300, neginf=-1e300)

@@ -43,7 +43,7 @@ _FOLDERS = ("output", "hydra.run.dir", "hydra.sweep.dir", "--config-dir", "-cd",
 
 
 def completions(before: Sequence[str], word: str) -> list[str]:
-    """Whole words that start with `word`. `before` are the arguments ahead of it."""
+    """Return the whole words that begin with `word`. `before` are the arguments ahead of it."""
     found = _Line(before).candidates(word)
     return sorted({one for one in found if one.startswith(word) and "\n" not in one})
 
@@ -72,10 +72,12 @@ class _Line:
             return (f"{key}={listed}{comma}{one}" for one in self._values(key.lstrip("+~"), value))
         if word.startswith("-"):
             flags = WORDS.get(self.command, "").split()
-            return ["--help", *flags, *["--config-dir"] * (self.command in WITH_KEYS)]
+            if self.command in WITH_KEYS:
+                flags.append("--config-dir")
+            return ["--help", *flags]
         bare = word.lstrip("+~")
         sign = word.removesuffix(bare) if bare else word
-        keys = [sign + key.removesuffix("=" * (sign == "~")) for key in self._keys(bare)]
+        keys = [sign + (key.removesuffix("=") if sign == "~" else key) for key in self._keys(bare)]
         return keys + [one for one in self._arguments(word) if not one.startswith("-")]
 
     def _arguments(self, word: str) -> Iterator[str]:
@@ -99,14 +101,14 @@ class _Line:
             return
         *parents, _ = path.split(".")
         if isinstance(keys := self._at(group, parents), dict):
-            start = ".".join([group, *parents])
+            prefix = ".".join([group, *parents])
             yield from (
-                f"{start}.{k}{'.' if isinstance(v, dict) else '='}" for k, v in keys.items()
+                f"{prefix}.{k}{'.' if isinstance(v, dict) else '='}" for k, v in keys.items()
             )
 
     def _values(self, key: str, value: str) -> Iterable[str]:
         if key in _FOLDERS or key == "start":
-            return _paths(value, suffixes=("",) * (key == "start"))
+            return _paths(value, suffixes=("",) if key == "start" else ())
         if key in GROUPS or key == "baseline":
             return self._choices("algorithm" if key == "baseline" else key, value)
         if key in _VALUES:
@@ -118,14 +120,14 @@ class _Line:
         return [str(usual)] if dot and isinstance(usual, int | float | str) else []
 
     def _choices(self, group: str, value: str) -> Iterable[str]:
-        """Files, and the problems of the large suites, only where no plain name fits."""
+        """Return a group's options, or if none fits, files and the problems of the large suites."""
         names = self._options(group)
         if group not in ("algorithm", "problem") or any(n.startswith(value) for n in names):
             return names
         if ":" in value:
             file = value.rpartition(":")[0]
             return [f"{file}:{name}" for name in _defined(Path(file).expanduser(), group)]
-        files = [path + ":" * path.endswith(".py") for path in _paths(value, suffixes=(".py",))]
+        files = [f"{p}:" if p.endswith(".py") else p for p in _paths(value, suffixes=(".py",))]
         suites = self._options("suite").values() if group == "problem" else ()
         titled = [p for file in suites if isinstance(p := _read(file).get("problems"), dict)]
         return files + [str(name) for problems in titled for name in problems]
@@ -140,14 +142,14 @@ class _Line:
         return node
 
     def _parameters(self, group: str) -> dict[str, Any]:
-        """Of all that the line has chosen of a group, each with its value."""
+        """Return the parameters, with their values, of all that the line has chosen of a group."""
         if group not in ("algorithm", "problem"):
             return _read(CONF / "engine" / "ray.yaml") if group == "engine" else {}
         found: dict[str, Any] = {}
         for name in self._chosen(group):
             keys = {"_target_": name} if ":" in name else self._composed(group, name, DEEPEST)
             homes = [Path(), ROOT, *self.folders, *(folder / group for folder in self.folders)]
-            skipped = 2 * (group == "algorithm")  # the evaluator and the generator
+            skipped = 2 if group == "algorithm" else 0  # the evaluator and the generator
             found |= _signature(str(keys.get("_target_")), homes, skipped) | keys
         return {str(k): v for k, v in found.items() if str(k)[:1] != "_" and k != "kind"}
 
@@ -161,7 +163,7 @@ class _Line:
         return [n for n in self._options(group) if any(fnmatchcase(n, p) for p in patterns)]
 
     def _composed(self, group: str, name: str, depth: int) -> dict[str, Any]:
-        """A file's keys over those of its `defaults`. A group's entry there counts as a key."""
+        """Return a file's keys laid over those of its `defaults`, where a group counts as a key."""
         if not (depth and (file := self._options(group).get(name))):
             return {}
         keys, found = _read(file), dict[str, Any]()
@@ -172,7 +174,7 @@ class _Line:
 
 
 def _read(file: Path) -> dict[str, Any]:
-    """Nothing, if it cannot be read: a half-typed line is no place for an error."""
+    """Return the keys of a YAML file, or {} if it is unreadable: completion shows no errors."""
     with suppress(OSError, ValueError, RecursionError, yaml.YAMLError):
         if isinstance(keys := yaml.safe_load(file.read_bytes()), dict):
             return keys
@@ -186,7 +188,7 @@ def _statements(file: Path) -> list[ast.stmt]:
 
 
 def _defined(file: Path, group: str) -> Iterator[str]:
-    """The functions of a Python file, and for a problem what calls have made there too."""
+    """Yield the names of a Python file's functions, and for a problem also of calls' results."""
     for node in _statements(file):
         match node:
             case ast.FunctionDef(name=name) if not name.startswith("_"):
@@ -196,7 +198,7 @@ def _defined(file: Path, group: str) -> Iterator[str]:
 
 
 def _signature(target: str, homes: Sequence[Path], skipped: int) -> dict[str, Any]:
-    """The parameters of FILE.py:NAME or MODULE.NAME, each with its default if that is plain."""
+    """Return the parameters of FILE.py:NAME or MODULE.NAME, each with any constant default."""
     path, _, name = target.rpartition(":" if ":" in target else ".")
     module = path.replace(".", "/")
     paths = (
@@ -216,12 +218,12 @@ def _signature(target: str, homes: Sequence[Path], skipped: int) -> dict[str, An
     return {}
 
 
-def _paths(start: str, suffixes: tuple[str, ...]) -> Iterator[str]:
-    """Folders, and the files that end in one of `suffixes`."""
-    typed, slash, name = start.rpartition("/")
+def _paths(word: str, suffixes: tuple[str, ...]) -> Iterator[str]:
+    """Yield the folders, and the files that end in one of `suffixes`, where `word` points."""
+    typed, slash, name = word.rpartition("/")
     with suppress(OSError), os.scandir(os.path.expanduser(typed + slash) or ".") as entries:
         for entry in entries:
             if entry.name.startswith((".", "__pycache__")) and not name.startswith("."):
                 continue
             if entry.is_dir() or entry.name.endswith(suffixes):
-                yield typed + slash + entry.name + "/" * entry.is_dir()
+                yield typed + slash + entry.name + ("/" if entry.is_dir() else "")

@@ -26,7 +26,7 @@ EXACT = 1e-9  # an equality with no tolerance is shown as met within this
 
 
 def show_run(plan: Plan, row: Any) -> None:
-    """`row` is the plan's one run, as the store holds it."""
+    """Print the result of a plan's one run, given as its row in the store."""
     (case,) = plan.cases
     heading = f"{row.algorithm} on {row.problem}, seed {row.seed}"
     out.print(f"{heading}: {counted(row.evaluations, 'evaluation')}", style="bold", soft_wrap=True)
@@ -59,7 +59,10 @@ def show_explanation(problem: Problem, x: Array, source: ValueSource | None = No
 
 @contextmanager
 def _source(plan: Plan, run: Run, problem: Problem) -> Iterator[ValueSource | None]:
-    """For evaluations after the run. They are kept, reused and shared out if the run's were."""
+    """Open a source for evaluations after the run, or give None if the run kept none.
+
+    They are kept, reused and shared out as the run's were.
+    """
     from runner.engines.assembly import open_source  # these are slow to import, for `check`
     from runner.engines.local_store import LocalStore
     from runner.engines.ray.engine import ray_executors
@@ -87,7 +90,11 @@ def show(
     active: Any = None,
     estimated: bool = False,
 ) -> None:
-    """`f` has its own sign. The `bands` of the h's, and which g's are `active`, are a run's."""
+    """Print a design with its constraints, objective and violation.
+
+    `f` has its own sign. After a run, `bands` are those that it used for the h's, and `active` says
+    which g's it found active.
+    """
     names = problem.names_of_constraints(len(g), len(h))
     given = np.resize(problem.tolerance or 0.0, len(h))
     bands = np.where(given > 0, given, EXACT) if bands is None else bands
@@ -104,7 +111,7 @@ def show(
     space, design = problem.space, problem.space.design(np.array(x))
     for j, (name, value) in enumerate(zip(problem.names, design.tolist(), strict=True)):
         ends = {space.lower[j]: "at its lower bound", space.upper[j]: "at its upper bound"}
-        text = str(value).removesuffix(".0" * isinstance(value, float))  # every digit
+        text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
         line(name, text, "" if space.labelled[j] or len(ends) == 1 else ends.get(value, ""))
     if problem.describe:
         out.print(f"  {problem.describe(design)}", soft_wrap=True)
@@ -117,9 +124,14 @@ def show(
             line(name, f"{value:.6g}", f"{rule}  active" if j < len(g) and active[j] else rule)
     if names:
         out.print()
-    known = "" if problem.best_known is None else f"best known {problem.best_known:.11g}"
-    remarks = ["maximised" * problem.maximize, "estimated" * estimated, known]
-    line("objective", f"{f:.11g}", ", ".join(filter(None, remarks)))
+    remarks = ["maximised"] if problem.maximize else []
+    if estimated:
+        remarks.append("estimated")
+    if problem.best_known is not None:
+        remarks.append(f"best known {problem.best_known:.11g}")
+    line("objective", f"{f:.11g}", ", ".join(remarks))
     violation = violation or (0.0 if math.isfinite(f) else math.inf)
     verdict, style = ("infeasible", "red") if violation else ("feasible", "green")
-    line("violation", f"{violation:.6g}", verdict + ", by the estimates" * estimated, style)
+    if estimated:
+        verdict += ", by the estimates"
+    line("violation", f"{violation:.6g}", verdict, style)

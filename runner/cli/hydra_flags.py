@@ -1,4 +1,4 @@
-"""Hydra's flags that we lack, each with our way of doing it, and the help for Hydra's users."""
+"""Refuses the flags of Hydra that we lack, says what to do instead, and holds --hydra-help."""
 
 from collections.abc import Sequence
 

@@ -30,10 +30,12 @@ def main(argv: Sequence[str]) -> int:
 
 
 def _section(word: str, configs: Configs) -> str:
-    """The options of a group, or the problems of a suite."""
+    """Return the text that lists the options of a group, or the problems of a suite."""
     if (group := word.removesuffix("s")) in GROUPS:
         table = _table({name: summary(file) for name, file in configs.files[group].items()})
-        return "\n".join([f"{group}=", *table, *[FURTHER] * (group == "problem")])
+        if group == "problem":
+            table.append(FURTHER)
+        return "\n".join([f"{group}=", *table])
     if word not in configs.files["suite"]:
         raise unknown("list", word, [*(f"{group}s" for group in GROUPS), *configs.files["suite"]])
     files = configs.files["problem"]

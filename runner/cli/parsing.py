@@ -1,4 +1,4 @@
-"""What the commands share in reading their arguments, and in naming themselves."""
+"""Helps the commands to read their arguments, and to word the command that resumes them."""
 
 import argparse
 import os
@@ -14,7 +14,7 @@ from runner.errors import UsageError
 
 
 class Parser(argparse.ArgumentParser):
-    """For a command's options. What it refuses is a UsageError like any other."""
+    """Parses a command's options, and raises UsageError for what it refuses."""
 
     def __init__(self, see: str = "--help", **settings: Any) -> None:
         super().__init__(allow_abbrev=False, **settings)
@@ -25,7 +25,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def first_word(arguments: Sequence[str]) -> int | None:
-    """Where the command's name is: it comes first, but for options."""
+    """Return the index of the command's name, which only options may precede, or None."""
     for place, word in enumerate(arguments):
         if not word.startswith("-") and not (place and arguments[place - 1] in WITH_VALUE):
             return None if "=" in word or word.startswith("~") else place
@@ -33,7 +33,7 @@ def first_word(arguments: Sequence[str]) -> int | None:
 
 
 def resolved(words: Sequence[str], keys: Sequence[str] | None = None) -> list[str]:
-    """With ${oc.env:...} and ${now:...} resolved: in the values of these keys, or else in all."""
+    """Return the words with ${oc.env:...} and ${now:...} resolved, in `keys` or else in all."""
     found, times = list(words), dict[tuple[str, ...], str]()
     for place, word in enumerate(words):
         key, equals, value = (
@@ -52,7 +52,7 @@ def to_resume(arguments: Sequence[str]) -> str:
 
 @contextmanager
 def resuming(arguments: Sequence[str]) -> Iterator[None]:
-    """Where the command that resumes is not the one that was given."""
+    """Make an interrupt in this block name `arguments` as the command that resumes."""
     try:
         yield
     except KeyboardInterrupt as interrupt:
@@ -60,7 +60,7 @@ def resuming(arguments: Sequence[str]) -> Iterator[None]:
 
 
 def program() -> str:
-    """This program, as the user calls it."""
+    """Return the words by which the user called this program."""
     script = Path(sys.argv[0])
     as_module = script.name == "__main__.py" and script.parent.name in ("feasibly", "runner")
     return f"python -m {script.parent.name}" if as_module else "feasibly"

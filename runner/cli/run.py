@@ -1,4 +1,4 @@
-"""A command line with no command word: one run, or a sweep."""
+"""Carries out a command line that has no command word: one run, or a sweep."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -87,7 +87,7 @@ def read_options(argv: Sequence[str]) -> Options:
 
 
 def _print_config(plans: Sequence[Plan], package: str) -> None:
-    """One YAML document for each case."""
+    """Print the config of each case as a YAML document."""
     configs = (_config(plan, case) for plan in plans for case in plan.cases)
     documents = [_part(config, package) for config in islice(configs, SHOWN_CASES)]
     print(yaml.safe_dump_all(documents, sort_keys=False).removesuffix("...\n"), end="")

@@ -83,7 +83,7 @@ def _whole(options: dict[str, str], key: str, default: int, valid: range) -> int
 def _columns(
     name: str, config_dirs: Sequence[Path]
 ) -> tuple[Sequence[Variable], list[str], list[str], Path | None]:
-    """A problem's variables, their names, its outputs and its table."""
+    """Return a problem's variables, their names, its outputs, and the path of its table."""
     keys, folder = ({}, Path()) if is_file(name) else declaration(name, config_dirs)
     if str(keys.get("kind")) not in KINDS:
         problem = resolve_problem(name, config_dirs)

@@ -1,4 +1,4 @@
-"""`-sc install=bash`, as Hydra has it: the shell's side of tab completion."""
+"""Installs tab completion in a shell, by `-sc install=bash`, and answers the shell's queries."""
 
 import os
 import re
@@ -62,7 +62,7 @@ def main(argv: Sequence[str]) -> int:
 
 
 def _replies(line: str, shell: str) -> list[str]:
-    """What is to take the place of the end of the last word, which each shell cuts its own way."""
+    """Return the completions of the last word, less the part of it that this shell keeps."""
     from runner.cli.completion import completions
 
     (*before, word), quoted = _words(line)
@@ -79,7 +79,10 @@ def _replies(line: str, shell: str) -> list[str]:
 
 
 def _words(line: str) -> tuple[list[str], bool]:
-    """The last is the one being typed, and may be empty. Also whether a quote is open in it."""
+    """Split a line into words, and tell whether a quote is open in the last.
+
+    The last word is the one being typed, and may be empty.
+    """
     for closing in ("", "'", '"'):
         try:
             *before, last = shlex.split(f"{line}\0{closing}")

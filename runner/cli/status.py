@@ -1,4 +1,4 @@
-"""`status`: how a submitted job is doing. Its finished runs come into the store on the way."""
+"""`status`: says how a submitted job is doing, and brings its finished runs into the store."""
 
 import shlex
 from collections.abc import Sequence
@@ -42,7 +42,7 @@ def main(argv: Sequence[str]) -> int:
 
 
 def check_on(output: Path, record: JobRecord, follow: bool) -> int:
-    """Once the job is over, end as the same command would have here."""
+    """Print a job's progress, and once it is over its results. Return the exit status."""
     plan, command = replace(plan_in(record.folder), output=output), f"{program()} status"
     try:
         over = _collect(record, Store(output), follow)
@@ -72,7 +72,10 @@ def conclude(plan: Plan, reproduce: bool) -> int:
 
 
 def _collect(record: JobRecord, store: Store, follow: bool) -> bool:
-    """Returns whether the job is over. It is then not asked again: its cluster may be gone."""
+    """Store a job's finished runs, and return whether it is over.
+
+    A job that is over is not asked about again, since its cluster may be gone.
+    """
     if (record.folder / COLLECTED).exists():
         say(f"{record}: ended")
         return True

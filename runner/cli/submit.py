@@ -1,4 +1,4 @@
-"""`submit`: plans here, runs there."""
+"""`submit`: makes a plan on this machine, and sends it to a cluster to be run."""
 
 import os
 import shlex
@@ -67,7 +67,7 @@ def main(argv: Sequence[str]) -> int:
 def _send(
     options: Namespace, plan: Plan, missing: Sequence[Case], draft: JobRecord
 ) -> JobRecord | None:
-    """None if no job was meant to be queued."""
+    """Submit the job and return its record, or None after --dry-run or Slurm's --test-only."""
     from runner.submit import rayjobs, slurm
 
     if draft.scheduler == "ray":
@@ -83,7 +83,7 @@ def _send(
 
 
 def _address(options: Namespace, plan: Plan) -> str:
-    """Of the Jobs API; empty for Slurm."""
+    """Return the address of Ray's Jobs API, or "" for Slurm, and refuse options that conflict."""
     if options.slurm is None:
         address = options.address or plan.address or os.environ.get("RAY_API_SERVER_ADDRESS")
         if not address or options.sbatch or options.dry_run:

@@ -17,11 +17,14 @@ class State(NamedTuple):
 
 
 class Unanswered(UsageError):
-    """No answer came. That says nothing of the job, nor of whether the request was carried out."""
+    """The scheduler did not answer, so it is unknown whether it carried out the request."""
 
 
 def until_over(record: JobRecord, look: Callable[[], Iterable[State]], patience: float) -> State:
-    """Say each new state that a look finds. Give up after `patience` seconds without one."""
+    """Call `look` until the job is over, print each new state, and return the last.
+
+    Raises Unanswered once the scheduler has not answered for `patience` seconds.
+    """
     said, pause, silent_since = "", FIRST_PAUSE, None
     while True:
         try:

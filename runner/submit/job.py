@@ -1,4 +1,4 @@
-"""What runs on the cluster: python -m runner.submit.job FOLDER [SHARD].
+"""Runs a submitted plan on the cluster: python -m runner.submit.job FOLDER [SHARD].
 
 With a shard, it is a task of a Slurm array and writes to the plan's store. Without, it is a Ray job
 and sends its rows back through its log.

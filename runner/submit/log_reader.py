@@ -19,7 +19,7 @@ RAYS_OWN = ("Running entrypoint for job", "job_manager.py")
 
 
 class LogReader(contextlib.AbstractContextManager["LogReader"]):
-    """Takes the log in pieces of any size, and any stretch of it any number of times.
+    """Reads a job's log into a store. Pieces may have any size, and may overlap.
 
     any_rows: whether a run has come.
     whole: whether the job's last line has come.
@@ -36,9 +36,9 @@ class LogReader(contextlib.AbstractContextManager["LogReader"]):
     def __exit__(self, *_: object) -> None:
         self.flush()
 
-    def feed(self, text: str, start: int = 0) -> None:
-        """`text` begins at character `start` of the log."""
-        new = text[self._read - start :]
+    def feed(self, text: str, offset: int = 0) -> None:
+        """Read a piece of the log that begins at character `offset`, skipping what was read."""
+        new = text[self._read - offset :]
         self._read += len(new)
         *lines, self._rest = (self._rest + new).split("\n")
         for line in lines:
@@ -69,7 +69,7 @@ class LogReader(contextlib.AbstractContextManager["LogReader"]):
             if len(self._rows[kind]) > FLUSH_ROWS or waited > FLUSH_SECONDS:
                 self.flush()
         elif line and not any(words in line for words in RAYS_OWN):
-            self.last = line[:LONGEST_ECHO] + " ..." * (len(line) > LONGEST_ECHO)
+            self.last = f"{line[:LONGEST_ECHO]} ..." if len(line) > LONGEST_ECHO else line
             if self._echo and not line.startswith("error: "):
                 say(self.last)
 

@@ -1,4 +1,4 @@
-"""A Ray job's runs and evaluations travel in its log, as lines of Parquet in base64.
+"""Writes a Ray job's runs and evaluations to its log, as lines of Parquet in base64.
 
 The log is the one thing that the Jobs API hands back. It needs no shared disk and no further port,
 it outlives the job, and it holds every finished run even if the job is killed.
@@ -32,7 +32,7 @@ _printing = threading.Lock()  # runs and evaluations come from different threads
 
 
 class LogStore(Store):
-    """Stands in for the store. `job` is the folder with the evaluations that were sent along."""
+    """A store that prints its rows. The folder `job` has the evaluations that were sent along."""
 
     def __init__(self, job: Path) -> None:
         self.folder = Path(tempfile.gettempdir(), f"feasibly-jobs-{os.getuid()}")
@@ -61,15 +61,15 @@ class _LogEvaluations(Evaluations):
 
 
 def _send(kind: str, rows: Sequence[Row]) -> None:
-    for start in range(0, len(rows), ROWS_A_TABLE):
-        table = pa.Table.from_pylist(rows[start : start + ROWS_A_TABLE], SCHEMAS[kind])
+    for first in range(0, len(rows), ROWS_A_TABLE):
+        table = pa.Table.from_pylist(rows[first : first + ROWS_A_TABLE], SCHEMAS[kind])
         text = base64.b64encode(files.encode(table)).decode()
         *parts, last = (text[i : i + LONGEST_LINE] for i in range(0, len(text), LONGEST_LINE))
         send_lines(*(f"{MARK}{PART} {part}" for part in parts), f"{MARK}{kind} {last}")
 
 
 def send_lines(*lines: str) -> None:
-    """Each on a line of its own, whatever else is being printed."""
+    """Print each text on a line of its own, whatever else is being printed."""
     with _printing:
         for line in lines:
             sys.stdout.write(f"\n{line}\n")

@@ -1,4 +1,4 @@
-"""Ray's Jobs API."""
+"""Submits, follows and stops a job through Ray's Jobs API."""
 
 import asyncio
 import contextlib
@@ -36,7 +36,7 @@ WITHOUT_UPLOAD = "run on a node of the cluster with engine.address=HEAD:6379, wh
 
 
 def send(record: JobRecord, plan: Plan, missing: Sequence[Case]) -> JobRecord:
-    """Returns the record with its id."""
+    """Submit the missing cases as a job, and return the record with the job's id."""
     record = replace(record, id=f"feasibly-{record.folder.name}")
     with tempfile.TemporaryDirectory() as scratch:
         upload = _zipped(replace(plan, cases=tuple(missing), engine="ray", shard=None), scratch)
@@ -51,7 +51,10 @@ def send(record: JobRecord, plan: Plan, missing: Sequence[Case]) -> JobRecord:
 
 
 def _zipped(plan: Plan, scratch: str) -> str:
-    """Ray would not compress the folder, and base64 makes the user's files a third larger."""
+    """Write the job's files as a zip in `scratch`, and return its path.
+
+    Ray would not compress the folder, and base64 makes the user's files a third larger.
+    """
     if (own := sum(len(file.content or b"") for file in plan.bundle.files)) > SLOW_UPLOAD:
         say(f"Zipping and uploading {own / 1e6:.0f} MB of your files.")
     (folder := Path(scratch, "job")).mkdir()
@@ -92,7 +95,10 @@ def _state(record: JobRecord) -> State:
 
 
 def _stream(record: JobRecord, reader: LogReader) -> Iterator[State]:
-    """The states before and after. A stream that breaks may look like one that has ended."""
+    """Read the log as it is streamed, and yield the job's state before and after.
+
+    The state is asked for, since a stream that breaks may look like one that has ended.
+    """
     if not (before := _state(record)).over:
         yield before
     with _client(record.address) as client:
@@ -109,7 +115,7 @@ def _catch_up(record: JobRecord, reader: LogReader) -> State:
             reader.flush()
         if state.words == "failed" and not reader.any_rows:
             said = reader.last or client.get_job_info(record.id).message
-            hint = ". Install feasibly on every node" * ("No module named" in said)
+            hint = ". Install feasibly on every node" if "No module named" in said else ""
             raise UsageError(f"{record} failed: {said.removeprefix('error: ')}{hint}")
     if state.words == "failed" and reader.last.startswith("error: "):
         return State(f"failed: {reader.last.removeprefix('error: ')}", over=True)
@@ -117,8 +123,8 @@ def _catch_up(record: JobRecord, reader: LogReader) -> State:
 
 
 async def _tail(client: Any, job: str, reader: LogReader) -> None:
-    """Until the stream ends, breaks, or is quiet though the job is over. It starts from the top."""
-    stream, start = client.tail_job_logs(job), 0
+    """Read the log from its top, until the stream ends, breaks, or is quiet after the job's end."""
+    stream, offset = client.tail_job_logs(job), 0
     while True:
         coming = asyncio.ensure_future(anext(stream, None))
         await asyncio.wait([coming], timeout=QUIET_SECONDS)
@@ -129,8 +135,8 @@ async def _tail(client: Any, job: str, reader: LogReader) -> None:
             await asyncio.wait([coming], timeout=QUIET_SECONDS)
         if coming.exception() or (text := coming.result()) is None:
             return
-        reader.feed(text, start)
-        start += len(text)
+        reader.feed(text, offset)
+        offset += len(text)
 
 
 @contextlib.contextmanager
@@ -157,7 +163,10 @@ def _client(address: str) -> Iterator[Any]:
 
 
 def _promptly(ask: Callable[[str], Any], argument: str, seconds: float = ANSWER_SECONDS) -> Any:
-    """Ray's client would wait for ever on a port that does not answer."""
+    """Return `ask(argument)`, or raise TimeoutError after `seconds`.
+
+    Ray's client would wait for ever on a port that does not answer.
+    """
     answer: Future[Any] = Future()
 
     def wait() -> None:
@@ -187,5 +196,6 @@ def _explained(error: Exception, address: str, connected: bool) -> UsageError:
     else:
         kind = UsageError if re.search(r"status code 4(?!08|29)", said) else Unanswered
         cause = said.partition("\n")[0].rstrip(".") or "no answer in time"
-        cause += f". Check that this is the dashboard's port, as in {EXAMPLE}" * (not connected)
+        if not connected:
+            cause += f". Check that this is the dashboard's port, as in {EXAMPLE}"
     return kind(f"the Jobs API at {address}: {cause}")

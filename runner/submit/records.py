@@ -1,4 +1,4 @@
-"""What a store keeps of a submitted job, in jobs/NAME/, so that a later command can find it."""
+"""Keeps a record of a submitted job in the store's jobs/NAME/, for later commands to find."""
 
 import json
 import uuid
@@ -56,7 +56,7 @@ def plan_in(folder: Path) -> Plan:
 
 
 def records_in(store: Path) -> list[JobRecord]:
-    """Oldest first."""
+    """Return the records of the jobs that were submitted from a store, oldest first."""
     found = []
     for file in sorted(store.glob(f"jobs/*/{RECORD}")):
         try:

@@ -1,4 +1,4 @@
-"""Slurm: a job array whose tasks each run one shard, straight into the store."""
+"""Submits a plan to Slurm, as a job array whose tasks each run one shard into the store."""
 
 import contextlib
 import os
@@ -81,7 +81,7 @@ def stop(record: JobRecord) -> None:
 
 
 def collect(record: JobRecord, _store: Store, follow: bool) -> State:
-    """The shards write the store themselves, so there is only the asking and waiting to do."""
+    """Return the job's state, with `follow` once it has ended. Shards write the store directly."""
     if follow:
         return until_over(record, lambda: [_state(record)], PATIENCE_SECONDS)
     return _state(record)
@@ -102,7 +102,10 @@ def _state(record: JobRecord) -> State:
 
 
 def _identified(record: JobRecord) -> JobRecord | None:
-    """With the job's id and cluster. A record that lacks one gets it from the queue, or is None."""
+    """Return the record with the job's id and cluster, looked up in the queue if need be.
+
+    Returns None if the record lacks them and the job is not in the queue.
+    """
     clusters = record.address or _clusters_asked_for(record)
     if record.id and (record.address or not clusters):
         return record
@@ -119,7 +122,10 @@ def _saved(record: JobRecord, job: Job) -> JobRecord:
 
 
 def _clusters_asked_for(record: JobRecord) -> str:
-    """As sbatch reads them: the environment wins over the script. There may be several."""
+    """Return the clusters that the job was sent to, separated by commas, or "".
+
+    As in sbatch, the environment wins over the script.
+    """
     named = [os.environ.get("SBATCH_CLUSTERS"), os.environ.get("SLURM_CLUSTERS")]
     with contextlib.suppress(OSError):
         script = (record.folder / SCRIPT).read_text()

@@ -1,4 +1,4 @@
-"""Slurm's commands: what we ask of each, and how its answer is read."""
+"""Calls Slurm's commands, and reads their answers."""
 
 import os
 import re
@@ -31,7 +31,10 @@ class Job(NamedTuple):
 
 
 def submit(script: Path) -> Job | None:
-    """None if sbatch only tested the script. After `Unanswered`, the job may be in the queue."""
+    """Submit a script, and return its job, or None if sbatch only tested it.
+
+    If this raises `Unanswered`, the job may be in the queue all the same.
+    """
     done = _run("sbatch", "--parsable", str(script))
     jobs, said = JOB_ID.findall(done.stdout), done.stderr.strip()
     if jobs or (TEST_ONLY.search(said) and not done.returncode):
@@ -46,7 +49,10 @@ def submit(script: Path) -> Job | None:
 
 
 def task_states(job: Job) -> list[str]:
-    """In lower case. There are none once Slurm has forgotten the job, minutes after its end."""
+    """Return the state of each of a job's tasks, in lower case.
+
+    There are none once Slurm has forgotten the job, minutes after its end.
+    """
     options = [*_at(job.cluster), *EVERY_JOB, "--array", f"--jobs={job.id}", "--format=%T"]
     lines = _ask("squeue", *options).splitlines()
     return [line.strip().lower() for line in lines if re.fullmatch(r"\s*[A-Z_]+\s*", line)]
@@ -57,7 +63,7 @@ def cancel(job: Job) -> None:
 
 
 def find(name: str, clusters: str) -> Job | None:
-    """This user's job that has `name` in the path of its script or its log."""
+    """Return this user's job that has `name` in the path of its script or its log, if any."""
     fields = "--Format=Cluster:0|,ArrayJobID:0|,Command:0|,StdOut:0"
     listed = _ask("squeue", *_at(clusters), *EVERY_JOB, f"--user={os.getuid()}", fields)
     found = re.search(rf"^(.*?)\|(\d+)\|.*{re.escape(name)}", listed, re.M)
@@ -65,7 +71,7 @@ def find(name: str, clusters: str) -> Job | None:
 
 
 def local_cluster() -> str:
-    """The name of this login node's cluster; empty if scontrol will not tell."""
+    """Return the name of this login node's cluster, or "" if scontrol will not tell."""
     try:
         found = re.search(r"^ClusterName\s*= (\S+)", _ask("scontrol", "show", "config"), re.M)
     except Unanswered:
@@ -76,7 +82,10 @@ def local_cluster() -> str:
 
 
 def _at(clusters: str) -> list[str]:
-    """--clusters needs an accounting database, so it is given only for another cluster."""
+    """Return the option that addresses other clusters, or nothing for the local one.
+
+    --clusters needs an accounting database, so it is given only where it must be.
+    """
     return [f"--clusters={clusters}"] if clusters and clusters != local_cluster() else []
 
 
@@ -94,10 +103,10 @@ def _run(*command: str, env: dict[str, str] | None = None) -> subprocess.Complet
     try:
         return subprocess.run(command, capture_output=True, text=True, errors="replace", env=env)
     except FileNotFoundError:
-        otherwise = ", or add --dry-run to write the script only" * (command[0] == "sbatch")
-        raise UsageError(
-            f"{command[0]} was not found. Run this on a login node of the Slurm cluster{otherwise}"
-        ) from None
+        fix = "Run this on a login node of the Slurm cluster"
+        if command[0] == "sbatch":
+            fix += ", or add --dry-run to write the script only"
+        raise UsageError(f"{command[0]} was not found. {fix}") from None
 
 
 def _complaint(done: subprocess.CompletedProcess[str]) -> str:

@@ -1,4 +1,4 @@
-"""Where the runner prints. Results go to `out`, progress and warnings to `err`."""
+"""Holds the runner's consoles. Results go to `out`, progress and warnings to `err`."""
 
 import contextlib
 import os
@@ -24,7 +24,7 @@ def pinned() -> Iterator[None]:
 
 
 def say(message: str, style: str | None = None) -> None:
-    """One message to `err`, left to the terminal to wrap so that commands can be copied."""
+    """Print a message to `err`. The terminal wraps it, so that commands in it can be copied."""
     err.print(message, style=style, soft_wrap=True)
 
 

@@ -1,4 +1,4 @@
-"""How a process of ours ends: the command line's, or a submitted job's on the cluster."""
+"""Gives an exit status to the command line, and to a submitted job on the cluster."""
 
 import errno
 import io

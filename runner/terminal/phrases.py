@@ -8,7 +8,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listing(names: Sequence[str], most: int = 4) -> str:
-    """Such as "a, b and c", or "a, b, c and 7 more"."""
+    """Join names as "a, b and c", or beyond `most` of them as "a, b, c and 7 more"."""
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

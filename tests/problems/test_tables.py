@@ -20,6 +20,8 @@ GERMAN = "Höhe;max stress\n1,5;-1.234,5\n0;0,002\n"
 
 @pytest.fixture
 def read(tmp_path):
+    """Write a table and read it. `content` is text, bytes, or a workbook as {sheet: rows}."""
+
     def read(content, names=NAMES, **options):
         """`content` is text, bytes, or a workbook as {sheet: rows}."""
         file = tmp_path / "results.csv"

@@ -18,6 +18,9 @@ def cec2006(
     bounds: Sequence[tuple[float, float]],
     best_known: float | None,
 ) -> Problem:
-    """Variables are x1, x2, ... as in the report. `best_known` is from its Table 4."""
+    """Return a problem of the suite, with variables x1, x2, ... as in the report.
+
+    `best_known` is from the report's Table 4.
+    """
     variables = [Real(lower, upper, f"x{j}") for j, (lower, upper) in enumerate(bounds, 1)]
     return benchmark(function, variables, best_known=best_known, budget=90_000, source=SOURCE)

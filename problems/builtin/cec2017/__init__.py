@@ -34,7 +34,7 @@ def _table(name: str) -> Array:
 
 
 def _rotation(name: str, n: int) -> Array:
-    """A matrix as `formulas.rotate` takes it."""
+    """Return a rotation matrix in the form that `formulas.rotate` takes."""
     if name == UNROTATED:
         return np.empty((0, n))
     return np.ascontiguousarray(np.vstack([_table(f"{name}_{n}").T, np.zeros(n)]))
@@ -43,7 +43,10 @@ def _rotation(name: str, n: int) -> Array:
 def _scalable(
     number: int, function: Callable[..., Returned], bound: float, *rotations: str
 ) -> Callable[..., Problem]:
-    """`function` takes x, the shift, and a matrix for each of `rotations`."""
+    """Return the function that builds one problem of the suite from its dimension.
+
+    `function` takes x, the shift, and a matrix for each of `rotations`.
+    """
 
     def problem(dimension: int = 30) -> Problem:
         if dimension not in CEC2017_DIMENSIONS:

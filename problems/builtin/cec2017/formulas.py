@@ -22,7 +22,10 @@ def shift_by(z: Array, shift: Array) -> None:
 
 @helper
 def rotate(z: Array, rotation: Array) -> None:
-    """z becomes M z. `rotation` has M's columns as rows, and a spare row to work in; or no rows."""
+    """Overwrite z with M z.
+
+    `rotation` has M's columns as rows, and a spare row to work in. With no rows, z is left alone.
+    """
     n = len(z)
     if len(rotation):
         for i in range(n):
@@ -35,7 +38,7 @@ def rotate(z: Array, rotation: Array) -> None:
 
 @helper
 def sums(z: Array) -> tuple[float, float, float]:
-    """Σ z, Σ |z| and Σ z²."""
+    """Return Σ z, Σ |z| and Σ z²."""
     plain = absolute = squares = 0.0
     for zi in z:
         plain += zi
@@ -54,7 +57,7 @@ def extremes(z: Array) -> tuple[float, float]:
 
 @helper
 def schwefel_1_2(z: Array, first: int, step: int) -> float:
-    """The sum of the squared partial sums of z[first::step]."""
+    """Return the sum of the squared partial sums of z[first::step]."""
     total = partial = 0.0
     for i in range(first, len(z), step):
         partial += z[i]
@@ -73,7 +76,7 @@ def rosenbrock(z: Array) -> float:
 
 @helper
 def rippled(z: Array, height: float, frequency: float, offset: float) -> float:
-    """Σ (z² − height cos(frequency z) + offset)."""
+    """Return Σ (z² − height cos(frequency z) + offset)."""
     total = 0.0
     for zi in z:
         total += zi * zi - height * cos(frequency * zi) + offset
@@ -87,7 +90,7 @@ def rastrigin(z: Array) -> float:
 
 @helper
 def sines(z: Array, frequency: float) -> float:
-    """Σ z sin(frequency z)."""
+    """Return Σ z sin(frequency z)."""
     total = 0.0
     for zi in z:
         total += zi * sin(frequency * zi)

@@ -12,7 +12,10 @@ FOUR_NEAR_ONE = {10: 3.9879024617, 30: 3.9825252353, 50: 3.9814496709, 100: 3.98
 
 
 def best_known(number: int, n: int) -> float | None:
-    """None where no point is feasible (c17, c19), or no good one is known in closed form."""
+    """Return the best known f of a problem in n dimensions.
+
+    It is None where no point is feasible (c17, c19), or no good one is known in closed form.
+    """
     match number - 9 if number > 20 else number:  # c21 to c28 are c12 to c19, rotated
         case 1 | 2 | 3 | 4 | 6 | 16:  # z = 0
             return 0.0
@@ -37,5 +40,5 @@ def best_known(number: int, n: int) -> float | None:
 
 
 def _squares(k: int) -> float:
-    """1² + 2² + … + k²."""
+    """Return 1² + 2² + … + k²."""
     return k * (k + 1) * (2 * k + 1) / 6

@@ -9,7 +9,7 @@ from problems.types import Array, Returned
 
 @compiled
 def _ln(difference: float) -> float:
-    """The code's logarithm of a temperature difference, which is finite at 0 and below."""
+    """Return the organisers' logarithm of a temperature difference, finite at 0 and below."""
     return log(abs(difference) + 1e-8)
 
 
@@ -123,7 +123,7 @@ rc05 = cec2020(
 
 @compiled
 def _splitters(x: Array) -> tuple[float, float, float, float, float]:
-    """The balances of total flow, which both separations begin with."""
+    """Return the balances of total flow, which both separations begin with."""
     return (
         x[0] + x[1] + x[2] + x[3] - 300,
         x[5] - x[6] - x[7],

@@ -31,7 +31,9 @@ def cec2020(
     *args: Any,
     **fields: Any,
 ) -> Problem:
-    """Variables are x1, x2, ... in the code's order. `best_known` is from the guidelines' Table 4.
+    """Return a problem of the suite, with variables x1, x2, ... in the organisers' order.
+
+    `best_known` is from the guidelines' Table 4.
 
     A variable that the code rounds is an Integer, over all the values that it can round to.
     """
@@ -52,7 +54,10 @@ def cec2020(
 
 
 def table(name: str) -> Array:
-    """A problem takes these as `args`: compiled in, they would outlive an edit to the file."""
+    """Return one of the suite's tables of data.
+
+    A problem takes these as `args`, since compiled in they would outlive an edit to the file.
+    """
     return np.array(_tables()[name]["rows"], dtype=float)
 
 

@@ -13,7 +13,7 @@ from problems.types import Array, Returned
 
 @compiled
 def _totals(x: Array, feeds: Array) -> Array:
-    """What the ration holds of each quantity. `feeds` has a row for each feed."""
+    """Return how much of each quantity the ration holds. `feeds` has a row for each feed."""
     totals = np.zeros(feeds.shape[1])
     for i in range(len(x)):
         for j in range(len(totals)):
@@ -33,7 +33,10 @@ def _beef(x: Array, feeds: Array, limits: Array, dry_matter: float) -> Returned:
 
 
 def _beef_ration(limits: list[float], dry_matter: float, best_known: float | None) -> Problem:
-    """`limits` has the least and the most of each quantity that `_beef` holds, in its order."""
+    """Return the problem of a ration for beef cattle.
+
+    `limits` has the least and the most of each quantity that `_beef` holds, in its order.
+    """
     number = np.arange(1, 60)
     feeds = np.vstack([table("beef feeds"), number <= 17, number >= 34, number > 0]).T.copy()
     arguments = feeds, np.array(limits), dry_matter
@@ -70,7 +73,10 @@ def _dairy(x: Array, feeds: Array, needs: Array) -> Returned:
 
 
 def _dairy_ration(needs: list[float], best_known: float) -> Problem:
-    """`needs` are energy, methionine, lysine, calcium, phosphorus, and protein in all."""
+    """Return the problem of a ration for dairy cattle.
+
+    `needs` are energy, methionine, lysine, calcium, phosphorus, and protein in all.
+    """
     rows = table("dairy feeds")
     feeds = np.vstack([rows[[0, 11, 1, 2, 12, 13]], rows[1:11].sum(axis=0)]).T.copy()
     return cec2020(

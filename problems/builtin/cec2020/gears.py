@@ -42,7 +42,10 @@ rc15 = cec2020(
 
 
 def _planetary_gears(x: Array) -> Returned:
-    """Six numbers of teeth, and the places in their lists of the planets and of two modules."""
+    """Evaluate a planetary gear train.
+
+    x has six numbers of teeth, and the places in their lists of the planets and of two modules.
+    """
     N1, N2, N3, N4, N5, N6 = x[:6]
     planets, m1, m2 = 2 + x[6], 1.5 + 0.25 * x[7], 1.5 + 0.25 * x[8]
     second = N6 * (N1 * N3 + N2 * N4) / (N1 * N3 * (N6 - N4))
@@ -83,7 +86,9 @@ CONTACT_LIMIT = (3290 / 464) ** 2 * sin(PRESSURE_ANGLE) * cos(PRESSURE_ANGLE) / 
 
 
 def _gear_box(x: Array) -> Returned:
-    """Four stages: their teeth, their faces, and x and then y of the first pinion and each gear.
+    """Evaluate a gear box of four stages.
+
+    x has their teeth, their faces, and x and then y of the first pinion and each gear.
 
     The constraints come in 21 kinds, each for the four stages in turn, and then two on the speed.
     """
@@ -129,7 +134,7 @@ rc26 = cec2020(
 
 
 def _gear_train(x: Array) -> Returned:
-    """The code does not round these numbers of teeth, so the ratio can be met exactly."""
+    """Evaluate a gear train. The organisers do not round the teeth, so the ratio can be exact."""
     return (1 / 6.931 - x[0] * x[1] / (x[2] * x[3])) ** 2
 
 

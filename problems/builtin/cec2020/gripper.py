@@ -21,7 +21,7 @@ ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, MOST_STEPS = 1e-4, 2.0**-26, 500
 
 @compiled
 def _angles(x: Array, z: float) -> tuple[float, float]:
-    """Those of the two links when the actuator is at z. NaN if they cannot meet."""
+    """Return the angles of the two links when the actuator is at z, or NaN if they cannot meet."""
     a, b, e, reach = x[0], x[1], x[3], x[5] - z
     span, slope = sqrt(reach**2 + e**2), atan(e / reach)
     first = (a**2 + reach**2 + e**2 - b**2) / (2 * a * span)
@@ -39,7 +39,7 @@ def _force(x: Array, z: float) -> float:
 
 @compiled
 def _least(x: Array, sign: float) -> float:
-    """A local minimum of sign × force over the stroke, by Brent's method (1973).
+    """Return a local minimum of sign × force over the stroke, by Brent's method (1973).
 
     `best`, `second` and `third` are the three lowest points so far, inside [low, high].
     """

@@ -10,13 +10,18 @@ from problems.types import Array, Returned
 
 HIGHEST = 97
 # The weight k⁻⁴ of each odd harmonic k that three phases do not cancel. The code leaves out 89.
-WEIGHTS = np.array([k**-4.0 * (k >= 5 and k % 3 > 0 and k != 89) for k in range(1, HIGHEST + 1, 2)])
+WEIGHTS = np.array(
+    [k**-4.0 if k >= 5 and k % 3 > 0 and k != 89 else 0.0 for k in range(1, HIGHEST + 1, 2)]
+)
 SQUARE_WAVE = sqrt(sum(WEIGHTS))  # its distortion
 LEAST_GAP = 1e-6
 
 
 def _distortion(x: Array, steps: Array, height: float, modulation: float) -> Returned:
-    """At each angle the voltage steps up or down by one level, of `height` levels in all."""
+    """Evaluate the harmonic distortion of an inverter that switches at the angles x.
+
+    At each angle the voltage steps up or down by one level, of `height` levels in all.
+    """
     # cos((k + 2) a) = 2 cos(2 a) cos(k a) − cos((k − 2) a), which saves all cosines but the first.
     term, before, factor = np.empty(len(x)), np.empty(len(x)), np.empty(len(x))
     for i in range(len(x)):

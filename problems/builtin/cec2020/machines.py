@@ -111,7 +111,10 @@ rc21 = cec2020(_clutch_brake, [(60, 80), (90, 110), (1, 3), (0, 1000), (2, 9)], 
 
 
 def _step_cone_pulley(x: Array) -> Returned:
-    """Four diameters and the width, in mm. Each step needs 0.75 hp, and the same belt length."""
+    """Evaluate a step-cone pulley, of which x has four diameters and the width, in mm.
+
+    Each step needs 0.75 hp, and the same belt length.
+    """
     input_speed, distance, friction, strength, thickness = 350, 3, 0.35, 1.75e6, 8e-3
     width, weight = x[4] * 1e-3, 0.0
     g, belt = np.empty(8), np.empty(4)
@@ -129,7 +132,10 @@ rc23 = cec2020(_step_cone_pulley, [(0, 60)] * 2 + [(0, 90)] * 3, 16.069868725)
 
 
 def _thrust_bearing(x: Array) -> Returned:
-    """The terms of 1e-5 are the code's. They move the optimum from that of `thrust_bearing`."""
+    """Evaluate the organisers' form of the thrust bearing.
+
+    The terms of 1e-5 are theirs, and move the optimum from that of `thrust_bearing`.
+    """
     R, R0, viscosity, flow = x
     density, omega = 0.0307, 2 * pi * 750 / 60
     heating = 2 * (10 ** ((log10(log10(8.122e6 * viscosity + 0.8)) - 10.04) / -3.55) - 560)
@@ -152,7 +158,10 @@ rc25 = cec2020(_thrust_bearing, [(1, 16), (1, 16), (1e-6, 16e-6), (1, 16)], 1616
 
 
 def _rolling_bearing(x: Array) -> Returned:
-    """The code minimises the load capacity, which the report maximises."""
+    """Evaluate a rolling bearing.
+
+    The organisers' code minimises the load capacity, which their report maximises.
+    """
     Dm, Db, balls, fi, fo, least, most, epsilon, e, zeta = x
     D, d, width = 160, 90, 30
     T, gamma = D - d - 2 * Db, Db / Dm
@@ -211,7 +220,10 @@ WIRES = np.array([
 
 
 def _discrete_spring(x: Array) -> Returned:
-    """g7 is 0 but for rounding, which decides if a point is feasible. Keep its order of sums."""
+    """Evaluate a coil spring with discrete variables.
+
+    g7 is 0 but for rounding, which decides if a point is feasible. Keep its order of sums.
+    """
     coils, D, d = x[0], x[1], WIRES[int(x[2]) - 1]
     wahl = (4 * D / d - 1) / (4 * D / d - 4) + 0.615 * d / D
     stiffness = 11.5e6 * d**4.0 / (8 * coils * D**3.0)

@@ -24,11 +24,14 @@ UNIT = (-1, 1)
 
 
 @compiled
-def _phasors(x: Array, start: int, known: int, buses: int) -> Phasors:
-    """Real and then imaginary parts, from x[start] on, for all but the `known` first buses."""
+def _phasors(x: Array, offset: int, known: int, buses: int) -> Phasors:
+    """Return a complex number for each bus, read from x for all but the `known` first buses.
+
+    From x[offset] on, x has the real and then the imaginary parts.
+    """
     values, unknown = np.zeros(buses, np.complex128), buses - known
     for i in range(unknown):
-        values[known + i] = complex(x[start + i], x[start + unknown + i])
+        values[known + i] = complex(x[offset + i], x[offset + unknown + i])
     return values
 
 
@@ -44,7 +47,7 @@ def _currents(network: Array, V: Phasors) -> Phasors:
 
 @compiled
 def _mismatch(I: Phasors, S: Phasors, V: Phasors, known: int, h: Array) -> None:
-    """Fills the start of h with the real and then the imaginary parts of I − conj(S / V)."""
+    """Write the real and then the imaginary parts of I − conj(S / V) at the front of h."""
     unknown = len(V) - known
     for i in range(known, len(V)):
         # Real divisions give infinity or NaN at V = 0, where a complex one would raise an error.
@@ -55,7 +58,10 @@ def _mismatch(I: Phasors, S: Phasors, V: Phasors, known: int, h: Array) -> None:
 
 @compiled
 def _balances(I: Phasors, S: Phasors, V: Phasors, supply: Phasors, known: int) -> Array:
-    """Where S is among the variables: the currents' mismatch, then that of S and the net supply."""
+    """Return the equalities of a network whose powers S are among the variables.
+
+    They are the currents' mismatch, and then that of S and the net supply.
+    """
     unknown = len(V) - known
     h = np.empty(4 * unknown)
     _mismatch(I, S, V, known, h)
@@ -67,7 +73,10 @@ def _balances(I: Phasors, S: Phasors, V: Phasors, supply: Phasors, known: int) -
 
 @compiled
 def _minus_loads(loads: Array, V: Phasors) -> Phasors:
-    """A row of `loads` is P, Q, and the powers of |V| with which they grow."""
+    """Return the negated complex load of each bus at the voltages V.
+
+    A row of `loads` is P, Q, and the powers of |V| with which they grow.
+    """
     supply = np.zeros(len(V), np.complex128)
     for i in range(len(V)):
         P, Q, p, q = loads[i, 0], loads[i, 1], loads[i, 2], loads[i, 3]
@@ -90,13 +99,16 @@ def _power_flow_error(I: Phasors, S: Phasors, V: Phasors, known: int) -> float:
 def _problem(
     function: Callable[..., Returned], bounds: list[Any], best: float, name: str, *args: Any
 ) -> Problem:
-    """`name` is that of a table of a network or of lines. Its first word names the loads."""
+    """Return the problem of one network.
+
+    `name` is that of a table of a network or of lines. Its first word names the loads.
+    """
     loads = table(f"{name.split()[0]} loads")
     return cec2020(function, bounds, best, table(name), loads, *args, files=[TABLES])
 
 
 def _phase_balance(x: Array, network: Array, loads: Array) -> Returned:
-    """Ten buses of three phases each. The first three are the substation's."""
+    """Evaluate a network of ten buses, each of three phases. The substation's three come first."""
     V, S = _phasors(x, 0, 3, 30), _phasors(x, 54, 3, 30)
     V[0], V[1], V[2] = 1, LAG, LEAD
     I, supply = _currents(network, V), _minus_loads(loads, V)
@@ -110,7 +122,10 @@ rc34 = _problem(_phase_balance, [UNIT] * 118, 0.0, "three-phase network")
 
 
 def _generator_sizes(x: Array, network: Array, loads: Array, reactive: float) -> Returned:
-    """The last five of 38 buses have generators. `reactive` is that loss's share of f."""
+    """Evaluate a network of 38 buses, of which the last five have generators.
+
+    `reactive` is the share of the reactive loss in f.
+    """
     V, S = _phasors(x, 0, 1, 38), _phasors(x, 74, 1, 38)
     V[0] = 1
     I, supply = _currents(network, V), _minus_loads(loads, V)
@@ -130,7 +145,10 @@ COSTS = np.array([LINEAR, QUADRATIC])
 
 
 def _optimal_flow(x: Array, network: Array, loads: Array, fuel: bool, waste: float) -> Returned:
-    """The loss; or the cost of fuel, plus `waste` for each unit generated beyond the loads."""
+    """Evaluate an optimal power flow.
+
+    f is the loss, or else the cost of fuel plus `waste` for each unit generated beyond the loads.
+    """
     V, S = _phasors(x, 0, 1, 30), _phasors(x, 58, 1, 30)
     V[0] = 1
     I, supply = _currents(network, V), _minus_loads(loads, V)
@@ -154,7 +172,7 @@ DROOPS = np.array(
 
 
 def _island(x: Array, lines: Array, loads: Array, reactive: float) -> Returned:
-    """The 38 buses with no main grid, so the frequency and the first voltage are variables too.
+    """Evaluate the 38 buses with no main grid, so that frequency and first voltage vary too.
 
     A row of `lines` is its two buses, its resistance and its reactance. With ten more variables,
     the generators' gains, f is the loss. Without them, it is the error of the power flow.

@@ -14,7 +14,7 @@ rc20 = cec2020(three_bar_truss.function, [(0, 1)] * 2, 263.89584338)
 
 @compiled
 def _factor(A: Array, band: int) -> None:
-    """Overwrites the lower triangle with L, for A = L Lᵀ. A is 0 beyond `band` of its diagonal."""
+    """Overwrite A's lower triangle with L, for A = L Lᵀ. A is 0 beyond `band` of its diagonal."""
     for i in range(len(A)):
         first = max(i - band, 0)
         for j in range(first, i + 1):
@@ -26,7 +26,7 @@ def _factor(A: Array, band: int) -> None:
 
 @compiled
 def _substitute(L: Array, B: Array) -> None:
-    """Overwrites B with the transpose of L⁻¹ B, for a square B and a lower triangular L."""
+    """Overwrite B with the transpose of L⁻¹ B, for a square B and a lower triangular L."""
     for i in range(len(B)):
         for j in range(len(B)):
             for k in range(i):
@@ -39,7 +39,7 @@ def _substitute(L: Array, B: Array) -> None:
 
 @compiled
 def _eigenvalues(A: Array) -> Array:
-    """Those of a symmetric matrix, which is overwritten, by Jacobi's rotations."""
+    """Return the eigenvalues of a symmetric matrix, by Jacobi's rotations. It is overwritten."""
     n, rotated = len(A), True
     while rotated:
         rotated = False
@@ -71,7 +71,7 @@ FREE = 8  # x and y of the four nodes that are not pinned
 
 
 def _vibrating_truss(areas: Array) -> Returned:
-    """`ten_bar_truss` in metres. Its three lowest frequencies must reach 7, 15 and 20 Hz."""
+    """Evaluate `ten_bar_truss` in metres, whose lowest frequencies must reach 7, 15 and 20 Hz."""
     K, M, weight = np.zeros((FREE, FREE)), np.zeros((FREE, FREE)), 0.0
     for bar, ends in enumerate(BARS):
         length = INCH * LENGTH[bar]
@@ -101,7 +101,10 @@ COLUMNS, ROWS, PENALTY, TIP_LOAD, FILTER_RADIUS = 3, 10, 3, -1e4, 1.5
 
 
 def _element_stiffness(E: float = 2.06e8, nu: float = 0.3) -> Array:
-    """That of a unit square in plane stress, by Gauss's two-point rule in each direction."""
+    """Return the stiffness matrix of a unit square in plane stress.
+
+    It is integrated by Gauss's two-point rule in each direction.
+    """
     elasticity = E / (1 - nu**2) * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]])
     sx, sy = np.array([-1, 1, 1, -1]), np.array([-1, -1, 1, 1])
     stiffness, strain = np.zeros((8, 8)), np.zeros((3, 8))
@@ -113,7 +116,10 @@ def _element_stiffness(E: float = 2.06e8, nu: float = 0.3) -> Array:
 
 
 def _unknowns(column: int, row: int) -> list[int]:
-    """An element's, or −1 at the clamped edge. Numbering by rows keeps the matrix's band narrow."""
+    """Return the indices of an element's unknowns, with −1 at the clamped edge.
+
+    Numbering by rows keeps the matrix's band narrow.
+    """
     corners = (column, row), (column + 1, row), (column + 1, row + 1), (column, row + 1)
     return [2 * (COLUMNS * j + i - 1) + k if i else -1 for i, j in corners for k in (0, 1)]
 
@@ -125,7 +131,7 @@ BAND = 2 * (COLUMNS + 1) + 1
 
 @compiled
 def _filtered(energy: Array, density: Array) -> Array:
-    """Each element's sensitivity, −PENALTY × energy / density, averaged with its neighbours'."""
+    """Return each element's sensitivity, −PENALTY × energy / density, averaged with neighbours."""
     sensitivity = np.empty(len(energy))
     for element in range(len(energy)):
         column, row = divmod(element, ROWS)
@@ -140,7 +146,10 @@ def _filtered(energy: Array, density: Array) -> Array:
 
 
 def _topology(density: Array) -> Returned:
-    """A cantilever's compliance. The code's g's are its filtered sensitivities, never positive."""
+    """Evaluate a cantilever's compliance.
+
+    The organisers' g's are its filtered sensitivities, which are never positive.
+    """
     n = 2 * COLUMNS * (ROWS + 1)
     K, u = np.zeros((n, n)), np.zeros(n + 1)  # u[−1] stays 0, for the clamped edge
     for element, unknowns in enumerate(UNKNOWNS):

@@ -84,7 +84,10 @@ rc13 = cec2020(_process_design, [*[(27, 45)] * 3, Integer(78, 102), Integer(33, 
 
 
 def _batch_plant(x: Array) -> Returned:
-    """Three stages of N units of volume V make two products, in batches B with cycle times T."""
+    """Evaluate a batch plant.
+
+    Three stages of N units of volume V make two products, in batches B with cycle times T.
+    """
     N1, N2, N3, V1, V2, V3, T1, T2, B1, B2 = x
     return 250 * (N1 * V1**0.6 + N2 * V2**0.6 + N3 * V3**0.6), (
         40_000 * T1 / B1 + 20_000 * T2 / B2 - 6000,

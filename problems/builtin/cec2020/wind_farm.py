@@ -28,7 +28,7 @@ OUTPUT = np.array([RATED_POWER / (1 + 5 * exp(4 - SPEED_STEP * (j + 0.5))) for j
 
 
 def _mean_power(scale: float) -> float:
-    """A turbine's. The wind exceeds the speed v with the chance exp(−(v / scale)²)."""
+    """Return a turbine's mean power, in a wind that exceeds v with chance exp(−(v / scale)²)."""
     rate = -1 / scale**2
     # That chance falls from step to step by a ratio which itself falls by a constant factor.
     above = exp(rate * CUT_IN**2)
@@ -48,7 +48,10 @@ _waked = compiled(_mean_power)
 
 
 def _wind_farm(x: Array) -> Returned:
-    """x1, y1, x2, y2, and so on. The code leaves the last turbine out of the spacing limits."""
+    """Evaluate the turbines' places x1, y1, x2, y2, and so on.
+
+    The organisers' code leaves the last turbine out of the spacing limits.
+    """
     deficits = np.zeros((len(SCALE), TURBINES))  # the sums of their squares
     g, count = np.empty((TURBINES - 1) * (TURBINES - 2) // 2), 0
     for i in range(TURBINES):

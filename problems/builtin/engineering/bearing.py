@@ -42,7 +42,10 @@ def _thrust_bearing(x: Array, constant: float) -> Returned:
 
 
 def thrust_bearing(constant: float = 8.112e6) -> Problem:
-    """`constant` is that of equation 24: 8.112e6 gives the paper's table, 8.122e6 is printed."""
+    """Return the problem of the thrust bearing.
+
+    `constant` is that of equation 24: 8.112e6 gives the paper's table, but 8.122e6 is printed.
+    """
     if not (isinstance(constant, Number) and 2e5 < constant < inf):
         raise ProblemError(
             f"thrust_bearing: constant must be a number above 2e5, not {constant!r}, or the oil's "

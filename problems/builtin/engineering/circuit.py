@@ -59,7 +59,7 @@ def _circuit(x: Array) -> Returned:
 
 
 def _expression(x: Array) -> str:
-    """The output as a Boolean expression, and how many gates it depends on."""
+    """Describe the output as a Boolean expression, and say how many gates it depends on."""
     matrix = x.round().astype(int).reshape(SIZE, SIZE, 3)
     used = set()
 

@@ -36,7 +36,7 @@ F_OF_A = (1.0, 0.85, 0.77, 0.71, 0.66, 0.63, 0.60, 0.58, 0.56, 0.55, 0.53, 0.52,
 
 @compiled
 def _deflection_factor(a: float) -> float:
-    """f(a): linear between the table's rows, which is our choice, and constant beyond them."""
+    """Return f(a) from the table: linear between rows, by our choice, and constant beyond them."""
     if not 1.4 < a < 2.8:
         return F_OF_A[0] if a <= 1.4 else F_OF_A[-1]
     position = (a - 1.4) * 10

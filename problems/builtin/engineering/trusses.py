@@ -45,7 +45,7 @@ E, DENSITY = 1e4, 0.1
 
 
 def _geometry() -> tuple[Array, Array]:
-    """Each bar's length, and its stretch for a unit move of each of the 8 unknowns."""
+    """Return each bar's length, and its stretch for a unit move of each of the 8 unknowns."""
     spans = np.array([np.subtract(NODES[end], NODES[start]) for start, end in BARS])
     lengths = np.hypot(*spans.T)
     stretch = np.zeros((len(BARS), len(NODES), 2))
@@ -60,7 +60,7 @@ LENGTH, STRETCH = _geometry()
 
 @compiled
 def _displacements(areas: Array) -> Array:
-    """Solves K u = LOAD. K is positive definite, so elimination needs no pivoting."""
+    """Solve K u = LOAD for u. K is positive definite, so elimination needs no pivoting."""
     K, u = np.zeros((8, 8)), LOAD.copy()
     for bar in range(10):
         stiffness = E * areas[bar] / LENGTH[bar]

@@ -24,7 +24,7 @@ __all__ = ["welded_beam", "welded_beam_classic", "welded_beam_metric"]
 def _response(
     x: Array, P: float, L: float, E: float, G: float, classic: bool
 ) -> tuple[float, float, float, float]:
-    """Shear stress, bending stress, deflection and buckling load, under a load P at length L."""
+    """Return shear stress, bending stress, deflection and buckling load, for P at length L."""
     h, l, t, b = x
     throat = h / sqrt(2) if classic else h * sqrt(2)
     stiffness = sqrt(E * G) if classic else E

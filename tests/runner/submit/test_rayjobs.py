@@ -26,7 +26,7 @@ LARGEST_MESSAGE = 4 * 2**20  # aiohttp's default, with which Ray reads a log's s
 
 
 class Head:
-    """Its job has written `log`. It ends once a stream has reached the log's end, or is quiet.
+    """A fake head. Its job has written `log`, and ends once a stream has read it or is quiet.
 
     breaks: for each stream in turn, after how many lines it closes, or "quiet".
     errors: by the name of a method below, the HTTP statuses with which it first answers.
@@ -108,7 +108,7 @@ def head(here, clock, plans_made_once, monkeypatch):
 
 @pytest.fixture
 def rows(feasibly, plans_made_once):
-    """Of the grid's runs, made here into the store `calm`."""
+    """Run the grid here, into the store `calm`, and return its rows."""
     feasibly(*GRID, "engine=serial", "output=calm")
     found = files.listing(Path("calm/runs"))
     return [row for file in found for row in files.read_file(file, RUNS).to_pylist()]
