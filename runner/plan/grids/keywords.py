@@ -111,6 +111,7 @@ def _values(key: str, value: Any) -> Sequence[Any]:
         return [os.fspath(value) if isinstance(value, os.PathLike) else value]
     if key == "x0" and not isinstance(value, str):
         return [_data(value)]
+    value = plain(value)
     if isinstance(value, range) and value:
         return value
     if isinstance(value, str) and not is_parameter(key):
