@@ -67,7 +67,7 @@ def problem_of(
             )
         return fun, None, keys
     if keys:
-        dataclasses.replace(fun, **fields)  # to raise any error as a ProblemError
+        dataclasses.replace(fun, **fields | keys)  # to raise any error as a ProblemError
     problem = dataclasses.replace(fun, **others) if others else fun
     return name_of("problem", problem), problem, keys
 
