@@ -3,7 +3,6 @@
 Every public name is here. Each is imported on first use, so that the command line starts fast.
 """
 
-import importlib as _importlib
 import typing as _typing
 
 from feasibly._siblings import claim as _claim
@@ -49,6 +48,8 @@ __all__ = [
     "uniform",
 ]
 
+_PACKAGES = ("runner", "problems", "algorithms")
+
 _claim()
 
 if not _typing.TYPE_CHECKING:  # or a type checker would pass every misspelt name
@@ -56,7 +57,8 @@ if not _typing.TYPE_CHECKING:  # or a type checker would pass every misspelt nam
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'feasibly' has no attribute {name!r}")
-        packages = map(_importlib.import_module, ("runner", "problems", "algorithms"))
+        # Unlike `import_module`, this gives our package even if a user's module has its name.
+        packages = (__import__(one, globals(), None, ["__all__"]) for one in _PACKAGES)
         return next(getattr(package, name) for package in packages if name in package.__all__)
 
 

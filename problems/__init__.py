@@ -40,7 +40,7 @@ INTERNAL = {
     "problems.identity.objects": ("MEMOISED", "fingerprint", "is_importable"),
     "problems.identity.reads": ("data_files", "unlisted_data"),
     "problems.identity.sources": (
-        *("PACKAGES", "file_of", "import_folders"),
+        *("PACKAGES", "defines", "file_of", "import_folders"),
         *("is_ours", "is_users", "with_imports"),
     ),
     "problems.jit": ("Compiled", "Function", "compiled"),

@@ -12,9 +12,12 @@ if TYPE_CHECKING:
 __all__ = ["Optimizer", "UsageError", "history", "load", "method", "minimize", "standings", "sweep"]
 
 # The internal interface: all else that `feasibly` imports from this package.
-INTERNAL = {"runner.cli": ("main",)}
+INTERNAL = {"runner.cli": ("main",), "runner.machine.clashes": ("share_names",)}
 
-packages.claim()
+if (_theirs := packages.set_aside_users_modules()) or packages.has_clash():
+    from runner.machine.clashes import share_names
+
+    share_names(_theirs)
 
 
 def __getattr__(name: str) -> Any:

@@ -6,10 +6,12 @@ something up. An import from feasibly depends only on the files that define the 
 """
 
 import ast
+import symtable
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache
+from importlib.util import decode_source
 from pathlib import Path
 from typing import NamedTuple
 
@@ -76,8 +78,37 @@ def closure(file: Path, folders: Sequence[Path] = (), standalone: bool = False) 
 def files_behind(name: Sequence[str], folders: Sequence[Path]) -> set[Path]:
     """Return the files that a dotted name leads to: ours, or in the first folder that has any."""
     if name[0] in PACKAGES:
-        return _defining(tuple(name))
+        return _defining(tuple(name)) | _namesakes(name, folders)
     return _run_by(name, folders)
+
+
+def defines(file: Path, name: str) -> bool:
+    """Return whether a user's file binds a global name, other than by importing it from us."""
+    try:
+        symbol = symtable.symtable(decode_source(file.read_bytes()), file.name, "exec").lookup(name)
+    except (KeyError, SyntaxError, ValueError):
+        return False
+    origin = _read(file, file.stat().st_mtime_ns).bound.get(name, ("",))
+    passed_on = origin[0] in PACKAGES and origin[-1] == name and _is_our_name(origin)
+    return symbol.is_assigned() or (symbol.is_imported() and not passed_on)
+
+
+def _namesakes(name: Sequence[str], folders: Sequence[Path]) -> set[Path]:
+    """Return the files that a name may lead to in a user's own `problems` or the like."""
+    files = {file for file in _run_by(name, folders) if not is_ours(file)}
+    if files and _is_our_name(name) and not any(defines(file, name[1]) for file in files):
+        return set()
+    return files
+
+
+def _is_our_name(name: Sequence[str]) -> bool:
+    """Return whether a dotted name is a public name of one of our packages, or in a submodule."""
+    if len(name) < 2:
+        return False
+    package, place = ROOT / name[0] / "__init__.py", ROOT / name[0] / name[1]
+    if len(name) > 2 and (place.is_dir() or place.with_suffix(".py").is_file()):
+        return True
+    return name[1] in _read(package, package.stat().st_mtime_ns).bound
 
 
 def _imported(file: Path, modified: int, folders: Sequence[Path], standalone: bool) -> set[Path]:

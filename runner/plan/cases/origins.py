@@ -10,6 +10,7 @@ from typing import Any
 from problems import Problem
 from problems.catalog import built_in_as
 from runner.errors import UsageError, unknown
+from runner.machine.packages import holds_ours
 from runner.plan.cases.annotations import REQUIRED, declared
 from runner.plan.config.folders import Configs
 from runner.plan.frozen.cases import Origin
@@ -79,7 +80,7 @@ def _we_define(module: str, name: str) -> bool:
     """Return whether a `_target_` is ours. A user's problems/ may hold a file of the same name."""
     if module.startswith(("problems.", "algorithms.")):
         with suppress(ModuleNotFoundError):
-            return hasattr(importlib.import_module(module), name)
+            return hasattr(importlib.import_module(module), name) and holds_ours(module)
     return False
 
 

@@ -1,7 +1,6 @@
 """Copies an object that was handed over from Python, so that a worker can run it."""
 
 import functools
-import importlib
 import io
 import os
 import pickle
@@ -12,6 +11,7 @@ from typing import Any
 import cloudpickle
 
 from problems.identity.objects import MEMOISED, fingerprint, is_importable
+from runner.machine.packages import NAMES, holds_ours
 
 
 def snapshot(thing: object) -> tuple[bytes, set[Path]]:
@@ -35,12 +35,13 @@ def restore(pickled: bytes) -> Any:
 
     A module that this process had already is the user's own, and is left alone.
     """
-    had = set(sys.modules)
+    had = set(sys.modules) - {name for name in NAMES if holds_ours(name)}
     thing, values = pickle.loads(pickled)
     for (module, owner), attributes in values.items():
         if module not in had:
+            __import__(module)  # `import_module` would miss a user's own problems.py
             for name, value in attributes.items():
-                setattr(owner or importlib.import_module(module), name, value)
+                setattr(owner or sys.modules[module], name, value)
     return thing
 
 

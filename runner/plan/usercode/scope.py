@@ -14,6 +14,7 @@ from pathlib import Path
 from types import ModuleType
 
 from problems.identity.sources import file_of, is_users
+from runner.machine.packages import NAMES, has_clash
 
 _entered: list["Scope"] = []
 _libraries = {"__main__"}  # names in sys.modules that need no second look
@@ -33,6 +34,10 @@ class Scope:
         self._modules: dict[str, ModuleType] = {}
         self._cwd: str | None = None  # where loading the file left off
         importlib.invalidate_caches()
+        if has_clash(self._path):
+            from runner.machine.clashes import share_names
+
+            share_names({})
 
     @property
     def files(self) -> set[Path]:
@@ -94,7 +99,7 @@ def _users_modules() -> dict[str, Path]:
         place = _place(sys.modules[name])
         if place and is_users(place):
             found[name] = place
-        else:
+        elif name not in NAMES:  # which a user's module may yet take over
             _libraries.add(name)
     return found
 
