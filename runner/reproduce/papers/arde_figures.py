@@ -3,17 +3,18 @@
 import json
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Rectangle
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 import problems
 from algorithms.arde import arde, set_range
-from algorithms.core.run.evaluator import Evaluator
+from algorithms.core.run.evaluator import Evaluator, View
 from algorithms.core.run.population import Population
 from algorithms.core.run.solving import solve
 from problems.types import Array
@@ -71,32 +72,24 @@ def history(run: pd.Series) -> list[Generation]:
     lower, upper = problem.lower, problem.upper
     generations: list[Generation] = []
 
-    class Watched:
-        """A stand-in for the evaluator, which notes the population of each generation.
+    def watched(evaluate: Evaluator, rng: Generator) -> None:
+        parents: Population | None = None  # ARDE updates the first population in place
 
-        ARDE updates the first population that it gets in place, so that is the one to watch.
-        """
-
-        def __init__(self, evaluate: Evaluator) -> None:
-            self.lower, self.upper, self.evaluate = lower, upper, evaluate
-            self.parents: Population | None = None
-
-        def __call__(self, points: Array) -> Population:
-            if self.parents is None:
-                self.parents = self.evaluate(points)
-                return self.parents
-            if self.evaluate.used % len(self.parents):  # a later call of the same generation
-                return self.evaluate(points)
-            x, left, right = self.parents.x.copy(), lower.copy(), upper.copy()
+        def call(points: ArrayLike) -> Population:
+            nonlocal parents
+            if parents is None:
+                parents = evaluate(points)
+                return parents
+            if evaluate.used % len(parents):  # a later call of the same generation
+                return evaluate(points)
+            x, left, right = parents.x.copy(), lower.copy(), upper.copy()
             if generations:  # the first generation searches everywhere
-                best = self.parents.best
+                best = parents.best
                 set_range(left, right, x, best, lower, upper, params["a"], params["epsilon"])
             generations.append(Generation(x, left, right))
-            return self.evaluate(points)
+            return evaluate(points)
 
-    def watched(evaluate: Evaluator, rng: Generator) -> None:
-        spy: Any = Watched(evaluate)
-        arde(spy, rng, **params)
+        arde(View(evaluate, call), rng, **params)
 
     solve(watched, {}, problem, int(run["budget"]), int(run["seed"]))
     return generations
