@@ -33,7 +33,13 @@ INTERNAL = {
     "problems.declaration": ("Declaration", "Limit"),
     "problems.declared": ("declare",),
     "problems.guards": ("Guarded", "NoResult", "NoValuesYet"),
-    "problems.identity.checksums": ("OURS", "content_hash", "digest", "text_hash"),
+    "problems.identity.checksums": (
+        "OURS",
+        "content_hash",
+        "digest",
+        "settings_digest",
+        "text_hash",
+    ),
     "problems.identity.dependencies": ("Dependencies", "RULE"),
     "problems.identity.in_memory": ("", "ignoring_side_effects"),  # "" is the module itself
     "problems.identity.models": ("",),

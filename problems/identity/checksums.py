@@ -6,6 +6,7 @@ release that only rewords or reformats our source keeps every stored run and all
 
 import ast
 import hashlib
+import json
 import os
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
@@ -25,6 +26,14 @@ def digest(parts: Mapping[str, Any]) -> str:
     Stores find their evaluations by such digests, so the formula must never change.
     """
     return text_hash(repr(sorted(parts.items())))[:16]
+
+
+def settings_digest(settings: Any) -> str:
+    """Return 16 hex digits that stand for a case's settings, or any other value that JSON holds.
+
+    A submitted job finds its runs again by this formula, so it must never change.
+    """
+    return text_hash(json.dumps(settings, sort_keys=True))[:16]
 
 
 def text_hash(text: str) -> str:

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from problems.identity.checksums import digest
+from problems.identity.checksums import settings_digest
 from problems.identity.dependencies import Dependencies
 from problems.start import Start
 from runner.plan.usercode.bundle import Bundle
@@ -96,13 +96,13 @@ class Case:
             "problem_params": _json_with(self.problem, "start", self.start and self.start.digest),
             "budget": self.budget,
             "target": self.target,
-            "code": digest({"algorithm": self.algorithm.code, "problem": self.problem.code}),
+            "code": settings_digest([self.algorithm.code, self.problem.code]),
         }
 
     @cached_property
     def id(self) -> str:
         """The digest of its columns. With a dash and a seed after it, this is a run's id."""
-        return digest(self.columns)
+        return settings_digest(self.columns)
 
     @property
     def builtin(self) -> bool:
