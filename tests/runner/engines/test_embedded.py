@@ -37,6 +37,18 @@ problem = Problem(slow, [Real(-1, 1)] * 2, budget=50)
 """
 
 
+def listening_on_loopback(machine):
+    """The namespace's listening sockets, of which there must be some, and none elsewhere."""
+    rows = map(str.split, machine.network("tcp") + machine.network("tcp6"))
+    listening = [row for row in rows if row[3] == "0A"]
+    assert len(listening) >= 3
+    for text in (row[1].partition(":")[0] for row in listening):
+        words = [bytes.fromhex(text[i : i + 8])[::-1] for i in range(0, len(text), 8)]
+        address = ipaddress.ip_address(b"".join(words))
+        assert (getattr(address, "ipv4_mapped", None) or address).is_loopback
+    return listening
+
+
 def test_ray_serial_and_resumed_sweeps_agree_in_a_folder_full_of_our_names(feasibly, machine):
     for name in ("problems.py", "runner.py", "algorithms/__init__.py", "conf/config.yaml"):
         write(name, "raise RuntimeError('this is the user\\'s own file')")
@@ -73,14 +85,7 @@ def test_it_listens_on_loopback_with_a_token_and_never_tries_to_leave(machine):
     actors = [process for process in sweep.family() if process.name().startswith("ray::")]
     assert len(actors) >= 2 and {one.nice() for one in actors} == {psutil.Process(sweep.pid).nice()}
 
-    rows = map(str.split, machine.network("tcp") + machine.network("tcp6"))
-    listening = [row for row in rows if row[3] == "0A"]
-    assert len(listening) >= 3
-    for text in (row[1].partition(":")[0] for row in listening):
-        words = [bytes.fromhex(text[i : i + 8])[::-1] for i in range(0, len(text), 8)]
-        address = ipaddress.ip_address(b"".join(words))
-        assert (getattr(address, "ipv4_mapped", None) or address).is_loopback
-
+    listening = listening_on_loopback(machine)
     (gcs,) = (process for process in sweep.family() if process.name() == "gcs_server")
     sockets = {os.readlink(fd) for fd in Path(f"/proc/{gcs.pid}/fd").iterdir()}
     port = next(int(row[1][-4:], 16) for row in listening if f"socket:[{row[9]}]" in sockets)
@@ -162,3 +167,86 @@ sys.exit(runner.cli.main())
     assert sweep.output.count("Waiting for the first run of de.") == 1
     assert count("outputs/default") == 1
     wait_for(lambda: not sweep.family())
+
+
+# Runs the command on a Ray in whose source the names in argv[1] are spelt otherwise. So Ray works
+# as before, but has none of them.
+RENAMED = r"""
+import re, sys
+from importlib.machinery import SourceFileLoader
+
+names = sys.argv.pop(1).split(",")
+pattern, usual, renamed = re.compile(rf"\b({'|'.join(names)})\b"), SourceFileLoader.get_code, set()
+
+def get_code(loader, module):
+    if module.startswith("ray.") and (found := pattern.findall(text := loader.get_source(module))):
+        renamed.update(found)
+        return compile(pattern.sub(r"\1_renamed", text), loader.path, "exec")
+    return usual(loader, module)
+
+SourceFileLoader.get_code = get_code
+import runner.cli
+status = runner.cli.main()
+assert renamed == set(names), renamed
+sys.exit(status)
+"""
+CONVENIENCES = [
+    "start_monitor",
+    "start_log_monitor",
+    "kill_all_processes",
+    "get_dashboard_dependency_error",
+    "_build_python_executable_command_memory_profileable",
+    "set_sigterm_handler",
+    "_py_driver_sys_path",
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER",
+    "_runtime_env_has_working_dir",
+]
+
+
+@pytest.mark.parametrize("names", [CONVENIENCES, ["all_processes"]], ids=["patched", "read"])
+def test_a_ray_without_the_conveniences_runs_and_is_still_guarded(machine, names):
+    write("gated.py", GATED)
+    words = "problem=gated.py:gated", "algorithm=de", "engine=ray"
+    sweep = machine.isolated().start(sys.executable, "-c", RENAMED, ",".join(names), *words)
+    wait_for(lambda: lines("waiting"), sweep)
+    listening_on_loopback(machine)
+    Path("go").touch()
+    assert "Traceback" not in sweep.finish()
+    assert stored("outputs/default").status.tolist() == ["ok"]
+    assert machine.attempts_to_leave() == 0
+    wait_for(lambda: not sweep.family())
+
+
+# Takes each part away in turn. `ray.init` is replaced, so that no Ray starts in any case.
+WITHOUT_A_GUARD = """
+import os, sys
+import ray, ray._private.node, ray._private.resource_and_label_spec
+import runner.cli
+from runner.engines.ray import session
+
+ray.init = lambda **_: os._exit(99)
+sys.argv[1:] = ["problem=g06", "algorithm=de", "engine=ray"]
+for owner, name in [
+    (ray._private.ray_constants, "ENABLE_RAY_CLUSTER"),
+    (ray._private.node.Node, "start_api_server"),
+    (ray._private.resource_and_label_spec.ResourceAndLabelSpec, "_get_current_node_accelerator"),
+    (ray._raylet, "Config"),
+    (ray._raylet, "AuthenticationTokenLoader"),
+]:
+    part = vars(owner)[name]
+    delattr(owner, name)
+    print("without", name, file=sys.stderr)
+    assert runner.cli.main() == 2
+    with session.environment({}):  # which is all that joining a cluster needs of these
+        pass
+    setattr(owner, name, part)
+"""
+
+
+def test_a_ray_without_a_part_of_the_guard_is_refused_before_it_starts(machine):
+    output = machine.isolated().start(sys.executable, "-c", WITHOUT_A_GUARD).finish()
+    refusals = [text.split("\n", 1) for text in f"\n{output}".split("\nwithout ")[1:]]
+    assert len(refusals) == 5 and "Traceback" not in output and "Trying again" not in output
+    for name, said in refusals:
+        assert "Ray was not started" in said and name in said and "add engine=serial" in said
+    assert machine.attempts_to_leave() == 0
