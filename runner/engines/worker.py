@@ -120,9 +120,11 @@ class Worker:
         return self._loader.problem(run.case.problem)
 
     def _inside(self, run: Run) -> AbstractContextManager[None]:
+        """Return the context in which the run's code can import the user's own modules."""
         return self._loader.inside(run.case.algorithm.origin, run.case.problem.origin)
 
     def _progress(self, run: Run, problem: Problem) -> AbstractContextManager[RunProgress | None]:
+        """Return a context that shows the run's progress, if there is a screen for it."""
         if not self._screen:
             return nullcontext()
         budget, sign = run.case.budget, problem.sign

@@ -57,6 +57,8 @@ class _Actor(Worker):
 
 
 class PoolWorker(_Actor):
+    """Makes the batches that the pool gives it, and hosts their islands."""
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._archipelago = Archipelago(lambda: _island_worker.remote(setup), self._outbox.send)

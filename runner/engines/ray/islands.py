@@ -38,11 +38,13 @@ class IslandStep:
     values: "array[float]" = field(default_factory=lambda: array("d"))
 
     def add(self, points: Array, table: Values) -> None:
+        """Note points that the island has evaluated, and their values."""
         self.count, self.inequalities = self.count + len(points), table[1]
         self.points.frombytes(points.tobytes())
         self.values.frombytes(table[0].tobytes())
 
     def count_into(self, evaluate: Evaluator) -> None:
+        """Have the run's evaluator count the points that the island evaluated."""
         if self.count:
             points, values = (
                 np.array(a).reshape(self.count, -1) for a in (self.points, self.values)
@@ -60,6 +62,7 @@ class Archipelago:
     def host(
         self, evaluate: Evaluator, islands: Sequence[Island], run: Run, recalled: Recalled
     ) -> Step:
+        """Put each island in an actor, and return the function that steps them all."""
         referee = referee_of(evaluate)
         with compile_clock.running(), self._watched():  # starting actors is no part of a run's time
             self._ensure_actors(len(islands))
@@ -85,7 +88,7 @@ class Archipelago:
             compile_clock.add(max(done.compiling for done in steps))
             for done, cost in zip(steps, costs, strict=False):
                 done.count_into(evaluate)
-                referee.stop_for(STOP_ITERATION * done.stopped)
+                referee.stop_for(STOP_ITERATION if done.stopped else "")
                 if done.error:
                     raise Failed(done.error)
                 if done.count != cost:
@@ -95,6 +98,7 @@ class Archipelago:
         return step
 
     def _ensure_actors(self, count: int) -> None:
+        """Replace the actors that have died, and start more until there are `count`."""
         alive = []
         for actor, answer in [(actor, actor.ping.remote()) for actor in self._actors]:
             with contextlib.suppress(ray.exceptions.RayActorError):
@@ -104,6 +108,7 @@ class Archipelago:
 
     @contextlib.contextmanager
     def _watched(self) -> Iterator[None]:
+        """Turn an island's death into a lost run, and end the islands of a run that timed out."""
         try:
             yield
         except ray.exceptions.RayActorError:

@@ -150,7 +150,7 @@ assert "RAY_AUTH_TOKEN" not in os.environ and signal.getsignal(signal.SIGTERM) =
     assert "-1.41" in output and "-4.24" in output  # -√2 times the radius
 
 
-def test_a_false_start_is_cleared_away_and_tried_again(machine):
+def test_a_failed_launch_is_cleared_away_and_tried_again(machine):
     script = """
 import sys, ray._private.node as node, runner.cli, runner.engines.ray.pool as pool
 pool.FIRST_RUN_SECONDS = pool.TICK = 0.01
@@ -198,7 +198,6 @@ CONVENIENCES = [
     "_build_python_executable_command_memory_profileable",
     "set_sigterm_handler",
     "_py_driver_sys_path",
-    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER",
     "_runtime_env_has_working_dir",
 ]
 
@@ -215,6 +214,18 @@ def test_a_ray_without_the_conveniences_runs_and_is_still_guarded(machine, names
     assert stored("outputs/default").status.tolist() == ["ok"]
     assert machine.attempts_to_leave() == 0
     wait_for(lambda: not sweep.family())
+
+
+def test_connecting_needs_no_switch_for_rays_failure_handler(machine):
+    """Ray's compiled core reads that name, so it cannot be renamed as the others are."""
+    script = """
+from ray._private import ray_constants
+from runner.engines.ray import patches
+del ray_constants.RAY_DISABLE_FAILURE_SIGNAL_HANDLER
+with patches.connecting():
+    assert not hasattr(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER")
+"""
+    machine.isolated().start(sys.executable, "-c", script).finish()
 
 
 # Takes each part away in turn. `ray.init` is replaced, so that no Ray starts in any case.
