@@ -56,6 +56,8 @@ def results(algorithms: list[str]) -> dict[str, str]:
     """Make the runs with whichever feasibly is on the path. Return each one's bits by its name."""
     import feasibly
 
+    if not Path(feasibly.__file__).is_relative_to(os.environ["PYTHONPATH"]):
+        sys.exit(f"Python took feasibly from {feasibly.__file__}, and not from the checkout")
     warnings.simplefilter("ignore")
     found = {}
     for name in algorithms:

@@ -116,7 +116,7 @@ class Machine(contextlib.AbstractContextManager):
     def __init__(self):
         self.env, self._started, self._enter = {}, [], []
         if shutil.which("unshare") and shutil.which("nsenter"):
-            user = ["--map-root-user"] * (os.getuid() != 0)
+            user = ["--map-root-user"] if os.getuid() else []
             self._holder = holder = self.start(
                 "unshare", "--net", *user, sys.executable, "-c", _HOLD
             )

@@ -56,9 +56,8 @@ class LocalStore:
         if self._writer.error:
             raise self._writer.error
 
-    def add(self, run: Run, problem: Problem, solved: Solved, parallel: int = 1) -> None:
+    def add(self, run: Run, problem: Problem, solved: Solved, plan: Plan) -> None:
         """Write the row of the finished run."""
-        plan = Plan((run.case,), self.store.folder, "serial", parallel=parallel)
         try:
             self.store.add([with_provenance(row_of(run, problem, solved), provenance(plan))])
         except UsageError as error:

@@ -135,7 +135,7 @@ def minimize(
         equality, and `active` marks the g's at their limit. `nfev` counts the evaluations, among
         them the `failed`, those `skipped` by the precheck and those `reused` from `output`.
         `explanation` is there if asked for. If `estimated` is true, as it can be on a noisy
-        problem, `fun`, `g` and `h` are a model's estimates at `x`, and not one draw.
+        problem, `fun`, `g` and `h` are a surrogate's estimates at `x`, and not one draw.
 
     Raises
     ------

@@ -21,8 +21,8 @@ from runner.plan import Case
 from runner.plan.cases.annotations import plain
 from runner.plan.cases.planner import case_of, plan_of
 from runner.plan.cases.recipes import LoadedProblem, Recipe
-from runner.plan.cases.settings import Settings
 from runner.plan.config.folders import Configs
+from runner.plan.frozen.cases import Settings
 from runner.single.arguments import algorithm_recipe
 from runner.single.messages import warn_caller
 

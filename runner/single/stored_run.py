@@ -9,7 +9,7 @@ from runner.engines.local_store import LocalStore
 from runner.engines.runs import Run, Solved
 from runner.plan import stale
 from runner.plan.cases.planner import plan_of
-from runner.plan.cases.settings import Settings
+from runner.plan.frozen.cases import Settings
 from runner.plan.starts.pins import pin
 from runner.single.messages import warn_caller
 from runner.store import declarations
@@ -91,4 +91,4 @@ class StoredRun:
 
     def add(self, solved: Solved) -> None:
         """Write the finished run's row, unless the store has it."""
-        self.local.add(self.run, self._problem, solved, self._plan.parallel)
+        self.local.add(self.run, self._problem, solved, self._plan)

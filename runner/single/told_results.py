@@ -1,4 +1,4 @@
-"""Reads what an Optimizer is told: which order each point is, and its result."""
+"""Reads what an Optimizer is told: which waiting point each one is, and its result."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized

@@ -32,8 +32,8 @@ from runner.execution import execute, results
 from runner.plan import make_plans
 from runner.plan.cases.planner import case_of, plan_of
 from runner.plan.cases.recipes import Recipe
-from runner.plan.cases.settings import Settings
 from runner.plan.config.folders import Configs
+from runner.plan.frozen.cases import Settings
 
 SMALL = {"budget": 30, "seed": 3}
 MINE = """

@@ -5,13 +5,13 @@ give equal run ids.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from runner.errors import UsageError
 from runner.plan.cases.fitting import check_bounds, check_population, missing_package
 from runner.plan.cases.recipes import LoadedAlgorithm, LoadedProblem
-from runner.plan.cases.settings import Settings
-from runner.plan.frozen.cases import Case, Plan, size_of
+from runner.plan.frozen.cases import Case, Plan, Settings, size_of
 from runner.plan.parsing.overrides import MAX_CASES, MAX_RUNS
 from runner.plan.usercode.bundle import Bundle
 
@@ -52,13 +52,13 @@ def plan_of(cases: Sequence[Case], settings: Settings, **about: Any) -> Plan:
     found = {part.code: part.dependencies for part in parts if part.dependencies}
     notes: tuple[str, ...] = ()
     if settings.parallel > 1 and not any(case.problem.model for case in cases):
-        settings, notes = settings._replace(parallel=1), (_without_actors(cases),)
+        settings, notes = replace(settings, parallel=1), (_without_actors(cases),)
     return Plan(
-        tuple(cases),
+        cases=tuple(cases),
         notes=notes,
         bundle=Bundle.of({file for one in found.values() for file in one.files}),
         sources={code: one.checksums for code, one in found.items()},
-        **settings._asdict(),
+        **vars(settings),
         **about,
     )
 

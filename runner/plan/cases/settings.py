@@ -4,12 +4,13 @@ import os
 import re
 from collections.abc import Container
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal
 
 from algorithms.core.run.parameters import Count, Positive, Range
 from runner.errors import UsageError, unknown
 from runner.plan.cases.annotations import checked
 from runner.plan.config.folders import GROUPS, Configs, defaults
+from runner.plan.frozen.cases import Settings
 from runner.plan.parsing.interpolation import alone, parsed
 from runner.plan.parsing.overrides import VERBATIM, Axes
 
@@ -32,22 +33,6 @@ HINTS: dict[str, Any] = {
 }
 # The keys that are the same for all the cases of a plan.
 SETTINGS = tuple(key for key in HINTS if key not in ("runs", "seed", "budget", "target"))
-
-
-class Settings(NamedTuple):
-    """The fields of a Plan that say where and how its cases are run."""
-
-    output: Path
-    engine: str = "serial"
-    workers: int | None = None
-    address: str | None = None
-    timeout: float | None = None
-    max_seconds: float | None = None
-    explain: bool = False
-    retries: int = 2
-    parallel: int = 1
-    retry_failed: bool = False
-    shard: tuple[int, int] | None = None
 
 
 def is_parameter(key: str) -> bool:

@@ -113,12 +113,11 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Plan:
-    """Cases to run into one store, and how to run them."""
+class Settings:
+    """Where and how cases are run. None of this is in a run's id, except through a case's slots."""
 
-    cases: tuple[Case, ...]
     output: Path
-    engine: str
+    engine: str = "serial"
     workers: int | None = None
     address: str | None = None
     timeout: float | None = None
@@ -128,6 +127,13 @@ class Plan:
     parallel: int = 1
     retry_failed: bool = False
     shard: tuple[int, int] | None = None  # (0 … n - 1, n)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Settings):
+    """Cases to run into one store, with their settings and all that a worker needs for them."""
+
+    cases: tuple[Case, ...]
     experiments: tuple[str, ...] = ()
     overrides: tuple[str, ...] = ()
     pinned: tuple[str, ...] = ()  # overrides that keep each ${now:...} at what it was

@@ -15,14 +15,13 @@ from runner.plan.cases.recipes import LoadedAlgorithm, LoadedProblem, Recipe
 from runner.plan.cases.settings import (
     HINTS,
     SETTINGS,
-    Settings,
     own_keys,
     plan_settings,
     single,
     typed,
     usual_engine,
 )
-from runner.plan.frozen.cases import Case
+from runner.plan.frozen.cases import Case, Settings
 from runner.plan.grids.command import Command
 from runner.plan.grids.grid import Grid, members, names
 from runner.plan.grids.keywords import for_parameter

@@ -11,9 +11,9 @@ from runner.plan.cases.fitting import missing_package
 from runner.plan.cases.origins import is_file
 from runner.plan.cases.planner import check_size, plan_of
 from runner.plan.cases.recipes import Recipe
-from runner.plan.cases.settings import Settings, check_keys
+from runner.plan.cases.settings import check_keys
 from runner.plan.config.folders import Configs
-from runner.plan.frozen.cases import Case, Plan
+from runner.plan.frozen.cases import Case, Plan, Settings
 from runner.plan.grids.command import Command
 from runner.plan.grids.expansion import Expansion, Recipes, settings_of
 from runner.plan.grids.grid import Grid
@@ -25,7 +25,7 @@ def make_plan(overrides: Sequence[str], multirun: bool = True) -> Plan:
     """Return the plan of a command that must have just one store."""
     first, *others = make_plans(overrides, multirun)
     if others:
-        field = next(f for f in Settings._fields if getattr(first, f) != getattr(others[0], f))
+        field = next(f for f in Settings.__annotations__ if vars(first)[f] != vars(others[0])[f])
         raise UsageError(
             f"{field} resolves to both {getattr(first, field)} and {getattr(others[0], field)}, "
             "and only a plain sweep can have several. Give a command for each, or one value for "

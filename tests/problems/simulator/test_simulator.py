@@ -108,7 +108,7 @@ def test_a_flood_of_stderr_neither_blocks_nor_hides_its_end(shell, capsys):
 # One child ignores SIGTERM. `timeout`, like mpirun, moves the other to a process group of its own.
 CHILDREN = f"""
 (trap '' TERM; exec sh -c 'echo $$ > a; exec sleep 60') &
-{"timeout 60" * bool(shutil.which("timeout"))} sh -c 'echo $$ > b; exec sleep 60' &
+{"timeout 60" if shutil.which("timeout") else ""} sh -c 'echo $$ > b; exec sleep 60' &
 until [ -s a ] && [ -s b ]; do sleep 0.01; done
 echo $$ | cat - a b > pids; pwd > "$1/scratch"; mv pids "$1"
 """
