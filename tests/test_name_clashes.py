@@ -194,6 +194,18 @@ def test_after_feasibly_a_name_that_is_theirs_gives_theirs(python, statement):
     assert python(f"import feasibly\n{statement}\nprint(get())") == "theirs\n"
 
 
+def test_a_plain_folder_takes_the_name_only_when_one_of_its_files_is_imported(python):
+    write("problems/beam.py", "LOAD = 3")
+    script = """
+        import feasibly, problems
+        from problems import catalog
+        assert problems.__file__.endswith("__init__.py") and problems.catalog is catalog
+        from problems import beam
+        print(beam.LOAD)
+    """
+    assert python(script) == "3\n"
+
+
 def test_a_script_may_itself_have_one_of_the_names(python):
     file = write("runner.py", "import feasibly, runner\nprint(runner.minimize.__name__)")
     assert python.machine.start(sys.executable, file).finish() == "minimize\n"

@@ -161,6 +161,8 @@ def _prepare_for_user(dotted: str, members: Sequence[str]) -> None:
         return
     if inner:
         wanted = bool(found) and not _our_spec(dotted)
+    elif spec.origin is None:  # a plain folder has nothing but its files
+        wanted = bool(found)
     elif not members or "*" in members:
         wanted = not _is_running(spec)
     else:
