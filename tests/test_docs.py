@@ -13,6 +13,7 @@ import yaml
 import feasibly
 from harness import EXAMPLES, ROOT
 from runner.cli import main
+from runner.terminal import console
 
 DOCS = ROOT / "docs"
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(DOCS.rglob("*.md"))]
@@ -46,7 +47,7 @@ def follow(tmp_path, monkeypatch, capfd):
     """Follows a page from top to bottom without Ray, and returns the names that its Python set."""
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.setattr(console.out, "_width", 100)  # it has read COLUMNS already
     monkeypatch.setattr(feasibly, "sweep", partial(feasibly.sweep, engine="serial"))
 
     def command(line):

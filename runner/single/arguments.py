@@ -26,6 +26,8 @@ from runner.single.scipy_keywords import INSTEAD
 
 def algorithm_recipe(algorithm: str | Algorithm, options: Mapping[str, Any], here: bool) -> Recipe:
     """Load an algorithm, and refuse an option that is SciPy's and not its own."""
+    if not isinstance(options, Mapping):
+        raise UsageError(f"options is a dict of the algorithm's parameters, not {options!r}")
     if not isinstance(algorithm, str):
         return Recipe("algorithm", name_of("algorithm", algorithm), Configs(), algorithm, here)
     if is_file(algorithm):

@@ -125,6 +125,11 @@ class Keys:
         return list(map(tuple, rows))
 
 
+def without_release(text: str) -> str:
+    """Return a stored declaration's JSON in a form that is equal whichever release wrote it."""
+    return json.dumps(json.loads(text) | {"current_ids": False})
+
+
 def design_of(row: Mapping[str, Any]) -> dict[str, Any]:
     """Return a stored evaluation's design: each variable's value, or its label if it has one."""
     return dict(row["x"]) | dict(row["labels"])

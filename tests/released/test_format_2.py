@@ -38,6 +38,8 @@ def test_a_sweep_says_why_it_runs_again_and_pays_for_no_evaluation(program, capf
     assert list(after.objective) == list(before.objective) and len(feasibly.load("swept")) == 6
     program["sweep"]()
     assert "Nothing to run" in capfd.readouterr().err
+    assert main(["report", "swept"]) == 0
+    assert "".join(capfd.readouterr()).count("The best design has") == 2  # each problem once
 
 
 @pytest.mark.parametrize("version", [None, "1"])

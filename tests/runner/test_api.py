@@ -74,6 +74,7 @@ def test_minimize_takes_a_problem_options_and_a_function_as_algorithm(here):
         ({}, "needs bounds"),
         ({"bounds": [(0, 1)], "algorithm": "hybird"}, "Did you mean 'hybrid'"),
         ({"bounds": [(0, 1)], "algorithm": "de", "options": {"f": 1}}, "Did you mean 'F'"),
+        ({"bounds": [(0, 1)], "options": [1]}, "options is a dict"),
         ({"bounds": [(0, 1)], "budget": 0}, "at least 1"),
         ({"bounds": [(1, 0)]}, "lower bound is above"),
     ],

@@ -60,6 +60,7 @@ def guess(evaluate, rng, anything=None, label="a", count: int = 1):
     evaluate(evaluate.lower)
 
 
+@pytest.mark.filterwarnings("ignore:.*wide tolerance")
 @pytest.mark.parametrize(
     ("name", "parameters", "keys"),
     [
@@ -223,6 +224,7 @@ def test_other_text_is_read_as_on_the_command_line(monkeypatch):
     keywords = {"algorithm": "de,arde", "problem": "glob(g01)", "seed": "range(2)", "budget": "9"}
     (plan,) = make_plans([], keywords=keywords | {"algorithm.bounds": "clip,reflect"})
     assert (len(plan.cases), plan.size, plan.cases[0].budget) == (4, 8, 9)
+    assert make_plans([], keywords={"problem": "g06", "output": 7})[0].output == Path("7")
     with pytest.raises(UsageError, match=r"seed=\[\] holds no values"):
         sweep(problem="g06", seed=[])
 

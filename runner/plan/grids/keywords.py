@@ -16,7 +16,15 @@ from runner.plan.cases.origins import name_of
 from runner.plan.cases.recipes import Recipe
 from runner.plan.cases.settings import is_parameter
 from runner.plan.grids.grid import Objects, namesakes
-from runner.plan.parsing.overrides import Axes, Deletion, overlaid, parse, unquoted, values_of
+from runner.plan.parsing.overrides import (
+    VERBATIM,
+    Axes,
+    Deletion,
+    overlaid,
+    parse,
+    unquoted,
+    values_of,
+)
 
 MOST_NOTED = 200  # characters of a value, in a run's provenance
 
@@ -114,8 +122,10 @@ def _values(key: str, value: Any) -> Sequence[Any]:
     value = plain(value)
     if isinstance(value, range) and value:
         return value
-    if isinstance(value, str) and not is_parameter(key):
-        return _as_override(key, value)
+    if (isinstance(value, str) and not is_parameter(key)) or (
+        key in VERBATIM and type(value) is int
+    ):
+        return _as_override(key, str(value))
     values: list[Any] = []
     for item in map(_data, value if is_several(value) else [value]):
         if isinstance(item, str):

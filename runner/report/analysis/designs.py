@@ -17,7 +17,7 @@ from problems.variables import labels_of
 from runner.engines.provenance import is_estimated
 from runner.report.analysis.results import Results
 from runner.store import reader
-from runner.store.declared import Declared, folder_name, key_of
+from runner.store.declared import Declared, folder_name, key_of, without_release
 from runner.store.schema import Row
 
 MOST_EVALUATIONS = 100_000  # a problem with more is not an expensive one, and gets no design page
@@ -61,6 +61,7 @@ def variants(results: Results) -> list[Variant]:
     cases = runs["run_id"].map(reader.case_of)
     used = pd.concat([declared.set_index("case")["declared"], runs["finished"].set_axis(cases)])
     declared["used"] = declared["case"].map(used.groupby(level=0).max())
+    declared["declaration"] = declared["declaration"].map(without_release)
     groups = declared.sort_values("used", ascending=False).groupby(
         ["problem", "model", "declaration"], sort=False
     )
