@@ -39,7 +39,7 @@ def test_a_sweep_says_why_it_runs_again_and_pays_for_no_evaluation(program, capf
     program["sweep"]()
     assert "Nothing to run" in capfd.readouterr().err
     assert main(["report", "swept"]) == 0
-    assert "".join(capfd.readouterr()).count("The best design has") == 2  # each problem once
+    assert Path("swept/report/report.md").read_text().count("The best design has") == 2
 
 
 @pytest.mark.parametrize("version", [None, "1"])
