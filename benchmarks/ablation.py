@@ -117,7 +117,7 @@ def plain_shift(x: Array, free: Indices, d: Array, scale: Array, *_bounds: Array
 
 
 def setting(**values: float) -> Callable[[], AbstractContextManager[Any]]:
-    """Only for constants that no compiled function reads: it would keep the value in its cache."""
+    """Return a patch of some constants. No compiled function may read them: it would cache them."""
     return partial(patch.multiple, settings, **values)
 
 

@@ -56,7 +56,7 @@ def unopened(run: Simulation, seed: int) -> tuple[Array, bool]:
 
 
 def restarted(descend: Callable[..., object], run: Simulation, seed: int) -> tuple[Array, bool]:
-    """`descend(values, start, m)` from x0 and then from random starts. A point counts once."""
+    """Call `descend` from x0 and then from random points. A repeated point counts once."""
     seen: dict[bytes, Array] = {}
 
     def values(x: Array) -> Array:
@@ -96,7 +96,7 @@ def cobyqa(values: Callable[[Array], Array], start: Array, _m: int) -> None:
 
 
 def egobox(run: Simulation, seed: int) -> tuple[Array, bool]:
-    """Its defaults, from x0 and a random design. It may stop before the budget does."""
+    """Run egobox with its defaults, from x0 and a random design. It may stop before the budget."""
     from egobox import Egor
 
     def values(x: Array) -> Array:

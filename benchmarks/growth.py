@@ -59,7 +59,7 @@ def _draws(rng: Random, count: int) -> float:
 
 
 def floor(count: int = 100_000) -> Any:
-    """For g07, five times: de, the problem alone, and the n + 4 random numbers of a trial."""
+    """Time de on g07, the problem alone, and the n + 4 random numbers of a trial, five times."""
     g07, rng, de = get("g07"), np.random.default_rng(0), resolve_algorithm("de")
     source, points = g07.value_source(), uniform(rng, 1000, g07.lower, g07.upper)
     parts = (

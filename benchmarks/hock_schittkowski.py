@@ -108,7 +108,7 @@ def reference(name: str) -> float:
 
 
 def rival(name: str, method: str, gradients: int) -> tuple[float, float]:
-    """Its best f that is feasible, and its best that is strictly so."""
+    """Return a SciPy method's best f that is feasible, and its best that is strictly so."""
     problem = Counted(name, gradients)
     with suppress(Spent, ValueError):  # a NaN can end one of them
         optimize.minimize(
@@ -119,7 +119,7 @@ def rival(name: str, method: str, gradients: int) -> tuple[float, float]:
 
 
 def ours(name: str, seed: int, gradients: int) -> tuple[float, float]:
-    """As `rival`, through the same call."""
+    """Return what `rival` does, for feasibly as SciPy's method."""
     problem = Counted(name, gradients)
     result = optimize.minimize(
         problem.objective, problem.x0, method=feasibly.method, bounds=problem.bounds,

@@ -187,7 +187,7 @@ def _covariance(rng: Generator, n: int) -> Array:
 
 
 def _dispatch(b: Array, c: Array, lower: Array, upper: Array, total: float) -> Array:
-    """For each row of bounds, the x with this total and the least b·x + c·x², by bisection."""
+    """Return for each row of bounds the x with this total and the least b·x + c·x²."""
     price = np.zeros((len(lower), 1))
     for halving in range(70):
         x = np.clip((price - b) / (2 * c), lower, upper)

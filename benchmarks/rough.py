@@ -16,7 +16,7 @@ KINDS = {
 
 
 def roughen(problem: Problem, kind: str) -> Problem:
-    """`problem` with one of the KINDS of roughness. Its optimum is no longer known."""
+    """Return `problem` with one of the KINDS of roughness. Its optimum is no longer known."""
     source, lower, width = problem.value_source(), problem.lower, problem.upper - problem.lower
     slant = np.sqrt(np.arange(2, len(lower) + 2))
 

@@ -83,7 +83,7 @@ class Simulation:
 
 @cache
 def _limits(name: str) -> Array:
-    """For f nothing, and for each g the size of its largest term x_j ∂g/∂x_j at the optimum."""
+    """Return 0 for f, and for each g the size of its largest term x_j ∂g/∂x_j at the optimum."""
     problem, step = get(name), 1e-6
     x = solve(hybrid, {}, problem, problem.budget, 0).x
     values = problem.value_source()(np.vstack([x, x * (1 + step * np.eye(len(x)))]))[0]

@@ -63,7 +63,7 @@ def main_job() -> None:
 
 
 def working_time(workers: int) -> tuple[float, float]:
-    """From the start of the first run, less its loading, to the end of the last; and all runs'."""
+    """Return the seconds from the first run's beginning to the last's end, and all runs' sum."""
     with tempfile.TemporaryDirectory() as output:
         grid = ("-m", "algorithm=mdde,atmde", "problem=g07,g19", "runs=900")
         feasibly(*grid, f"engine.workers={workers}", f"output={output}")

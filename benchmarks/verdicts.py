@@ -23,7 +23,7 @@ REPEATS = 10
 
 
 def show(title: str, found: list[Counter[str]]) -> None:
-    """For each verdict: the first repeat's count, then the median and the range of all."""
+    """Print each verdict's count in the first repeat, then the median and the range of all."""
     cells = []
     for verdict in VERDICTS:
         counts = [tally[verdict] for tally in found]
