@@ -31,7 +31,7 @@ class StoredRun:
     ) -> None:
         self.local = LocalStore(folder, retry, warn_caller)
         self.store, self.run, self._problem = self.local.store, run, problem
-        self._plan = plan_of([run.case], Settings(self.store.folder, parallel=parallel))
+        self._plan = plan_of([run.case], Settings(self.store.folder, parallel=parallel), here=True)
         pin([run.case], self.store.folder)
         self.store.add_sources(stale.source_rows(self._plan))
         if not self.store.has(run.id) and (why := stale.notice(self.store, self._plan, [run.case])):
@@ -50,10 +50,9 @@ class StoredRun:
         declared = declarations([self.store.folder])
         texts = zip(declared["case"], declared["declaration"], strict=True)
         old = {one for one, text in texts if not Declared.from_json(text).current_ids}
+        algorithm = storable(case.algorithm.name)
         for row in reversed(evaluations.of(model, seed)):
-            same = case_of(row["run_id"]) in old and row["algorithm"] == storable(
-                case.algorithm.name
-            )
+            same = case_of(row["run_id"]) in old and row["algorithm"] == algorithm
             if same and (finished_too or not self.store.has(row["run_id"])):
                 self.run = self.run._replace(former_id=row["run_id"])
                 return

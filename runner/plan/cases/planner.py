@@ -42,9 +42,10 @@ def case_of(
     )  # fmt: skip
 
 
-def plan_of(cases: Sequence[Case], settings: Settings, **about: Any) -> Plan:
+def plan_of(cases: Sequence[Case], settings: Settings, here: bool = False, **about: Any) -> Plan:
     """Return the frozen plan of any cases, which need not form a grid.
 
+    A plan whose runs are made `here`, with no worker, does not pack the user's files.
     `about` are the Plan's fields that tell where it came from, such as `overrides`.
     """
     check_size(len(cases), size_of(cases))
@@ -56,7 +57,9 @@ def plan_of(cases: Sequence[Case], settings: Settings, **about: Any) -> Plan:
     return Plan(
         cases=tuple(cases),
         notes=notes,
-        bundle=Bundle.of({file for one in found.values() for file in one.files}),
+        bundle=Bundle()
+        if here
+        else Bundle.of({file for one in found.values() for file in one.files}),
         sources={code: one.checksums for code, one in found.items()},
         **vars(settings),
         **about,

@@ -231,10 +231,7 @@ class Recipe:
                     f"{self.name} is not an algorithm: expected a function of "
                     "(evaluate, rng, its parameters...)"
                 ) from None
-            try:
-                capabilities_of(self.loaded)
-            except TypeError as error:
-                raise UsageError(f"{self.name}: {error}") from None
+            _ = self.capabilities  # which refuses a wrong record, before any problem is loaded
             return declared(self.loaded, skip=2)
         fields = {key: FIELD for key in FIELDS if key in given}
         if isinstance(self.loaded, Problem):

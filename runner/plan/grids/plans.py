@@ -59,7 +59,7 @@ def make_plans(
     aimed = command.axes.get("target", [None])[0] is not None or not all(g.listed for g in grids)
     if aimed and any(e.has_target for e in expansions) and all(c.best_known is None for c in every):
         raise UsageError("target needs a problem with a best known value: set its best_known")
-    about = {
+    about: dict[str, Any] = {
         "experiments": tuple(experiment.name for experiment in command.experiments),
         "overrides": (*overrides, *given.noted),
         "pinned": tuple(dict.fromkeys(command.pinned(grids))),
